@@ -43,6 +43,7 @@ class Shown:
     duration_s: float
     keys: Group = frozenset()
     codes: tuple[Code, ...] = ()
+    contrast: float = 1.0
 
 
 class FlashPlayer:
@@ -90,7 +91,7 @@ class FlickerPlayer:
         if self._onset_s is not None:
             return None
         self._onset_s = flip_s
-        return Shown(flip_s, self._plan.duration_s, codes=self._plan.codes)
+        return Shown(flip_s, self._plan.duration_s, codes=self._plan.codes, contrast=self._plan.contrast)
 
 
 def player_for(plan: Plan, keys: int, refresh_hz: float) -> FlashPlayer | FlickerPlayer:

@@ -27,7 +27,8 @@ class Scene:
     urgent: bool = False  # the hint must be noticed
     cue: int | None = None
     chosen: int | None = None
-    dim: bool = False
+    missed: bool = False  # the last attempt gave nothing
+    dim: bool = False  # asleep
     patch: bool = False  # a corner square that lights with the first key, for a photodiode
 
 
@@ -43,6 +44,7 @@ class Stage(ABC):
     """Shows scenes and plays plans. No method waits for the display."""
 
     refresh_hz: float | None = None
+    size = (1280, 720)  # in pixels
     frames = 0
     late_frames = 0
 
@@ -69,6 +71,9 @@ class Stage(ABC):
     @abstractmethod
     def stop(self) -> None:
         """End the plan at once."""
+
+    def progress(self, share: float) -> None:  # noqa: B027
+        """How far the running selection is on its way to a key, from 0 to 1."""
 
     def close(self) -> None:
         self.stop()

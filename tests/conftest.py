@@ -50,10 +50,10 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def own_markers():
     """The marker stream lasts as long as its process, and a later test must not find it."""
-    from speller.acquisition.lsl import marker_outlet
+    from speller.acquisition.publishing import publisher
 
     yield
-    marker_outlet.cache_clear()
+    publisher.cache_clear()
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,6 @@ import uuid
 from collections.abc import Sequence
 from configparser import ConfigParser
 from configparser import Error as ConfigError
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -126,13 +125,6 @@ def eeg_outlet(name: str, channels: Sequence[str], rate_hz: float) -> Any:
     info = lsl.StreamInfo(name, "EEG", len(channels), rate_hz, lsl.cf_float32, name)
     info.set_channel_labels(list(channels))
     return lsl.StreamOutlet(info)
-
-
-@cache
-def marker_outlet() -> Any:
-    """One for the whole process: a listener stays with the stream that it found, through all of a study's runs."""
-    lsl = library()
-    return lsl.StreamOutlet(lsl.StreamInfo(MARKER_STREAM, "Markers", 1, 0, lsl.cf_string, MARKER_STREAM))
 
 
 def unique_name(stem: str) -> str:

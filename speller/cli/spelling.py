@@ -1,6 +1,7 @@
 """Commands with which somebody spells."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -24,6 +25,7 @@ from speller.cli.shared import (
 from stimuli.errors import SpellerError
 
 DEFAULT = "p300-sub-block"
+_NO_OUTPUT = {"keystrokes": False, "clipboard": False, "file": ""}  # a simulation types into nothing
 
 
 def demo(
@@ -101,6 +103,53 @@ def spell(
             run.make_private()
         spell(run, writer, known)
     conclude(run, f"Typed: {writer.text[-500:]}", summary(run, writer), as_json)
+
+
+def simulate(
+    like: Annotated[
+        list[Path] | None, typer.Option(metavar="RECORDING", help="Model the person on this; repeatable.")
+    ] = None,
+    config: Annotated[
+        str | None, typer.Option(metavar="PRESET_OR_FILE", help="By default, the usual one for the recordings.")
+    ] = None,
+    changes: Changes = None,
+    calibrated: Annotated[bool, typer.Option("--calibrated", help="Calibrate first.")] = False,
+    text: Annotated[str | None, typer.Option(help="What to spell. Without it, everyday sentences.")] = None,
+    seconds: Annotated[float, typer.Option(min=1, max=86400, help="Of spelling, at most.")] = 360.0,
+    search: Annotated[float, typer.Option(min=0, max=60, help="Median seconds to find the next key.")] = 0.9,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    away: Annotated[bool, typer.Option("--away", help="Look at no key.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Foretell how somebody would spell, from their recordings and without tiring them."""
+    from speller.runs.simulate import simulate, some_sentences
+    from speller.settings.keyboard import Keyboard
+    from speller.simulation.likeness import fit_likeness
+    from speller.simulation.typist import Errand
+    from speller.storage.opening import open_recording
+
+    if not seconds + search < float("inf"):
+        raise SpellerError("--seconds and --search need numbers. Give them in seconds.")
+    likeness = fit_likeness([open_recording(path) for path in like]) if like else None
+    usual = "ssvep-screen" if likeness and likeness.paradigm == "ssvep" else DEFAULT
+    keyboard = Keyboard.of(settings_from(config or usual, changes).changed({"output": _NO_OUTPUT}))
+    goal = "" if away else text or some_sentences(keyboard, seconds, seed)
+    found = simulate(keyboard, likeness, Errand(goal, seconds, search, seed), calibrated)
+    print_json(found) if as_json else print(_in_words(found, bool(like)))
+
+
+def _in_words(found: dict[str, Any], fitted: bool) -> str:
+    first = "none" if found["first_key_s"] is None else f"after {found['first_key_s']:.0f} s"
+    lines = {
+        "Simulated": "a model fitted to the recordings" if fitted else "the built-in participant",
+        "Calibration": f"{found['calibration_s']:.0f} s" if found["calibration_s"] else "none",
+        "Speed": f"{found['characters_per_minute']:.1f} correct characters a minute",
+        "Keys": f"{found['keys']}, of which {found['wrong']} wrong",
+        "First key": first,
+        "Longest wait": f"{found['longest_wait_s']:.0f} s",
+        "Typed": found["typed"],
+    }
+    return "\n".join(f"{name + ':':14}{value}" for name, value in lines.items())
 
 
 def presets() -> None:

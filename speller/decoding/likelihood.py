@@ -8,9 +8,10 @@ import numpy as np
 
 from speller.decoding.base import Decoder
 from speller.decoding.noise import Trust, Whitener
-from speller.decoding.trial import Array, Mask, Trial, once_per_trial
+from speller.decoding.trial import Array, Hunch, Mask, Trial, once_per_trial
 
 _ENOUGH_MEMORY_S = 15.0
+_LEAST_CHANCE = 0.02
 _LOOSE = 5.0  # times its usual size, measured against the other channels
 
 
@@ -30,6 +31,7 @@ class LikelihoodDecoder(Decoder):
     """
 
     order: ClassVar[int]
+    latency_s: ClassVar[float]  # from the light to the bulk of its evidence
 
     def __init__(self) -> None:
         self._calibration: list[Trial] = []
@@ -87,6 +89,13 @@ def lead_in(trial: Trial, order: int, first: int = 0) -> Array:
 
 def learnable(memory: Sequence[Trial]) -> list[Trial]:
     return [trial for trial in memory if trial.target is not None and trial.target >= 0]
+
+
+def lesson(trial: Trial) -> tuple[int, float] | None:
+    """The key that a trial teaches, and the chance that it is the right one."""
+    if isinstance(trial, Hunch):
+        return (trial.guess, trial.chance) if trial.chance > _LEAST_CHANCE else None
+    return (trial.target, 1.0) if trial.target is not None and trial.target >= 0 else None
 
 
 def _usable(trial: Trial, usual_size: Array) -> Mask:

@@ -60,6 +60,18 @@ class Trial:
         return np.asarray(np.nan_to_num(self.eeg[whole + np.arange(length)]))
 
 
+@dataclass(frozen=True, eq=False)
+class Hunch(Trial):
+    """An undecided trial, with the key that was likeliest. The default decoders learn from it by that chance."""
+
+    guess: int = 0
+    chance: float = 0.0
+
+    @classmethod
+    def of(cls, trial: Trial, guess: int, chance: float) -> "Hunch":
+        return cls(**vars(trial), guess=guess, chance=chance)
+
+
 def once_per_trial(work: Callable[[Trial], Array]) -> Callable[[Trial], Array]:
     """A cache that lets go of each result with its trial, so that forgotten EEG does not fill the memory."""
     results = WeakKeyDictionary[Trial, Array]()

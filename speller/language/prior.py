@@ -38,10 +38,6 @@ class Prior:
         kept = min(0.97, _MOST / shaped.max())
         return np.asarray(kept * shaped + (1 - kept) * even)
 
-    def note_undecided(self, log_odds: Array) -> None:
-        """The person is probably still looking at the same key."""
-        self._carried = _REUSED * (self._carried + np.clip(log_odds - log_odds.max(), -12, 0))
-
     def note_key(self, before: str, after: str, name: str, key: int, confidence: float, log_odds: Array) -> None:
         self._carried, self._doubt = 0.0, 0.0
         if after == before:

@@ -3,12 +3,13 @@
 import random
 from collections.abc import Sequence
 
+from speller.decoding.likelihood import LikelihoodDecoder
 from speller.decoding.model import Model
 from speller.decoding.registry import decoder_class
 from speller.decoding.trial import Trial
 from speller.runs.sessions import Run, session_for, warn_first
 from speller.session import cueing
-from speller.session.session import Session
+from speller.session.sufficiency import Sufficiency
 from speller.session.verdict import Verdict, judge
 from speller.settings.keyboard import Keyboard
 from speller.simulation.participant import Traits
@@ -24,12 +25,11 @@ _DETAIL = "Each key to look at is named at the top and framed. Nothing is typed 
 
 def calibrate(run: Run, practice: bool = False) -> Verdict:
     """What was done before an early end is kept, where it is enough to learn from."""
-    settings = run.keyboard.settings
-    rng = random.Random(None if run.rig.real_time else 0)
-    targets = cueing.spread_targets(len(run.keyboard.layout.keys), settings.calibration.selections, rng)
-    model = cued_run(run, "calibration", targets, practice)
-    if len(model.trials) < min(len(targets), max(_LEAST_TRIALS, len(targets) // 2)):
-        return Verdict(f"Ended after {len(model.trials)} of {len(targets)} keys, too few. Earlier calibrations stand.")
+    settings, model = run.keyboard.settings, calibration_trials(run, practice)
+    planned = settings.calibration.planned
+    least = max(_LEAST_TRIALS, planned // 2) if settings.calibration.selections else _LEAST_TRIALS
+    if run.stopped and len(model.trials) < min(planned, least):
+        return Verdict(f"Ended after {len(model.trials)} of {planned} keys, too few. Earlier calibrations stand.")
     decoder_class(settings.paradigm, settings.decoding.decoder)().fit(model.trials)  # it may refuse them
     run.rig.stage.show(Scene(title="Thank you"))
     verdict = judge(model.trials, settings)
@@ -50,32 +50,38 @@ def _keep(run: Run, profile: Profile, model: Model, verdict: Verdict) -> Verdict
     return verdict
 
 
-def cued_run(run: Run, task: str, targets: Sequence[int], practice: bool = False, detail: str = "") -> Model:
+def calibration_trials(run: Run, practice: bool = False) -> Model:
+    """Unless their number is set, they end once there are enough. A decoder that needs every key gets them all."""
+    settings = run.keyboard.settings
+    rng = random.Random(None if run.rig.real_time else 0)
+    targets = cueing.spread_targets(len(run.keyboard.layout.keys), settings.calibration.planned, rng)
+    kind = decoder_class(settings.paradigm, settings.decoding.decoder)
+    may_stop = settings.calibration.selections is None and issubclass(kind, LikelihoodDecoder)
+    return cued_run(run, "calibration", targets, practice, Sufficiency(kind()) if may_stop else None)
+
+
+def cued_run(
+    run: Run, task: str, targets: Sequence[int], practice: bool = False, enough: Sufficiency | None = None
+) -> Model:
     """The person attends to each target in turn, with no feedback."""
     settings, montage = run.keyboard.settings, run.rig.source.montage
-    band, channels = (
-        decoder_class(settings.paradigm, settings.decoding.decoder).band,
-        montage.pick(settings.decoding.channels),
-    )
-    trials: list[Trial] = []
+    band = decoder_class(settings.paradigm, settings.decoding.decoder).band
+    channels, trials = montage.pick(settings.decoding.channels), list[Trial]()
+    rng = random.Random(None if run.rig.real_time else len(targets))
     with session_for(run, task, band, channels) as session:
         warn_first(run)
-        cueing.introduce(session, "Calibration" if task == "calibration" else "Test", detail or _DETAIL, practice)
-        _collect(run, session, targets, trials)
+        cueing.introduce(session, "Calibration" if task == "calibration" else "Test", _DETAIL, practice)
+        cues = [(key, run.keyboard.plan(rng, calibrating=True)) for key in targets]
+        for trial in cueing.cued_trials(session, cues, at_most=enough is not None):
+            trials.append(trial)
+            if run.remote:
+                cueing.watch_response(session, trials)
+            if enough and enough.reached(trials):
+                session.watch({"event": "progress", "done": len(trials), "total": len(trials), "left_s": 0})
+                break
     return Model(band, channels, len(montage.names), tuple(trials))
 
 
 def simulated_calibration(keyboard: Keyboard, traits: Traits) -> Model:
     """In simulated time, so that it takes a second or two."""
-    targets = cueing.spread_targets(
-        len(keyboard.layout.keys), keyboard.settings.calibration.selections, random.Random(0)
-    )
-    return cued_run(Run(SimulatedWorld(traits).rig(), keyboard, warned=True), "calibration", targets)
-
-
-def _collect(run: Run, session: Session, targets: Sequence[int], trials: list[Trial]) -> None:
-    rng = random.Random(None if run.rig.real_time else len(targets))
-    for trial in cueing.cued_trials(session, [(key, run.keyboard.plan(rng, calibrating=True)) for key in targets]):
-        trials.append(trial)
-        if run.remote:
-            cueing.watch_response(session, trials)
+    return calibration_trials(Run(SimulatedWorld(traits).rig(), keyboard, warned=True))

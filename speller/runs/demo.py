@@ -27,7 +27,7 @@ def demo(settings: Settings, text: str | None, traits: Traits, skip_warning: boo
     def prepare() -> None:
         calibrated = len(keyboard.layout.keys) > 2 or kind.needs_calibration or keyboard.shares_frequencies
         calibration = simulated_calibration(keyboard, traits) if calibrated else None
-        require_calibration(keyboard, calibrated, DEMO_PERSON)
+        require_calibration(keyboard, calibrated, "Choose another --config.")
         prepared.append((Writer(keyboard, copies, greets=False), Known(calibration)))
 
     with simulated_rig(keyboard, traits, meanwhile=prepare) as rig:

@@ -49,16 +49,19 @@ def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
     if found and found.is_stale(keyboard):
         found, notes = None, ["The calibration is stale: the frequencies have changed since. Calibrate again."]
     calibration = _in_band(profile, found, kind.band) if found else None
-    require_calibration(keyboard, calibration is not None, profile.name)
+    require_calibration(
+        keyboard,
+        calibration is not None,
+        f"Run `speller calibrate --user {profile.name!r}` with the same --config first.",
+    )
     path = calibrations.learned_path(profile, keyboard, simulated)
     history = models.load(path) if path.exists() and settings.decoding.adapt else None
     return Known(calibration, history if history and history.band == kind.band else None, tuple(notes))
 
 
-def require_calibration(keyboard: Keyboard, calibrated: bool, name: str) -> None:
+def require_calibration(keyboard: Keyboard, calibrated: bool, remedy: str) -> None:
     decoding = keyboard.settings.decoding
     kind = decoder_class(keyboard.settings.paradigm, decoding.decoder)
-    remedy = f"Run `speller calibrate --user {name!r}` with the same --config first."
     if keyboard.shares_frequencies and not kind.learns_phases:
         raise SpellerError(f"'{decoding.decoder}' cannot part keys of one frequency. Use the default decoder.")
     if not calibrated and keyboard.shares_frequencies:

@@ -1,6 +1,5 @@
 """Puts a session together on an open rig: its buffer, recording, marker stream, speech and stop key."""
 
-import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -10,8 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 from queue import Empty
 
-from speller.acquisition import lsl
 from speller.acquisition.buffer import EegBuffer
+from speller.acquisition.publishing import publisher
 from speller.decoding.model import Model
 from speller.decoding.trial import Array, Band
 from speller.feedback import hotkeys
@@ -46,6 +45,7 @@ class Run:
     recording: Path | None = None
     on_recording: Callable[[str], None] | None = None  # is given its file name as it begins
     stopped: bool = False
+    publishing: bool = False
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -79,6 +79,7 @@ def session_for(
     buffer = EegBuffer(band, rig.source.rate_hz, len(channels))
     session = Session(rig, keyboard, load_wording(keyboard.settings.language), buffer, channels)
     session.notices += [partial(str, notice) for notice in rig.screen.notices if not keyboard.settings.on_board]
+    session.on_marker.append(rig.stand_in.read)
     with ExitStack() as stack:
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:
@@ -96,14 +97,15 @@ def session_for(
 
 
 def warn_first(run: Run) -> None:
-    """Before anything flashes."""
-    if run.warned:
-        return
-    if not acknowledged(run.rig.screen):
-        raise Stopped
-    run.warned = True
-    if run.profile:
-        run.profile.acknowledge_warning()
+    """Before anything flashes: the seizure warning, and a moment for listeners to join."""
+    if not run.warned:
+        if not acknowledged(run.rig.screen):
+            raise Stopped
+        run.warned = True
+        if run.profile:
+            run.profile.acknowledge_warning()
+    if run.publishing:
+        publisher().await_listener()
 
 
 def acknowledged(screen: Stage) -> bool:
@@ -160,13 +162,10 @@ def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) ->
     else:
         run.note(hotkeys.UNAVAILABLE)
     if settings.output.publish or not (task in ("spell", "replay") or run.private):
-        session.on_marker.append(_publish)
+        session.on_marker.append(publisher().send)
+        run.publishing = True
     if run.remote:
         run.remote.connect(session)
-
-
-def _publish(time_s: float, marker: Marker) -> None:
-    lsl.marker_outlet().push_sample([json.dumps(marker)], time_s)
 
 
 def _run_marker(session: Session, task: str) -> Marker:

@@ -16,7 +16,7 @@ from stimuli.plans import Plan
 from stimuli.stage import Scene
 
 PRACTICE_S = 180.0
-_INTRODUCTION_S = 12.0
+INTRODUCTION_S = 12.0
 
 
 def spread_targets(keys: int, count: int, rng: random.Random) -> list[int]:
@@ -32,16 +32,18 @@ def introduce(session: Session, title: str, detail: str = "", practice: bool = F
     session.voice.say(instruction)
     hint = "It starts by itself in a few seconds.  Enter: start now.  P: practise first.  Escape: end."
     body = f"{instruction}\n{detail}".strip()
-    if practice or session.page(title, body, hint, ("return", "space", "p"), _INTRODUCTION_S) == "p":
+    if practice or session.page(title, body, hint, ("return", "space", "p"), INTRODUCTION_S) == "p":
         _practise(session)
 
 
-def cued_trials(session: Session, cues: Sequence[tuple[int, Plan]]) -> Iterator[Trial]:
+def cued_trials(session: Session, cues: Sequence[tuple[int, Plan]], at_most: bool = False) -> Iterator[Trial]:
+    """`at_most` says that the caller may stop before the last."""
     since_s = -np.inf
     for number, (target, plan) in enumerate(cues):
-        left_s = sum(each.duration_s + session.settings.pause_s for _, each in cues[number:])
+        left_s = sum(each.duration_s + session.settings.cue_s for _, each in cues[number:])
         session.watch({"event": "progress", "done": number, "total": len(cues), "left_s": left_s})
-        trial, since_s = session.insist(partial(_cued, session, target, plan, f"{number + 1} / {len(cues)}", since_s))
+        count = f"{number + 1} / {'≤ ' * at_most}{len(cues)}"
+        trial, since_s = session.insist(partial(_cued, session, target, plan, count, since_s))
         yield trial
     session.watch({"event": "progress", "done": len(cues), "total": len(cues), "left_s": 0})
 
@@ -65,7 +67,7 @@ def watch_response(session: Session, trials: Sequence[Trial]) -> None:
 def _cued(session: Session, target: int, plan: Plan, count: str, since_s: float) -> tuple[Trial, float]:
     rest_if_due(session)
     _cue(session, target, count)
-    session.wait(session.settings.pause_s)
+    session.wait(session.settings.cue_s)
     if not session.keyboard.codes:  # a frame would make the target's flashes differ from those in use
         session.show(cue=None)
     return attend(session, plan, target, since_s)
@@ -75,7 +77,7 @@ def _cue(session: Session, target: int, text: str) -> None:
     layout, editor = session.keyboard.layout, Editor(session.keyboard.layout, session.wording)
     labels = tuple(label or name.removeprefix("WORD") for label, name in zip(editor.labels, layout.keys))
     prompt, hint = f"{session.wording.says['cue']}:  {labels[target]}", session.wording.says[session.settings.paradigm]
-    session.show(Scene(layout, labels, prompt=prompt, hint=hint, cue=target, count=text))
+    session.offer(Scene(layout, labels, prompt=prompt, hint=hint, cue=target, count=text), layout.keys, target)
     session.voice.say(labels[target])
     session.rig.stand_in.look(target)
 
@@ -85,7 +87,7 @@ def _practise(session: Session) -> None:
     while session.rig.now() < end_s:
         plan = session.keyboard.plan(rng, calibrating=True)
         _cue(session, rng.randrange(len(session.keyboard.layout.keys)), "Practice. Enter ends it.")
-        if session.insist(lambda: session.wait(session.settings.pause_s, ("return",))):
+        if session.insist(lambda: session.wait(session.settings.cue_s, ("return",))):
             return
         stage.play(plan)
         try:

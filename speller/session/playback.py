@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
+from speller.decoding.gaze import Search
 from speller.decoding.model import Model
 from speller.decoding.registry import decoder_class
 from speller.decoding.trial import Band, Trial
@@ -81,6 +82,7 @@ def decide(selector: Selector, selection: Selection, wait: Callable[[float], Non
         np.array(asked.get("prior") or np.full(keys, 1 / keys)),
         asked.get("rest", ABSTAIN_REST if may_abstain else 0.0),
         asked.get("forced", True) and not may_abstain,
+        Search(*asked["search"]) if asked.get("search") else None,
     )
     live_end_s = stimuli.onset_s + selection.decided.get("seconds", -np.inf)
     while True:

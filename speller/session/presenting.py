@@ -77,6 +77,7 @@ def select(session: Session, selector: Selector, plan: Plan, asked: dict[str, ob
                 return decision
             elif needed_s > watched_s + _WATCH_S:
                 watched_s = needed_s
+                session.rig.screen.progress(selector.progress)
                 session.watch({"event": "evidence", "probabilities": selector.probabilities.round(4).tolist()})
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from speller.acquisition.source import Source
+from speller.storage.recording import Marker
 from stimuli.stage import Stage
 
 
@@ -12,6 +13,9 @@ class StandIn:
 
     def look(self, key: int | None) -> None:
         """The key that they mean to choose."""
+
+    def read(self, time_s: float, marker: Marker) -> None:
+        """Each marker, as a listener on LSL would get it."""
 
     def press(self, name: str, key: int | None, usual_s: float) -> None:
         """The key or click that they mean to give, and how long that usually takes."""

@@ -8,20 +8,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import special
 
 from speller.acquisition.buffer import EegBuffer
 from speller.decoding.base import Decoder
+from speller.decoding.gaze import Gaze, Search
+from speller.decoding.likelihood import LikelihoodDecoder, learnable
 from speller.decoding.model import in_unit_of, typical_size
 from speller.decoding.stopping import FixedWindow, Posterior, StoppingRule, TTestWindow, posterior
-from speller.decoding.trial import EPOCH_S, Array, Trial
+from speller.decoding.trial import EPOCH_S, Array, Hunch, Trial
+from speller.session.history import History
+from speller.session.second_opinion import SecondOpinion
 from speller.settings.schema import Decoding
 from speller.storage.recording import Stimuli
 
 _BEFORE_S = (1.0, 30.0)
 _LEARN_CONFIDENCE = 0.9
-_KEPT_LABELLED_S = 360.0
-_KEPT_UNLABELLED_S = 90.0
-_KEPT_TRIALS = 150
+_MISSES_TO_DOUBT = 2  # undecided selections in a row, after which a second opinion is heard
+_NO_PROGRESS = 0.05
+_HUNCH_REST = 0.5
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Decision:
     confidence: float
     seconds: float  # from the first stimulus to the last sample used
     log_odds: Array = field(compare=False, repr=False)
+    probabilities: Array = field(compare=False, repr=False)  # what they leave of 1 is the chance of no key
+    search_s: float | None = None  # how long the person took to find the key, where that was followed
 
 
 def stopping_rule(decoding: Decoding) -> StoppingRule:
@@ -65,27 +72,53 @@ class Selector:
     ) -> None:
         self.decoder, self.decoding, self.buffer = decoder, decoding, buffer
         self.calibration: Sequence[Trial] = [t for t in calibration if t.target is not None and t.target >= 0]
-        self._history = dict(enumerate(history, -len(history)))  # by selection number; earlier days' are negative
+        self._history = History(history)
         self._rule = stopping_rule(decoding)
         self._step = max(1, round(decoder.step_s * buffer.band.rate_hz))
         self._unit_checked = False
         self._since_s = -np.inf
-        self.number = 0
+        self.misses = 0  # undecided selections in a row
+        self._second: SecondOpinion | None = None
         if self.calibration:
             decoder.fit(self.calibration)
 
     @property
     def history(self) -> list[Trial]:
-        return list(self._history.values())
+        return self._history.since()
 
-    def begin(self, prior: Array, rest: float = 0.0, forced: bool = False) -> None:
-        """`rest` is the prior that no key is looked at. A forced selection gives its best key even in doubt."""
+    @property
+    def number(self) -> int:
+        """Of the coming selection."""
+        return self._history.count
+
+    @property
+    def follows_gaze(self) -> bool:
+        """It takes true likelihoods, step by step, to tell when the gaze arrived."""
+        exact = isinstance(self.decoder, LikelihoodDecoder)
+        return exact and self.decoding.follow_pace and self.decoding.stop == "posterior"
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1: how far the best key's log odds have come towards the confidence that types it."""
+        now, start, goal = special.logit([self.probabilities.max(), _NO_PROGRESS, self.decoding.confidence])
+        return float(np.clip((now - start) / (goal - start), 0, 1))
+
+    def begin(self, prior: Array, rest: float = 0.0, forced: bool = False, search: Search | None = None) -> None:
+        """`rest` is the prior that no key is looked at. A forced selection gives its best key even in doubt.
+
+        Without `search`, the gaze is taken to be in place from the first stimulus.
+        """
         self._prior, self._rest, self._forced = prior, rest, forced
         self._trial: Trial | None = None
         self._scores: list[Array] = []
         self._samples = 0
+        self._gaze = None
+        if search and self.follows_gaze and isinstance(self.decoder, LikelihoodDecoder):
+            self._gaze = Gaze(prior, rest, search, self.decoder.latency_s)
         self.probabilities = prior * (1 - rest)
         self.decoder.begin(self.history)
+        if self._second:
+            self._second.begin(self._history)
 
     def needs_s(self, stimuli: Stimuli, complete: bool) -> float:
         """The time up to which EEG and events must be in before the next step."""
@@ -98,7 +131,11 @@ class Selector:
         self._check_unit(trial)
         self._scores.append(self.decoder.scores(trial))
         log_odds = np.nan_to_num(self.decoder.log_odds(self._scores[-1], trial))
-        self.probabilities = posterior(log_odds, self._prior, self._rest)
+        log_odds = self._second.blend(log_odds, trial) if self._second else log_odds
+        if self._gaze:
+            self.probabilities = self._gaze.update(log_odds, trial.seconds)
+        else:
+            self.probabilities = posterior(log_odds, self._prior, self._rest)
         met = self._rule.is_met(self._scores, self.probabilities)
         if not (met or final):
             return None
@@ -106,8 +143,7 @@ class Selector:
 
     def unlearn(self, number: int) -> None:
         """That selection's key was erased, so it may have been wrong."""
-        if number in self._history:
-            self._history[number] = replace(self._history[number], target=None)
+        self._history.unlearn(number)
 
     def _next(self, stimuli: Stimuli, complete: bool) -> tuple[int, bool]:
         """The next step's length in samples, and whether it is the last."""
@@ -130,29 +166,44 @@ class Selector:
         if self._unit_checked or np.isnan(size := typical_size(trial.eeg)):
             return
         self._unit_checked = True
-        self._history = dict(zip(self._history, in_unit_of(size, self.history)))
+        self._history.rescale(size)
         if (rescaled := in_unit_of(size, self.calibration)) is not self.calibration:
             self.calibration = rescaled
             self.decoder.fit(rescaled)
         self.decoder.begin(self.history)
 
     def _decide(self, stimuli: Stimuli, trial: Trial, log_odds: Array, accept: bool) -> Decision:
-        best = int(posterior(log_odds, self._prior).argmax())
+        best = int((self.probabilities if self._gaze else posterior(log_odds, self._prior)).argmax())
         confidence = float(self.probabilities[best])
         sure = accept or confidence >= self.decoding.confidence
-        learned = sure and self.decoding.adapt and confidence >= _LEARN_CONFIDENCE
-        self._remember(replace(trial, target=best if learned else None))
+        arrival = self._gaze.arrival(best) if self._gaze and sure else None
+        self._remember(_from(trial, arrival.into_trial_s) if arrival else trial, log_odds, best, sure)
+        self._reconsider(sure)
         self._since_s = stimuli.onset_s + trial.seconds
         used_s = self.buffer.sample_time_s(self._since_s - 1 / trial.rate_hz) - stimuli.onset_s
-        return Decision(best if sure else None, best, confidence, used_s, log_odds)
+        search_s = arrival.search_s if arrival else None
+        return Decision(best if sure else None, best, confidence, used_s, log_odds, self.probabilities, search_s)
 
-    def _remember(self, trial: Trial) -> None:
-        """Keep the newest trials. Labelled ones have their own allowance, so a long rest cannot push them out."""
-        self._history[self.number] = trial
-        self.number += 1
-        room_s = {True: _KEPT_LABELLED_S, False: _KEPT_UNLABELLED_S}
-        for number, past in reversed(list(self._history.items())):
-            labelled = past.target is not None
-            if room_s[labelled] <= 0:
-                del self._history[number]
-            room_s[labelled] -= max(past.seconds, _KEPT_LABELLED_S / _KEPT_TRIALS)
+    def _remember(self, trial: Trial, log_odds: Array, best: int, sure: bool) -> None:
+        if self.decoding.adapt and sure and self.probabilities[best] >= _LEARN_CONFIDENCE:
+            trial = replace(trial, target=best)
+        elif self.decoding.adapt:
+            chance = posterior(log_odds, self._prior, min(self._rest, _HUNCH_REST))[best]
+            trial = Hunch.of(trial, best, float(chance))
+        self._history.add(trial)
+
+    def _reconsider(self, sure: bool) -> None:
+        """Selections that keep failing may mean that what was learned has stopped being true."""
+        self.misses = 0 if sure else self.misses + 1
+        if self._second and not self._second.judge(self._prior, self._rest):
+            self._second = None
+        may_restart = self.decoding.adapt and isinstance(self.decoder, LikelihoodDecoder)
+        if may_restart and self.misses == _MISSES_TO_DOUBT and learnable([*self.calibration, *self.history]):
+            self._second = SecondOpinion(type(self.decoder)(), self.number - self.misses)
+
+
+def _from(trial: Trial, seconds: float) -> Trial:
+    """What came before the gaze arrived teaches nothing of its key, and so counts as missing."""
+    eeg = trial.eeg.copy()
+    eeg[: round(seconds * trial.rate_hz)] = np.nan
+    return replace(trial, eeg=eeg)

@@ -1,7 +1,7 @@
 """What every task stands on: the screen, the clock, the operator's keys, pauses and faults."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ from speller.session.health import Health
 from speller.session.rig import Rig
 from speller.settings.keyboard import Keyboard
 from speller.storage.recording import Marker
+from stimuli.screen.geometry import key_boxes
 from stimuli.stage import Press, Scene
 
 Result = TypeVar("Result")
@@ -65,6 +66,13 @@ class Session:
         if shown != self._shown:
             self._shown = shown
             self.rig.stage.show(shown)
+
+    def offer(self, scene: Scene, names: Sequence[str], cue: int | None) -> None:
+        """Show the keyboard for a coming selection, and tell listeners what is on it."""
+        self.show(scene)
+        boxes = [box.edges for box in key_boxes(scene, *self.rig.screen.size)]
+        keys = {"names": list(names), "labels": list(scene.labels), "boxes": boxes}
+        self.mark({"event": "keyboard", **keys, "text": scene.text, "cue": cue})
 
     def check(self) -> list[Press]:
         """Obey the operator's keys and return the others. Raises Stopped or Interrupted."""

@@ -4,27 +4,32 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 
+from speller.decoding.trial import Array
 from speller.language.copying import Copy
 from speller.language.editor import ASLEEP, WAKING, Editor, Outcome
 from speller.language.prior import Prior
 from speller.language.words import strokes
+from speller.session.attention import Attention
 from speller.session.keeping import Keeper
 from speller.session.presenting import rest_if_due, select
 from speller.session.selector import Decision, Selector
 from speller.session.session import Session
+from speller.session.verdict import what_to_try
 from speller.storage.recording import Marker
 from stimuli.layout import BLANK
 from stimuli.stage import Scene
 
-# The prior that the person looks at no key: when asked to copy, just after a key of their own, and otherwise.
-REST_COPYING, REST_ACTIVE, REST_IDLE = 0.1, 0.5, 0.97
+REST_COPYING = 0.1  # at most: the prior that somebody who is asked to copy looks at no key
+_MISSES_TO_ADVISE = 3
+_MISSED_S = 0.6  # long enough to see that an attempt gave nothing
+_WAKING_ATTEMPTS = 3
 _ERASABLE = 50  # how many keys back an erase still unlearns
 _MARKED_TEXT = 200
 
 
 class Spelling:
     def __init__(self, session: Session, selector: Selector, editor: Editor, prior: Prior, keeper: Keeper) -> None:
-        self.editor = editor
+        self.editor, self.attention = editor, Attention()
         self.on_decision: list[Callable[[Marker], None]] = []
         self._session, self._selector, self._prior, self._keeper = session, selector, prior, keeper
         self._rng = random.Random(None if session.rig.real_time else 0)
@@ -32,9 +37,11 @@ class Spelling:
         self._last: Decision | None = None
         self._copy: Copy | None = None
         session.notices.insert(0, lambda: keeper.notice)
+        session.notices.append(lambda: what_to_try(session.settings.paradigm) if self._stuck else "")
 
     def copy(self, copy: Copy, most_selections: float = float("inf")) -> None:
         self._copy, self._typed, keys, selections = copy, [], 0, 0
+        self.attention.start_afresh()
         while selections < most_selections and (target := copy.next_key(self.editor, keys)) is not None:
             keys += self._session.insist(lambda: self._selection(target)).key is not None
             selections += 1
@@ -46,23 +53,25 @@ class Spelling:
             self._session.insist(lambda: self._selection(None))
 
     def _selection(self, target: int | None) -> Decision:
-        session, editor = self._session, self.editor
+        session, editor, selector = self._session, self.editor, self._selector
         rest_if_due(session)
-        pause_end_s = session.rig.now() + session.settings.pause_s
+        shown_s = session.rig.now()
         self._show(target, self._last.key if self._last else None)
         if target is not None:
             session.rig.stand_in.look(target)
-        prior, rest, forced = self._prior.over(editor).round(6), self._rest(), session.settings.decoding.forced
-        forced = forced and not self._asleep
+        prior, rest = self._terms()
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
         plan = session.keyboard.plan_for(lit, self._rng) if self._asleep else session.keyboard.plan(self._rng)
-        self._selector.begin(prior, rest, forced)
         session.watch({"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:]})
-        session.wait(pause_end_s - session.rig.now())
-        session.show(chosen=None)
+        session.wait(shown_s + self._pause_s - session.rig.now())
+        session.show(chosen=None, missed=False)
+        forced = session.settings.decoding.forced and not self._asleep
+        search = self.attention.search(shown_s, session.rig.now()) if selector.follows_gaze else None
+        selector.begin(prior, rest, forced, search)
         name = None if target is None else editor.layout.keys[target]
-        asked: Marker = {"target": name, "prior": prior.tolist(), "rest": rest, "forced": forced}
-        self._last = select(session, self._selector, plan, asked)
+        asked: Marker = {"target": name, "prior": prior.tolist(), "rest": rest, "forced": forced, "search": search}
+        self._last = select(session, selector, plan, asked)
+        self.attention.note(self._last)
         self._act(self._last, target)
         return self._last
 
@@ -70,25 +79,40 @@ class Spelling:
     def _asleep(self) -> bool:
         return self.editor.page in (ASLEEP, WAKING)
 
-    def _rest(self) -> float:
+    @property
+    def _stuck(self) -> bool:
+        return self._selector.misses >= _MISSES_TO_ADVISE and not self._asleep
+
+    @property
+    def _pause_s(self) -> float:
+        own_s = self.attention.pause_s if self._selector.follows_gaze else 0.0
+        return max(self._session.settings.pause_s, own_s, _MISSED_S if self._selector.misses else 0.0)
+
+    def _terms(self) -> tuple[Array, float]:
+        """Rounded as they are recorded, so that a replay decides the same."""
+        prior, rest = self.attention.terms(self._prior.over(self.editor), idle=self._asleep)
         if self._copy:
-            return 0.0 if self._session.settings.decoding.forced else REST_COPYING
-        return REST_ACTIVE if self._last and self._last.key is not None and not self._asleep else REST_IDLE
+            rest = 0.0 if self._session.settings.decoding.forced else min(rest, REST_COPYING)
+        return prior.round(6), round(rest, 6)
 
     def _show(self, target: int | None, chosen: int | None) -> None:
-        editor, says = self.editor, self._session.wording.says
-        hint = says["asleep"] if self._asleep else says[self._session.settings.paradigm]
-        if self._copy and self._last and self._last.key is None:
-            hint = says["unsure"]
+        editor, says, asleep = self.editor, self._session.wording.says, self._asleep
+        missed = bool(self._selector.misses) and not asleep
+        state = "asleep" if asleep else "stuck" if self._stuck else "unsure" if missed else None
+        hint = says[state or self._session.settings.paradigm]
         prompt = f"{says['copy']}:  {self._copy.text}" if self._copy else ""
         count = "" if target is None else f"{says['cue']}:  {editor.labels[target]}"
         scene = Scene(editor.layout, editor.labels, editor.text[-_MARKED_TEXT:], prompt, hint, count=count)
-        self._session.show(replace(scene, chosen=None if self._asleep else chosen, dim=self._asleep))
+        scene = replace(scene, chosen=None if asleep else chosen, dim=asleep, missed=missed)
+        self._session.offer(scene, editor.names, target)
 
     def _act(self, decision: Decision, target: int | None) -> None:
         editor, before = self.editor, self.editor.text
         name = None if decision.key is None else editor.names[decision.key]
-        outcome = editor.press(name or BLANK) if name or self._asleep else None  # a half-made waking does not stand
+        if name is None and editor.page == WAKING and self._selector.misses >= _WAKING_ATTEMPTS:
+            editor.press(BLANK)  # a half-made waking does not stand
+            self.attention.start_afresh()
+        outcome = editor.press(name) if name else None
         if editor.text != before:
             self._keeper.save(editor.text)
         else:
@@ -96,7 +120,7 @@ class Spelling:
         self._session.show(text=editor.text[-_MARKED_TEXT:], chosen=decision.key)
         self._report(decision, name, target)
         if decision.key is None or outcome is None:
-            self._prior.note_undecided(decision.log_odds)
+            self._advise()
             return
         self._speak(outcome)
         self._prior.note_key(before, editor.text, outcome.name, decision.key, decision.confidence, decision.log_odds)
@@ -127,6 +151,11 @@ class Spelling:
             session.mark({"event": "alarm"})
         word = outcome.word if speech.words else ""
         session.voice.say(outcome.sentence or word or (outcome.label if speech.letters else ""))
+
+    def _advise(self) -> None:
+        """Aloud only once, and only to somebody who has yet to type: the others are more likely resting."""
+        if self._stuck and self._selector.misses == self._selector.number == _MISSES_TO_ADVISE:
+            self._session.voice.say(self._session.wording.says["stuck"])
 
     def _unlearn_erased(self, before: str) -> None:
         length = len(strokes(self.editor.text))

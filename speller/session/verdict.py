@@ -12,11 +12,10 @@ from speller.settings.schema import Settings
 from stimuli.errors import SpellerError
 
 _USABLE = 0.7
+_ELECTRODES = {"p300": "Pz, PO7 and PO8", "ssvep": "O1, Oz and O2"}
 _ADVICE = {
-    "p300": "Check the electrodes at Pz, PO7 and PO8, practise counting the flashes, rest, and calibrate again. "
-    "If it stays poor, try SSVEP.",
-    "ssvep": "Check the electrodes at O1, Oz and O2, dim the room, sit closer, and screen the frequencies. "
-    "If it stays poor, try P300.",
+    "p300": "practise counting the flashes, rest, and calibrate again. If it stays poor, try SSVEP.",
+    "ssvep": "dim the room, sit closer, and screen the frequencies. If it stays poor, try P300.",
 }
 
 
@@ -49,9 +48,15 @@ def judge(trials: Sequence[Trial], settings: Settings) -> Verdict:
         f"{right} of {len(trials)} keys were recognised, each without learning from it, in {seconds:.1f} s on average."
     )
     if accuracy >= 0.9:
-        speed = (2 * accuracy - 1) * 60 / (seconds + settings.pause_s)
+        speed = (2 * accuracy - 1) * 60 / (seconds + settings.cue_s)
         return Verdict(f"Good. {found} Expect about {speed:.0f} keys a minute.", accuracy, seconds)
     outlook = (
         "Usable, but expect waits and corrections." if accuracy >= _USABLE else "Poor: spelling will hardly work yet."
     )
-    return Verdict(f"{outlook} {found} {_ADVICE[settings.paradigm]}", accuracy, seconds)
+    advice = f"Check the electrodes at {_ELECTRODES[settings.paradigm]}, {_ADVICE[settings.paradigm]}"
+    return Verdict(f"{outlook} {found} {advice}", accuracy, seconds)
+
+
+def what_to_try(paradigm: str) -> str:
+    """For the operator, when attempt after attempt gives nothing."""
+    return f"No key lately. If they are trying: check the electrodes at {_ELECTRODES[paradigm]}, or calibrate."

@@ -51,8 +51,8 @@ class Keyboard:
 
     @property
     def calibration_s(self) -> float:
-        each_s = self.plan(random.Random(0), calibrating=True).duration_s + self.settings.pause_s
-        return self.settings.calibration.selections * each_s
+        each_s = self.plan(random.Random(0), calibrating=True).duration_s + self.settings.cue_s
+        return self.settings.calibration.planned * each_s
 
     @property
     def kind(self) -> str:

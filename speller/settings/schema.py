@@ -57,13 +57,20 @@ class Decoding(Section):
     window_s: float | None = Field(default=None, ge=0.1, le=LONGEST_SELECTION_S)
     forced: bool = False
     adapt: bool = True
+    follow_pace: bool = True
     channels: Annotated[tuple[str, ...], Listed] = ()
 
 
 class Calibration(Section):
-    selections: int = Field(default=18, ge=2, le=1000)
+    selections: int | None = Field(default=None, ge=2, le=1000)
+    most_selections: int = Field(default=18, ge=2, le=1000)
+    pause_s: float = Field(default=0.0, ge=0, le=60)
     rounds: int = Field(default=3, ge=1, le=100)
     gaze_s: float = Field(default=1.6, ge=0.3, le=30)
+
+    @property
+    def planned(self) -> int:
+        return self.selections or self.most_selections
 
 
 class Prediction(Section):
@@ -122,6 +129,11 @@ class Settings(Section):
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
         """A copy with these changes, given as nested tables or by dotted names."""
         return validated(Settings, merged(self.model_dump(), changes), "The settings")
+
+    @property
+    def cue_s(self) -> float:
+        """The pause before a cued key."""
+        return max(self.pause_s, self.calibration.pause_s)
 
     @property
     def device(self) -> Device:

@@ -8,7 +8,7 @@ from scipy import signal
 
 from speller.acquisition.positions import position
 from speller.decoding.trial import Array
-from stimuli.plans import Shown
+from speller.simulation.subject import Subject
 
 CHANNELS = ("Fz", "Cz", "Pz", "P3", "P4", "PO7", "PO8", "O1", "Oz", "O2")
 FRONTAL_CHANNELS = ("Fp1", "Fp2", "F3", "F4", "C3", "C4", "Fz", "Cz")
@@ -20,10 +20,15 @@ _HARMONICS_UV = np.array([4.5, 2.2, 0.9])
 class Traits:
     seed: int = 0
     strength: float = 1.0  # of the evoked responses; 0 is a person who has none
+    flicker_strength: float = 1.0  # of the response to flicker, on top of that
     unevenness: float = 0.0  # how much the flicker response differs between frequencies
     channels: tuple[str, ...] = CHANNELS
     rate_hz: float = 256.0
     blinks_per_minute: float = 8.0
+
+
+# Spells about as fast as the median of the real people whom docs/performance.md credits. The default is a gifted user.
+MIDDLING = Traits(strength=0.5, flicker_strength=0.6, unevenness=0.3, blinks_per_minute=15.0)
 
 
 @dataclass
@@ -50,31 +55,16 @@ class _Noise:
         return np.asarray(self._gain * noise)
 
 
-class Participant:
+class Participant(Subject):
     def __init__(self, traits: Traits, start_s: float) -> None:
+        super().__init__(traits.channels, traits.rate_hz, start_s)
         self.traits, self.eyes_closed = traits, False
         self._rng = rng = np.random.default_rng(traits.seed)
         self._places = np.array([position(name) or rng.uniform(-0.8, 0.8, 2) for name in traits.channels])
         self._tuning = rng.uniform(0, 2 * np.pi, 3)
-        self._start_s, self._made = start_s, 0
-        self._key: int | None = None
-        self._target_s = -np.inf
         self._waves: list[_Wave] = []
-        self._flicker: Shown | None = None
         self._following: list[_Wave] = []
         self._build_background()
-
-    def look(self, key: int | None, now_s: float) -> None:
-        if key != self._key:
-            self._key = key
-            self._follow_flicker(now_s)
-
-    def see(self, shown: Shown | None, now_s: float) -> None:
-        """None: the light went out."""
-        self._flicker = shown if shown and shown.codes else None
-        self._follow_flicker(shown.onset_s if shown else now_s)
-        if shown and not shown.codes and self._key is not None:
-            self._respond_to_flash(shown.onset_s, self._key in shown.keys)
 
     def make_up_mind(self, press_s: float) -> None:
         """Before a key press, Fp1 and Fp2 share fast activity in opposite phase."""
@@ -90,23 +80,20 @@ class Participant:
             )
         )
 
-    def generate(self, until_s: float) -> tuple[Array, Array]:
-        """The stamps and samples, in microvolts, since the last call."""
-        end = max(self._made, int((until_s - self._start_s) * self.traits.rate_hz) + 1)
-        stamps_s, self._made = self._start_s + np.arange(self._made, end) / self.traits.rate_hz, end
-        if not len(stamps_s):
-            return stamps_s, np.zeros((0, len(self._places)))
+    def _eeg(self, stamps_s: Array) -> Array:
+        """In microvolts."""
         self._blink(stamps_s)
         eeg = self._background(stamps_s)
         for wave in self._waves:
             during = slice(*np.searchsorted(stamps_s, (wave.start_s, wave.end_s)))
             eeg[during] += wave.shape(stamps_s[during] - wave.start_s)[:, None] * wave.pattern
         self._waves = [wave for wave in self._waves if wave.end_s > stamps_s[-1]]
-        return stamps_s, eeg
+        return eeg
 
     def response_gain(self, hz: float) -> float:
         bumps = np.cos(2 * np.pi * hz / np.array([1.7, 2.9, 4.3]) + self._tuning).sum()
-        return float(self.traits.strength * np.exp(self.traits.unevenness * bumps / 1.2))
+        traits = self.traits
+        return float(traits.strength * traits.flicker_strength * np.exp(traits.unevenness * bumps / 1.2))
 
     def _around(self, x: float, y: float, reach: float) -> Array:
         return np.asarray(np.exp(-((self._places - (x, y)) ** 2).sum(axis=1) / (2 * reach**2)))
@@ -143,26 +130,25 @@ class Participant:
             )
         )
 
-    def _respond_to_flash(self, onset_s: float, own: bool) -> None:
+    def _respond_to_flash(self, onset_s: float, gain: float) -> None:
         strength = self.traits.strength
         self._bump(onset_s + 0.11, 0.02, 1.2 * strength * self._around(0, -0.8, 0.35))
-        if own:
-            size = strength * self._rng.uniform(0.6, 1.4) * -np.expm1((self._target_s - onset_s) / 0.2)
+        if gain:
+            size = strength * self._rng.uniform(0.6, 1.4) * gain
             sides = self._around(-0.45, -0.65, 0.25) + self._around(0.45, -0.65, 0.25)
             self._bump(onset_s + self._rng.normal(0.2, 0.008), 0.028, -7.5 * size * sides)
             self._bump(onset_s + self._rng.normal(0.35, 0.025), 0.06, 11 * size * self._around(0, -0.25, 0.45))
-            self._target_s = onset_s
 
     def _follow_flicker(self, from_s: float) -> None:
         """The gazed key drives the visual cortex, and its light of `_VISUAL_DELAY_S` ago."""
         for wave in self._following:
             wave.end_s = max(wave.start_s, min(wave.end_s, from_s + _VISUAL_DELAY_S))
-        self._following, shown = [], self._flicker
-        if not shown or self._key is None or self._key >= len(shown.codes) or not shown.codes[self._key].hz:
+        self._following, shown = [], self._gazed
+        if not shown or self.eyes.key is None:
             return
-        hz, phase = shown.codes[self._key]
+        hz, phase = shown.codes[self.eyes.key]
         phase += 2 * np.pi * hz * (from_s - shown.onset_s) + self._rng.normal(0, 0.12)
-        sizes = self.response_gain(hz) * self._rng.uniform(0.8, 1.2) * _HARMONICS_UV
+        sizes = self.response_gain(hz) * shown.contrast * self._rng.uniform(0.8, 1.2) * _HARMONICS_UV
 
         def shape(seconds: Array) -> Array:
             waves = np.sin((2 * np.pi * hz * seconds + phase)[:, None] * np.arange(1, len(sizes) + 1))

@@ -2,6 +2,7 @@
 
 import random
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,24 +10,33 @@ from speller.acquisition.channels import Montage
 from speller.acquisition.source import Source
 from speller.session.rig import Rig, StandIn
 from speller.simulation.participant import Participant, Traits
+from speller.simulation.subject import Subject
 from stimuli.plans import FlashPlan, Plan, Shown
 from stimuli.stage import Press, Scene, Stage
 
 BADGE = "Simulated EEG"
+START_S = 1000.0
 _REFRESH_HZ = 60.0
 
 
+class Glance(NamedTuple):
+    time_s: float
+    key: int | None
+    attending: bool = True
+
+
 class SimulatedWorld(Stage, StandIn):
-    """The stage, and the person before it."""
+    """The stage, and the person before it: the built-in participant with these traits, or anybody else."""
 
     refresh_hz = _REFRESH_HZ
 
-    def __init__(self, traits: Traits) -> None:
+    def __init__(self, person: Traits | Subject) -> None:
         super().__init__()
-        self.now_s = 1000.0
+        self.now_s = START_S
         self.scene = Scene()
-        self.participant = Participant(traits, self.now_s)
-        self.source = Source("simulated", traits.rate_hz, Montage(traits.channels, traits.channels))
+        self.participant = subject = Participant(person, START_S) if isinstance(person, Traits) else person
+        self.source = Source("simulated", subject.rate_hz, Montage(subject.channels, subject.channels))
+        self.glances: deque[Glance] = deque()  # still to come
         self._coming: deque[Shown] = deque()
         self._end_s = 0.0
         self._press: Press | None = None
@@ -38,8 +48,10 @@ class SimulatedWorld(Stage, StandIn):
     def sleep(self, seconds: float) -> None:
         self.now_s = self.reported_until_s = self.now_s + seconds
         while self._coming and self._coming[0].onset_s <= self.now_s:
+            self._glance_until(self._coming[0].onset_s)
             self.shown.put(self._coming[0])
             self.participant.see(self._coming.popleft(), self.now_s)
+        self._glance_until(self.now_s)
         self.playing = self.playing and self.now_s < self._end_s
         if self._press and self._press.time_s <= self.now_s:
             self.presses.put(self._press)
@@ -57,7 +69,7 @@ class SimulatedWorld(Stage, StandIn):
             onsets_s = start_s + np.round(np.array(plan.onsets_s) * _REFRESH_HZ) / _REFRESH_HZ
             self._coming = deque(Shown(float(at_s), plan.on_s, keys) for at_s, keys in zip(onsets_s, plan.groups))
         else:
-            self._coming = deque([Shown(start_s, plan.duration_s, codes=plan.codes)])
+            self._coming = deque([Shown(start_s, plan.duration_s, codes=plan.codes, contrast=plan.contrast)])
         self.playing, self._end_s = True, start_s + plan.duration_s
 
     def stop(self) -> None:
@@ -69,6 +81,11 @@ class SimulatedWorld(Stage, StandIn):
         self.participant.look(key, self.now_s)
 
     def press(self, name: str, key: int | None, usual_s: float) -> None:
-        slowness = random.Random(f"{self.participant.traits.seed} {self.now_s}").uniform(0.65, 1.8)
+        slowness = random.Random(f"{self.source.recent(0.01)[1].sum()} {self.now_s}").uniform(0.65, 1.8)
         self._press = Press(name, self.now_s + usual_s * slowness, key)
         self.participant.make_up_mind(self._press.time_s)
+
+    def _glance_until(self, time_s: float) -> None:
+        while self.glances and self.glances[0].time_s <= time_s:
+            glance = self.glances.popleft()
+            self.participant.look(glance.key, glance.time_s, glance.attending)

@@ -2,26 +2,18 @@
 
 from ctypes import byref
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pyglet import gl
+
+from stimuli.screen.geometry import Box
 
 Colour = tuple[int, int, int]
 Picture = NDArray[np.uint8]  # (height, width): how much ink
 _CORNER_STEPS = 4
 _TILE_VERTICES = 3 * (4 * (_CORNER_STEPS + 1) - 2)
 _LEAST_ATLAS_WIDTH = 2048
-
-
-class Box(NamedTuple):
-    """A rectangle in pixels, by its centre, from the top left corner."""
-
-    x: float
-    y: float
-    width: float
-    height: float
 
 
 class Canvas:
@@ -46,6 +38,7 @@ class Canvas:
 
     def finish(self) -> None:
         self._tile_points = np.array([points for points, _ in self._tiles], np.float32)
+        self._whole_points = self._tile_points.copy()
         self.tile_colours = _colours([colour for _, colour in self._tiles], _TILE_VERTICES)
         self.picture_colours = _colours([entry[3] for entry in self._pictures], 4)
         atlas, places = _pack([entry[0] for entry in self._pictures])
@@ -56,6 +49,12 @@ class Canvas:
         )
         self._atlas_points = ((spans + np.reshape(places, (-1, 1, 2))) / atlas.shape[::-1]).astype(np.float32)
         self._upload(atlas)
+
+    def narrow(self, tiles: list[int], share: float) -> None:
+        """Draw these tiles at a share of their width, about their middles."""
+        across = self._whole_points[tiles, :, 0]
+        middles = (across.min(axis=1, keepdims=True) + across.max(axis=1, keepdims=True)) / 2
+        self._tile_points[tiles, :, 0] = middles + share * (across - middles)
 
     def draw(self) -> None:
         gl.glUseProgram(0)

@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 
 from stimuli.plans import FlashPlan, FlashPlayer, FlickerPlan, FlickerPlayer, player_for
 from stimuli.screen import timing
-from stimuli.screen.messages import Frame, Opened, Point, Request, WindowOptions
+from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, WindowOptions
 from stimuli.screen.painter import BACKGROUND, Painter
 from stimuli.stage import Press, Scene
 
 _DRAWING_S = 0.007
+_METER_S = 0.25  # the meter glides, since a jump would evoke a response of its own
 _REDRAW_S = 0.5  # in case another window has covered this one
 
 
@@ -52,12 +53,14 @@ def _stay_awake(window: Any) -> None:
 class FrameLoop:
     def __init__(self, window: Any, link: Connection, clock: Callable[[], float]) -> None:
         self._window, self._link, self._clock = window, link, clock
-        self._painter = Painter(*(int(side) for side in window.frameBufferSize))
+        width, height = map(int, window.frameBufferSize)
+        self._painter = Painter(width, height)
         self._rhythm = timing.measure(self._flip)
         self._scene = Scene()
         self._player: FlashPlayer | FlickerPlayer | None = None
         self._drawn: tuple[Scene | None, NDArray[np.float64] | None, float] = None, None, 0.0
         self._request = 0
+        self._progress = self._meter = 0.0
         self._escaped = False
         self._pointed: int | None = None
         self._flip_s = self._due_s = clock()
@@ -66,7 +69,7 @@ class FrameLoop:
         window.winHandle.on_mouse_motion = self._on_motion
         window.winHandle.on_mouse_press = self._on_click
         window.winHandle.on_close = lambda: self._on_key(pyglet.window.key.ESCAPE, 0)
-        link.send(Opened(self._rhythm, timing.is_virtual_display()))
+        link.send(Opened(self._rhythm, timing.is_virtual_display(), (width, height)))
 
     def run(self) -> None:
         gc.freeze()  # a full collection over PsychoPy's modules would cost several frames
@@ -96,7 +99,9 @@ class FrameLoop:
         return self._rhythm.vsync or not same or due_s > drawn_s + _REDRAW_S
 
     def _draw(self, levels: NDArray[np.float64] | None, due_s: float) -> float:
-        self._painter.draw(levels, flicker=isinstance(self._player, FlickerPlayer))
+        gliding = min(1.0, (due_s - self._drawn[2]) / _METER_S)
+        self._meter = 0.0 if levels is None else self._meter + gliding * (self._progress - self._meter)
+        self._painter.draw(levels, isinstance(self._player, FlickerPlayer), self._meter)
         self._drawn = self._scene, levels, due_s
         if not self._rhythm.vsync and levels is not None:  # only stimuli need pacing
             pyglet.gl.glFinish()
@@ -127,7 +132,10 @@ class FrameLoop:
                 return False
             if isinstance(request.what, Scene):
                 self._set_scene(request.what)
+            elif isinstance(request.what, Progress):
+                self._progress = request.what.share
             elif isinstance(request.what, FlashPlan | FlickerPlan) and not self._escaped:
+                self._progress = 0.0
                 self._player = player_for(request.what, len(self._scene.labels), self._rhythm.refresh_hz)
             else:
                 self._player = None

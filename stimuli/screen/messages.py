@@ -13,14 +13,22 @@ class WindowOptions(NamedTuple):
     screen: int = 0  # out of range: the last one
 
 
+class Progress(NamedTuple):
+    share: float
+
+
+Order = Scene | Plan | Progress | Literal["stop", "close"]
+
+
 class Request(NamedTuple):
     number: int
-    what: Scene | Plan | Literal["stop", "close"]
+    what: Order
 
 
 class Opened(NamedTuple):
     rhythm: Rhythm
     virtual: bool
+    size: tuple[int, int]
 
 
 class Frame(NamedTuple):

@@ -5,33 +5,22 @@ from numpy.typing import NDArray
 
 from stimuli.layout import Layout
 from stimuli.screen import lettering
-from stimuli.screen.canvas import Box, Canvas, Colour
+from stimuli.screen.canvas import Canvas, Colour
+from stimuli.screen.geometry import Box, key_boxes, unit_of
 from stimuli.stage import Scene
 
 BACKGROUND: Colour = (14, 17, 22)
 _PANEL, _TILE, _TILE_LIT = (24, 29, 37), (27, 32, 41), (78, 92, 116)
 _LABEL, _QUIET, _WHITE, _BLACK = (128, 137, 151), (150, 160, 175), (255, 255, 255), (0, 0, 0)
 _CUE, _CHOSEN, _NOTICE = (240, 190, 90), (96, 200, 160), (232, 196, 120)
-_DIM = (70, 76, 86)
+_METER = (72, 150, 124)
 _GAMMA = 2.2  # so that light, rather than the pixel value, is the sinusoid
-
-
-def key_boxes(layout: Layout, width: int, height: int) -> list[Box]:
-    columns, rows = layout.size
-    step_y = min(0.70 * height / rows, 1.2 * 0.94 * width / columns)
-    step_x = min(0.94 * width / columns, 2.2 * step_y)
-    left, top = (width - columns * step_x) / 2, 0.585 * height - rows * step_y / 2
-    gap = 0.15 * min(step_x, step_y)
-    return [
-        Box(left + cell.centre[0] * step_x, top + cell.centre[1] * step_y, cell.width * step_x - gap, step_y - gap)
-        for cell in layout.cells
-    ]
 
 
 class Painter:
     def __init__(self, width: int, height: int) -> None:
         self._width, self._height = width, height
-        self._unit = min(height, width / 1.5) / 100
+        self._unit = unit_of(width, height)
         self._canvas = Canvas(width, height)
         self.set_scene(Scene())
 
@@ -40,6 +29,7 @@ class Painter:
         self._scene = scene
         self._boxes: list[Box] = []
         self._tiles: list[int] = []
+        self._meters: list[int] = []
         self._labels: list[tuple[int, int, bool]] = []  # the picture, its key, and whether it is the bold one
         self._patch: int | None = None
         if scene.title:
@@ -56,21 +46,23 @@ class Painter:
         inside = (abs(x - box.x) < box.width * 0.56 and abs(y - box.y) < box.height * 0.6 for box in self._boxes)
         return next((key for key, hit in enumerate(inside) if hit), None)
 
-    def draw(self, levels: NDArray[np.float64] | None = None, flicker: bool = False) -> None:
+    def draw(self, levels: NDArray[np.float64] | None = None, flicker: bool = False, progress: float = 0.0) -> None:
         """Draw with each key at its level of light; without levels, at rest."""
+        if self._meters:
+            self._canvas.narrow(self._meters, 1.0 if self._scene.missed else progress)
         if self._tiles:
             resting = levels is None or len(levels) != len(self._tiles)
             self._tint(np.zeros(len(self._tiles)) if levels is None or resting else levels, flicker and not resting)
         self._canvas.draw()
 
     def _tint(self, levels: NDArray[np.float64], flicker: bool) -> None:
-        dim, lit = self._scene.dim, (levels > 0)[:, None]
+        lit = (levels > 0)[:, None]
         if flicker:
-            tiles = np.round(255 * (levels[:, None] * (0.2 if dim else 1.0)) ** (1 / _GAMMA))
+            tiles = np.round(255 * levels[:, None] ** (1 / _GAMMA))
             labels = np.zeros((len(levels), 3))
         else:
-            tiles = np.where(lit, _TILE_LIT if not dim else _PANEL, _TILE)
-            labels = np.where(lit, _QUIET if dim else _WHITE, _DIM if dim else _LABEL)
+            tiles = np.where(lit, _TILE_LIT, _TILE)
+            labels = np.where(lit, _WHITE, _LABEL)
         pictures, keys, bold = self._label_table
         self._canvas.tile_colours[self._tiles, :, :3] = tiles[:, None]
         self._canvas.picture_colours[pictures, :, :3] = labels[keys, None]
@@ -79,7 +71,7 @@ class Painter:
             self._canvas.tile_colours[self._patch, :, :3] = 255 * (levels[0] > 0.5)
 
     def _add_keys(self, scene: Scene, layout: Layout) -> None:
-        self._boxes, line = key_boxes(layout, self._width, self._height), max(2, round(0.45 * self._unit))
+        self._boxes, line = key_boxes(scene, self._width, self._height), max(2, round(0.45 * self._unit))
         for marked, colour in ((scene.chosen, _CHOSEN), (scene.cue, _CUE)):
             if marked is not None:
                 x, y, width, height = self._boxes[marked]
@@ -91,9 +83,10 @@ class Painter:
             self._patch = self._add_tile(Box(side / 2, self._height - side / 2, side, side), _BLACK)
 
     def _add_key(self, key: int, box: Box, label: str, large: bool) -> None:
-        if self._scene.dim:  # asleep: only the keys with a label are there, and they are small
-            side = min(box.width, box.height, 11 * self._unit)
-            box = Box(box.x, box.y, 1.5 * side, side) if label else Box(-100, -100, 20, 20)
+        if self._scene.dim and not label:  # asleep, only the keys with a label are there
+            box = Box(-100, -100, 20, 20)
+        if label and self._scene.text is not None:
+            self._add_meter(box)
         size = min(box.height, box.width) * (0.56 if large else 0.34)
         lines, size = lettering.fit(label, size, 0.88 * box.width, 0.92 * box.height)
         self._tiles.append(self._add_tile(box, _TILE))
@@ -101,6 +94,12 @@ class Painter:
             self._labels += [
                 (picture, key, bold) for picture in self._add_lines(lines, size, box.x, box.y, _LABEL, bold)
             ]
+
+    def _add_meter(self, key: Box) -> None:
+        """A line under the key. All keys have the same, so it is in sight wherever one looks, and favours none."""
+        thickness = max(2, round(0.4 * self._unit))
+        box = Box(key.x, key.y + key.height / 2 + 1.5 * thickness, 0.8 * min(key.width, key.height), thickness)
+        self._meters.append(self._canvas.add_tile(box, 0, _CUE if self._scene.missed else _METER))
 
     def _add_header(self, scene: Scene) -> None:
         unit, height, width = self._unit, self._height, 0.93 * self._width

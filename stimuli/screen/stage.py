@@ -9,11 +9,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Literal
 
 from stimuli.errors import SpellerError
 from stimuli.plans import Plan
-from stimuli.screen.messages import Frame, Opened, Point, Request, WindowOptions
+from stimuli.screen.messages import Frame, Opened, Order, Point, Progress, Request, WindowOptions
 from stimuli.screen.timing import NO_VSYNC
 from stimuli.stage import Press, Scene, Stage
 
@@ -43,7 +42,7 @@ class ScreenStage(Stage):
 
     def wait_until_open(self) -> None:
         opened = self._opened()
-        self.refresh_hz = opened.rhythm.refresh_hz
+        self.refresh_hz, self.size = opened.rhythm.refresh_hz, opened.size
         if not opened.rhythm.vsync and not opened.virtual:
             self.notices.append(NO_VSYNC)
         threading.Thread(target=self._keep_open, name="window", daemon=True).start()
@@ -66,13 +65,16 @@ class ScreenStage(Stage):
     def stop(self) -> None:
         self._send("stop")
 
+    def progress(self, share: float) -> None:
+        self._send(Progress(share))
+
     def close(self) -> None:
         self._closing = True
         self._send("close")
         self._process.join(2)
         self._process.kill()
 
-    def _send(self, what: Scene | Plan | Literal["stop", "close"]) -> None:
+    def _send(self, what: Order) -> None:
         with self._lock, suppress(OSError):  # the listener reports a window that is gone
             self._sent += 1
             self._link.send(Request(self._sent, what))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from speller.decoding.likelihood import LikelihoodDecoder, lead_in, learnable
+from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
 from speller.decoding.noise import Trust, Whitener, fit_whitener
 from speller.decoding.regression import Response, fit_response
 from speller.decoding.trial import Array, Band, Mask, Trial, once_per_trial
@@ -31,6 +31,7 @@ class OverlapDecoder(LikelihoodDecoder):
     band = Band(0.3, 14.0, 32.0)
     step_s = 0.0625
     order = 8
+    latency_s = 0.3
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
         trials = [*memory, trial] if own_noise else list(memory)
@@ -41,7 +42,8 @@ class OverlapDecoder(LikelihoodDecoder):
             return None
         white = np.vstack([whitener(stretch) for stretch in stretches])
         weights = Trust(whitener, trial.rate_hz)(white)
-        common, response = _fit_responses(design, np.nan_to_num(white), weights)
+        chances = np.concatenate([np.full(len(past.eeg), (lesson(past) or (0, 1.0))[1]) for past in trials])
+        common, response = _fit_responses(design, np.nan_to_num(white), weights, chances)
         return _Evidence(whitener, common, response, trial.keys)
 
 
@@ -61,13 +63,15 @@ def _design(trial: Trial) -> Array:
     """(samples, 3 × bumps): the response to any flash, to the start of flashing, and to the target's flashes."""
     times_s = np.arange(len(trial.eeg)) / trial.rate_hz
     bumps = _bumps(times_s[:, None] - trial.onsets_s)
-    gains = _gains(trial.onsets_s, trial.lit)[:, trial.target] if learnable([trial]) else np.zeros(len(trial.onsets_s))
+    key, chance = lesson(trial) or (0, 0.0)
+    gains = chance * _gains(trial.onsets_s, trial.lit)[:, key]
     return np.hstack([bumps.sum(axis=1), _bumps(times_s), gains @ bumps])
 
 
-def _fit_responses(design: Array, white: Array, weights: Array) -> tuple[Array, Response]:
+def _fit_responses(design: Array, white: Array, weights: Array, chances: Array) -> tuple[Array, Response]:
     split, weighted = 2 * len(_CENTRES_S), design * weights[:, None]
     gram, moment = weighted.T @ design, weighted.T @ white
+    gram[split:, split:] = (weighted[:, split:] / chances[:, None]).T @ design[:, split:]  # its expectation
     common_gram = gram[:split, :split] + _COMMON_RIDGE * np.eye(split)
     shared, common = (np.linalg.solve(common_gram, right) for right in (gram[:split, split:], moment[:split]))
     cross = gram[split:, :split]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from speller.decoding.likelihood import LikelihoodDecoder, lead_in, learnable
+from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
 from speller.decoding.noise import Trust, Whitener, fit_whitener
 from speller.decoding.ssvep import response
 from speller.decoding.ssvep.alpha import AlphaRival
@@ -25,24 +25,24 @@ class HarmonicDecoder(LikelihoodDecoder):
     step_s = 1 / 32
     learns_phases = True
     order = 16
+    latency_s = 0.13
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
         latest = np.vstack([trial.before, _without_response(trial)]) if own_noise else trial.before
         whitener = fit_whitener(_background(memory, latest), usable, self.order, _FLOOR)
         if whitener is None:
             return None
-        examples = [self._example(past, whitener) for past in learnable(memory)]
+        examples = [self._example(past, whitener, *taught) for past in memory if (taught := lesson(past))]
         locked = len(trial.phases) > 0
         return _Evidence(
             whitener, codes_of(trial), response.expect(codes_of(trial), examples, whitener.components, locked)
         )
 
-    def _example(self, trial: Trial, whitener: Whitener) -> Example:
-        assert trial.target is not None
+    def _example(self, trial: Trial, whitener: Whitener, key: int, chance: float) -> Example:
         white = whitener(lead_in(trial, self.order)[: self.order + response.TEMPLATE_SAMPLES])
         doubted = len(trial.phases) and trial not in self._calibration
-        weights = Trust(whitener, trial.rate_hz)(white) * (_SELF_TAUGHT if doubted else 1)
-        return Example(codes_of(trial)[trial.target], np.where(weights[:, None] > 0, white, 0.0), weights)
+        weights = Trust(whitener, trial.rate_hz)(white) * chance * (_SELF_TAUGHT if doubted else 1)
+        return Example(codes_of(trial)[key], np.where(weights[:, None] > 0, white, 0.0), weights)
 
 
 def _background(memory: Sequence[Trial], latest: Array) -> list[Array]:
@@ -58,11 +58,12 @@ def _background(memory: Sequence[Trial], latest: Array) -> list[Array]:
 @once_per_trial
 def _without_response(trial: Trial) -> Array:
     """Left in, a response would be learned as background, and a person who kept looking would never be heard."""
-    key = trial.target if learnable([trial]) else sharp_line(trial)
+    guess, chance = lesson(trial) or (None, 0.0)
+    key = guess if chance > 0.5 else sharp_line(trial)
     if key is None:
         return trial.eeg
     carrier = carriers((codes_of(trial)[key],), 0, len(trial.eeg))[0]
-    waves = np.hstack([carrier.real, carrier.imag])
+    waves = np.hstack([carrier.real, carrier.imag]) * ~np.isnan(trial.eeg).all(axis=1, keepdims=True)
     gram = waves.T @ waves + 20 * np.eye(waves.shape[1])
     return np.asarray(trial.eeg - waves @ np.linalg.solve(gram, waves.T @ np.nan_to_num(trial.eeg)))
 

@@ -1,0 +1,80 @@
+"""Free spelling by doubles of real people: `python -m benchmarks.closed_loop [PRESET[:cold|:calibrated|:away] ...]`."""
+
+import argparse
+import os
+import random
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.shared import on_all_cores, opened, print_row, recordings
+from speller.runs.simulate import simulate, some_sentences
+from speller.settings.files import load_settings
+from speller.settings.keyboard import Keyboard
+from speller.simulation.likeness import Likeness, fit_likeness
+from speller.simulation.typist import Errand
+
+PEOPLE = {"p300": (("p300/guger", "p300/wadsworth", "idle/shaabani"), 360), "ssvep": (("ssvep/nakanishi",), 120)}
+USUAL = ["p300-sub-block:cold", "p300-sub-block:calibrated", "ssvep-screen:cold", "ssvep-screen:calibrated"]
+
+
+@cache
+def likeness(path: Path) -> Likeness:
+    return fit_likeness(opened(path, calibrated=True)[::-1])
+
+
+def text(keyboard: Keyboard, seconds: float, seed: int) -> str:
+    """From the file that SPELLER_SENTENCES names, or else from the shipped sentences."""
+    if "SPELLER_SENTENCES" not in os.environ:
+        return some_sentences(keyboard, seconds, seed)
+    lines = re.findall("^[a-z ]{15,45}$", Path(os.environ["SPELLER_SENTENCES"]).read_text(), re.MULTILINE)
+    return "".join(f"{line}. " for line in random.Random(seed).sample(lines, 15))
+
+
+def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dict:
+    preset, *how = row.split(":")
+    keyboard = Keyboard.of(load_settings(preset, options.set))
+    seconds = options.seconds or PEOPLE[keyboard.settings.paradigm][1]
+    seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
+    errand = Errand("" if "away" in how else text(keyboard, seconds, seed), seconds, options.search, seed)
+    return simulate(keyboard, likeness(path), errand, "calibrated" in how, options.recovery) | {"seconds": seconds}
+
+
+def measure(row: str, options: argparse.Namespace) -> None:
+    folders = options.people or PEOPLE[load_settings(row.split(":")[0]).paradigm][0]
+    paths = [path for folder in folders for path in recordings(folder)]
+    runs = on_all_cores(spelled, [(path, seed, row, options) for path in paths for seed in range(options.seeds)])
+
+    def table(name: str, missing: float = np.inf) -> np.ndarray:
+        return np.array([missing if run[name] is None else run[name] for run in runs]).reshape(len(paths), -1)
+
+    speeds, firsts, keys = table("characters_per_minute"), table("first_key_s"), table("keys")
+    if "away" in row:
+        print_row(row, f"{keys.sum()} keys in {table('seconds').sum() / 60:.0f} min", keys.sum(axis=1))
+        return
+    print_row(
+        row,
+        f"{speeds.mean():.1f} characters/min, weakest {speeds.mean(axis=1).min():.1f}",
+        f"{table('wrong').sum() / max(1, keys.sum()):.1%} of {keys.sum()} wrong",
+        f"first key: median {np.median(firsts):.0f} s, latest {firsts.max():.0f} s",
+        f"calibration: median {np.median(table('calibration_s', 0)):.0f} s",
+    )
+    for name in ("characters_per_minute", "first_key_s", "wrong", "calibration_s") if options.each else ():
+        print(f"  {name}: {'  '.join('/'.join(f'{value:.0f}' for value in own) for own in table(name, -1))}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", default=USUAL)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float)
+    parser.add_argument("--search", type=float, default=0.9)
+    parser.add_argument("--recovery", type=float, default=0.55)
+    parser.add_argument("--people", action="append")
+    parser.add_argument("--set", action="append", default=[])
+    parser.add_argument("--each", action="store_true", help="also print each person's runs")
+    arguments = parser.parse_args()
+    for each in arguments.rows:
+        measure(each, arguments)

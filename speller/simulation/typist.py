@@ -1,0 +1,128 @@
+"""A simulated person who spells freely. They know what the keyboard shows, and take a while to find each key."""
+
+import re
+from collections import deque
+from dataclasses import dataclass
+from os.path import commonprefix
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from speller.language.words import strokes
+from speller.simulation.simulated_time import Glance, SimulatedWorld
+from speller.simulation.subject import Subject
+from speller.storage.recording import Marker
+from stimuli.stage import Press
+
+_SEARCH_SPREAD = 0.4  # of its logarithm
+_CUED_EFFORT = 0.5  # a framed key is found sooner
+_EASY_WORDS = 5  # more suggested words than these take longer to read
+_KEY_NAMES = {" ": "SPACE", "\n": "ENTER"}
+
+
+@dataclass(frozen=True)
+class Errand:
+    text: str  # empty: look at no key
+    seconds: float  # from the first keyboard
+    search_s: float = 0.9  # the median time to find the next key
+    seed: int = 0
+
+
+class _Choice(NamedTuple):
+    time_s: float
+    meant: bool
+
+
+class Typist(SimulatedWorld):
+    """Takes the longest suggestion that fits, erases errors, and obeys a cue. Ends the run when done or out of time."""
+
+    def __init__(self, subject: Subject, errand: Errand) -> None:
+        self._errand, self._rng = errand, np.random.default_rng([errand.seed, 1])
+        self._keyboard: Marker = {}
+        self._wanted: int | None = None
+        self._choices: list[_Choice] = []
+        self._began_s, self._text = np.inf, ""
+        self.spelling = False  # the clock starts at the first keyboard after this is set
+        super().__init__(subject)
+
+    def look(self, key: int | None) -> None:
+        """Nobody tells them: they read the keyboard."""
+
+    def sleep(self, seconds: float) -> None:
+        end_s = self._began_s + self._errand.seconds
+        super().sleep(min(seconds, max(0.0, end_s - self.now_s)))
+        if self.now_s >= end_s:
+            self.presses.put(Press("escape", self.now_s))
+
+    def read(self, time_s: float, marker: Marker) -> None:
+        if marker["event"] == "decision" and marker["key"] is not None and self._keyboard["cue"] is None:
+            meant = self._wanted is not None and marker["name"] == self._keyboard["names"][self._wanted]
+            self._choices.append(_Choice(time_s, meant))
+        if marker["event"] == "keyboard" and self.spelling:
+            self._began_s = min(self._began_s, time_s)
+        if marker["event"] == "keyboard" and marker != self._keyboard:
+            self._keyboard, self._text = marker, _continued(self._text, marker["text"] or "")
+            self._search(marker["names"], marker["labels"], marker["cue"])
+
+    def summary(self) -> dict[str, Any]:
+        right = commonprefix([_tidied(self._text), _tidied(self._errand.text)])
+        characters = sum(
+            len(_tidied(self._errand.text[:end])) <= len(right) for end in range(1, len(self._errand.text) + 1)
+        )
+        times_s = np.array([self._began_s, *(choice.time_s for choice in self._choices), self.now_s]) - self._began_s
+        return {
+            "characters_per_minute": round(60 * characters / max(times_s[-1], 1e-9), 1),
+            "first_key_s": next((round(at, 1) for at, choice in zip(times_s[1:], self._choices) if choice.meant), None),
+            "longest_wait_s": round(np.diff(times_s).max(), 1),
+            "keys": len(self._choices),
+            "wrong": sum(not choice.meant for choice in self._choices),
+            "typed": self._text,
+        }
+
+    def _search(self, names: list[str], labels: list[str], cue: int | None) -> None:
+        """For half of the search the gaze stays where it was. Then it runs along the suggestions."""
+        free = cue is None and bool(self._errand.text)
+        self._wanted = wanted_key(self._errand.text, self._text, names, labels) if free else cue
+        if free and self._wanted is None:
+            self.presses.put(Press("escape", self.now_s))
+        offered = [key for key, name in enumerate(names) if free and name.startswith("WORD")]
+        words = sum(len(labels[key].split()) for key in offered)
+        effort = 1 + max(0, words - _EASY_WORDS) / 9 if free else _CUED_EFFORT
+        search_s = self._errand.search_s * effort * self._rng.lognormal(0, _SEARCH_SPREAD)
+        times_s = self.now_s + np.linspace(search_s / 2, search_s, len(offered) + 1)
+        self.glances = deque([Glance(self.now_s, self.participant.eyes.key, attending=False)])
+        self.glances += [Glance(at_s, key, attending=False) for at_s, key in zip(times_s, offered)]
+        self.glances.append(Glance(self.now_s + search_s, self._wanted))
+
+
+def wanted_key(goal: str, text: str, names: list[str], labels: list[str]) -> int | None:
+    """None when the goal is reached."""
+    target, typed = _tidied(goal), _tidied(text)
+    if typed == target:
+        return None
+    if not target.startswith(typed):
+        ways = ["BACKSPACE"]
+    elif text.endswith(tuple(".,?!")):
+        ways = ["SPACE"]
+    else:
+        start = re.sub(r"[\w']*$", "", text)
+        fitting = {
+            name: len(label)
+            for name, label in zip(names, labels)
+            if name.startswith("WORD") and target.startswith(_tidied(f"{start}{label} "))
+        }
+        left = target[len(typed) :]
+        stroke = left[1] if re.match(" [.,?!]", left) else left[0]
+        ways = [*sorted(fitting, key=fitting.__getitem__, reverse=True), _KEY_NAMES.get(stroke, stroke)]
+    return next((names.index(name) for name in (*ways, "WAKE", "BACK", "MORE") if name in names), None)
+
+
+def _tidied(text: str) -> str:
+    """Its keystrokes, with punctuation set off by spaces, since a suggestion brings a space that a stop takes back."""
+    return re.sub(r" *([.,?!]) *", r" \1 ", strokes(text))
+
+
+def _continued(earlier: str, end: str) -> str:
+    """The whole text, of which a keyboard shows only the end."""
+    start = earlier.rfind(end[: len(end) // 2], 0, len(earlier) - len(end) // 4) if len(end) >= 200 else 0
+    return earlier[: max(0, start)] + end

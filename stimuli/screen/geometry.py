@@ -1,0 +1,47 @@
+"""Where the keys lie in a window. It needs no OpenGL, so a session can tell listeners too."""
+
+from typing import NamedTuple
+
+from stimuli.layout import Layout
+from stimuli.stage import Scene
+
+
+class Box(NamedTuple):
+    """A rectangle in pixels, by its centre, from the top left corner."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+    @property
+    def edges(self) -> list[int]:
+        """Left, top, right, bottom."""
+        across, down = self.width / 2, self.height / 2
+        return [round(self.x - across), round(self.y - down), round(self.x + across), round(self.y + down)]
+
+
+def unit_of(width: int, height: int) -> float:
+    """What all sizes are given in: a hundredth of an ordinary window's height."""
+    return min(height, width / 1.5) / 100
+
+
+def key_boxes(scene: Scene, width: int, height: int) -> list[Box]:
+    """Asleep, the keys are small."""
+    boxes = _cell_boxes(scene.layout, width, height) if scene.layout else []
+    if not scene.dim:
+        return boxes
+    sides = [min(box.width, box.height, 11 * unit_of(width, height)) for box in boxes]
+    return [Box(box.x, box.y, 1.5 * side, side) for box, side in zip(boxes, sides)]
+
+
+def _cell_boxes(layout: Layout, width: int, height: int) -> list[Box]:
+    columns, rows = layout.size
+    step_y = min(0.70 * height / rows, 1.2 * 0.94 * width / columns)
+    step_x = min(0.94 * width / columns, 2.2 * step_y)
+    left, top = (width - columns * step_x) / 2, 0.585 * height - rows * step_y / 2
+    gap = 0.15 * min(step_x, step_y)
+    return [
+        Box(left + cell.centre[0] * step_x, top + cell.centre[1] * step_y, cell.width * step_x - gap, step_y - gap)
+        for cell in layout.cells
+    ]
