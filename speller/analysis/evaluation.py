@@ -90,4 +90,7 @@ def summarise(results: Sequence[Result], keys: int, pause_s: float) -> dict[str,
 
 def usual_pause_s(recording: Recording) -> float:
     """Another program's recording gets the pause that the published figures assume."""
-    return settings_of(recording).pause_s if recording.markers else {"p300": 2.0, "ssvep": 0.5}[recording.paradigm]
+    if not recording.markers:
+        return {"p300": 2.0, "ssvep": 0.5}[recording.paradigm]
+    cue_s = settings_of(recording).cue_s
+    return float(np.mean([each.asked.get("pause_s", cue_s) for each in recording.selections] or cue_s))

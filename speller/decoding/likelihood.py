@@ -2,26 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar, Protocol
+from itertools import takewhile
+from typing import ClassVar
 
 import numpy as np
 
+from speller.decoding.accumulator import MOST_ATTEMPTS, Accumulator
 from speller.decoding.base import Decoder
-from speller.decoding.noise import Trust, Whitener
+from speller.decoding.noise import Trust
 from speller.decoding.trial import Array, Hunch, Mask, Trial, once_per_trial
 
 _ENOUGH_MEMORY_S = 15.0
 _LEAST_CHANCE = 0.02
 _LOOSE = 5.0  # times its usual size, measured against the other channels
-
-
-class Accumulator(Protocol):
-    """The evidence of one selection."""
-
-    whitener: Whitener
-
-    def add(self, trial: Trial, first: int, white: Array, trust: Trust) -> Array:
-        """Take in the whitened samples from `first` on, and return the log odds so far."""
 
 
 class LikelihoodDecoder(Decoder):
@@ -75,8 +68,19 @@ class LikelihoodDecoder(Decoder):
             if not self._own_noise and (usable.sum() in (0, self._usable.sum())):
                 return
         accumulator = self._prepare(self._memory, trial, usable, self._own_noise)
+        if accumulator and not self._own_noise:
+            accumulator.recall([(past, accumulator.whitener(lead_in(past, self.order))) for past in self._attempts(trial)])
         self._state = (accumulator, Trust(accumulator.whitener, trial.rate_hz)) if accumulator else None
         self._usable, self._done, self._log_odds = usable, 0, np.zeros(trial.keys)
+
+    def _attempts(self, trial: Trial) -> list[Trial]:
+        """The undecided trials just before this one, newest first, as far as they showed the same."""
+
+        def alike(past: Trial) -> bool:
+            same = np.array_equal(past.frequencies, trial.frequencies) and past.keys == trial.keys
+            return isinstance(past, Hunch) and same and len(past.phases) == len(past.frequencies)
+
+        return list(takewhile(alike, self._memory[: -MOST_ATTEMPTS - 1 : -1]))
 
 
 def lead_in(trial: Trial, order: int, first: int = 0) -> Array:

@@ -12,6 +12,7 @@ from speller.decoding.trial import Array, Mask
 MOST_COMPONENTS = 16
 _DESIGN_RIDGE = 30.0
 _VOLATILITY_S = 0.3
+_EVENNESS = 0.5  # less lifts the quiet directions further, and with them whatever strays in there later
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ class Trust:
 
 
 def fit_whitener(
-    stretches: Sequence[Array], usable: Mask, order: int, floor: float, design: Array | None = None
+    stretches: Sequence[Array], usable: Mask, order: int, floor: float, passband: Array, design: Array | None = None
 ) -> Whitener | None:
     """Fit by reweighted least squares, or return None with too little EEG.
 
     `design` has a row for every predicted sample, and takes up responses that are not noise.
     `floor` adds that share of white noise to the model. Without it, bands that filters have emptied would be
-    blown up, and would use up the taps that the alpha peak needs.
+    blown up, and would use up the taps that the alpha peak needs. It also leaves the result short of unit
+    variance, so that is restored in `passband`, the taps of a filter that passes what a response may hold.
     """
     mix = _mix(np.vstack(stretches)[:, usable])
     if mix is None:
@@ -76,7 +78,9 @@ def fit_whitener(
     weights = np.minimum(1, 4 * np.median(power) / np.maximum(power, 1e-12)) ** 2
     for _ in range(2):
         coefficients, sphere = _regress(inputs, present, weights, order, floor)
-        power = np.mean(((present - inputs @ coefficients) @ sphere) ** 2, axis=1)
+        white = (present - inputs @ coefficients) @ sphere
+        unit = _to_unit(white * np.sqrt(weights)[:, None], passband)
+        sphere, power = sphere @ unit, np.mean((white @ unit) ** 2, axis=1)
         level = max(float(np.median(power)) / (1 - 2 / (9 * size)) ** 3, 1e-6)  # a χ² mean, from its median
         weights = np.minimum(1, _outlier_limit(size) * level / np.maximum(power, 1e-12))
     taps = np.vstack([-coefficients[: order * size], np.eye(size)]) @ sphere
@@ -98,6 +102,13 @@ def _regress(inputs: Array, present: Array, weights: Array, order: int, floor: f
     covariance /= max(0.3, 1 - lags / len(present)) ** 2  # new EEG is predicted worse than the fitted
     values, vectors = np.linalg.eigh(covariance)
     return coefficients, vectors / np.sqrt(values) @ vectors.T
+
+
+def _to_unit(white: Array, passband: Array) -> Array:
+    passed = signal.oaconvolve(white, passband[:, None], axes=0) / np.linalg.norm(passband)
+    values, vectors = np.linalg.eigh(passed.T @ passed / len(white))
+    values = (1 - _EVENNESS) * values + _EVENNESS * values.mean() + 1e-12
+    return np.asarray(vectors / np.sqrt(values) @ vectors.T)
 
 
 def _mix(eeg: Array) -> Array | None:

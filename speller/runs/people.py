@@ -24,6 +24,7 @@ class Known(NamedTuple):
     calibration: Model | None = None
     history: Model | None = None
     notes: tuple[str, ...] = ()
+    search_s: float | None = None
 
 
 def personal_keyboard(settings: Settings, profile: Profile) -> Keyboard:
@@ -56,7 +57,8 @@ def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
     )
     path = calibrations.learned_path(profile, keyboard, simulated)
     history = models.load(path) if path.exists() and settings.decoding.adapt else None
-    return Known(calibration, history if history and history.band == kind.band else None, tuple(notes))
+    search_s = models.about(path).search_s if history else None
+    return Known(calibration, history if history and history.band == kind.band else None, tuple(notes), search_s)
 
 
 def require_calibration(keyboard: Keyboard, calibrated: bool, remedy: str) -> None:

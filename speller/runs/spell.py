@@ -15,6 +15,7 @@ from speller.language.prior import Prior
 from speller.runs.people import Known, on_montage
 from speller.runs.sessions import Run, session_for, warn_first
 from speller.session import cueing
+from speller.session.attention import Attention
 from speller.session.keeping import Keeper
 from speller.session.selector import Selector
 from speller.session.session import Session, Stopped
@@ -76,7 +77,8 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
         decoder = decoder_class(settings.paradigm, settings.decoding.decoder)()
         selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
         spelling = _spelling(stack, session, selector, writer)
-        save = partial(_save_learned, run, writer, selector, history)
+        spelling.attention = Attention(known.search_s)
+        save = partial(_save_learned, run, writer, selector, history, spelling.attention)
         stack.callback(save)
         spelling.on_decision += [writer.decisions.append, lambda _: None if selector.number % _SAVE_EVERY else save()]
         try:
@@ -129,13 +131,13 @@ def _report_crash(run: Run, session: Session, error: Exception) -> None:
     raise SpellerError(reason) from error
 
 
-def _save_learned(run: Run, writer: Writer, selector: Selector, like: Model) -> None:
+def _save_learned(run: Run, writer: Writer, selector: Selector, like: Model, attention: Attention) -> None:
     if not (writer.profile and writer.keeps and selector.decoding.adapt and selector.number):
         return
     path = calibrations.learned_path(writer.profile, run.keyboard, run.rig.simulated)
+    about = calibrations.describe(run.keyboard, run.rig.simulated)
+    about.search_s = attention.usual_search_s
     try:
-        models.save(
-            path, replace(like, trials=tuple(selector.history)), calibrations.describe(run.keyboard, run.rig.simulated)
-        )
+        models.save(path, replace(like, trials=tuple(selector.history)), about)
     except (OSError, SpellerError):
         run.note("What the decoder learned today could not be saved. Check the disk.")

@@ -14,7 +14,7 @@ from speller.settings.schema import Decoding
 from speller.storage.recording import Recording, Selection
 from stimuli.errors import SpellerError
 
-ABSTAIN_REST = 0.5  # the prior that no key is looked at, where a recording may hold rest
+ABSTAIN_REST = 0.65  # the prior that no key is looked at, where a recording may hold rest
 _CHUNK_S = 5.0
 
 

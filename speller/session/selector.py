@@ -188,8 +188,8 @@ class Selector:
         if self.decoding.adapt and sure and self.probabilities[best] >= _LEARN_CONFIDENCE:
             trial = replace(trial, target=best)
         elif self.decoding.adapt:
-            chance = posterior(log_odds, self._prior, min(self._rest, _HUNCH_REST))[best]
-            trial = Hunch.of(trial, best, float(chance))
+            chances = posterior(log_odds, self._prior, min(self._rest, _HUNCH_REST))
+            trial = Hunch.of(trial, int(chances.argmax()), float(chances.max()))
         self._history.add(trial)
 
     def _reconsider(self, sure: bool) -> None:

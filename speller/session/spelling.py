@@ -62,7 +62,7 @@ class Spelling:
         prior, rest = self._terms()
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
         plan = session.keyboard.plan_for(lit, self._rng) if self._asleep else session.keyboard.plan(self._rng)
-        session.watch({"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:]})
+        session.watch({"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:], "pause_s": self._pause_s})
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
@@ -70,6 +70,7 @@ class Spelling:
         selector.begin(prior, rest, forced, search)
         name = None if target is None else editor.layout.keys[target]
         asked: Marker = {"target": name, "prior": prior.tolist(), "rest": rest, "forced": forced, "search": search}
+        asked["pause_s"] = round(self._pause_s, 3)
         self._last = select(session, selector, plan, asked)
         self.attention.note(self._last)
         self._act(self._last, target)

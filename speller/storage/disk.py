@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from stimuli.errors import SpellerError
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Part(BaseModel):
@@ -60,7 +60,7 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def save(path: Path, document: Stored) -> None:
-    write_whole(path, document.model_dump_json(indent=1).encode())
+    write_whole(path, document.model_copy(update={"format": FORMAT}).model_dump_json(indent=1).encode())
 
 
 def load(path: Path, schema: type[Document]) -> Document:

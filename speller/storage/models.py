@@ -29,6 +29,7 @@ class About(disk.Part):
     recording: str = ""
     verdict: str = ""
     poor: bool = False
+    search_s: float | None = None  # how long the person usually takes to find a key
 
 
 class _Header(disk.Stored):

@@ -40,7 +40,7 @@ class CalibratePage(RunPage):
             stale = "The frequencies have changed, so the last calibration is stale. " if found else ""
             self.verdict.setText(
                 f"{stale}The person looks at one key after another, "
-                f"for about {max(1, keyboard.calibration_s / 60):.0f} min. It makes spelling faster."
+                f"for up to {max(1, keyboard.calibration_s / 60):.0f} min. It makes spelling faster."
             )
 
     def show_running(self, running: bool) -> None:
@@ -55,7 +55,7 @@ class CalibratePage(RunPage):
             minutes, seconds = divmod(round(update["left_s"]), 60)
             self._left.setText(
                 f"{update['done']} of {update['total']} keys"
-                + (f", {minutes}:{seconds:02d} left" if update["left_s"] else "")
+                + (f", at most {minutes}:{seconds:02d} left" if update["left_s"] else "")
             )
         elif update["event"] == "response":
             self._plot.clear()

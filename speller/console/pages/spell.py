@@ -35,6 +35,7 @@ class SpellPage(RunPage):
         self._options = {flag: QCheckBox(text) for text, flag in _OPTIONS.items()}
         self._before = panel(row((self.copy, 1), *self._options.values()))
         self._results: list[Result] = []
+        self._pauses_s: list[float] = []
         self._spelled = False
         self.primary = button("", lambda: self.advanced.emit() if self._spelled else self._spell(), "primary")
         self._again = button("Spell again", self._spell)
@@ -45,7 +46,7 @@ class SpellPage(RunPage):
         return self.state.lacks_calibration()
 
     def enter(self) -> None:
-        self._layout, self._pause_s, self._spelled = self.state.keyboard.layout, self.state.settings.pause_s, False
+        self._layout, self._spelled = self.state.keyboard.layout, False
         self.keys.set_keys(self._layout, [name.capitalize().rstrip("12345") or name for name in self._layout.keys])
         self._show_text(load_text(self.state.person.folder, kind_of(self._layout, False, self.state.simulated)))
         self.figures.setText("Each key darkens as its evidence grows.")
@@ -63,6 +64,7 @@ class SpellPage(RunPage):
             self._show_text(update["text"])
         if update["event"] == "keys":
             self.keys.set_keys(self._layout, update["labels"])
+            self._pauses_s.append(update["pause_s"])
         elif update["event"] == "evidence":
             self.keys.set_heat(update["probabilities"])
         elif update["event"] == "decision":
@@ -72,7 +74,7 @@ class SpellPage(RunPage):
             self._spelled = bool(update["recording"] and self._results)
 
     def _spell(self) -> None:
-        self._results = []
+        self._results, self._pauses_s = [], []
         copy = [f"--copy={self.copy.text().strip()}"] if self.copy.text().strip() else []
         self.start(["spell", *copy, *(flag for flag, box in self._options.items() if box.isChecked())])
 
@@ -81,6 +83,7 @@ class SpellPage(RunPage):
 
     def _figures(self) -> str:
         typed = sum(result.key is not None for result in self._results)
-        speed = 60 * typed / sum(result.seconds + self._pause_s for result in self._results)
-        summary = summarise(self._results, len(self._layout.keys), self._pause_s)
+        pause_s = sum(self._pauses_s) / max(1, len(self._pauses_s))
+        speed = 60 * typed / sum(result.seconds + pause_s for result in self._results)
+        summary = summarise(self._results, len(self._layout.keys), pause_s)
         return f"{typed} keys, {speed:.1f} a minute." + (f"  {summary['accuracy']:.0%} right." if summary else "")

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from speller.decoding.accumulator import Accumulator, Sums
 from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
 from speller.decoding.noise import Trust, Whitener, fit_whitener
 from speller.decoding.regression import Response, fit_response
@@ -20,9 +21,10 @@ _CENTRES_S = np.arange(0.04, 0.85, 0.04)  # a response is a sum of Gaussian bump
 _WIDTH_S = 0.024
 _REACH_S = 0.92
 _PRIOR = 0.02 * np.exp(-(((_CENTRES_S - 0.35) / 0.25) ** 2))
-_RECOVERY_S = 0.12  # a target flash soon after another evokes less
+_REFRACTORY, _RECOVERY_S = 1.0, 0.12  # a target flash soon after another evokes less
 _COMMON_RIDGE = 30.0
 _FLOOR = 0.02
+_PASSBAND = np.exp(-0.5 * (np.arange(-3, 4) / 32 / _WIDTH_S) ** 2)
 _TEMPER = 0.9  # responses vary from flash to flash, which the model leaves out
 
 
@@ -37,14 +39,14 @@ class OverlapDecoder(LikelihoodDecoder):
         trials = [*memory, trial] if own_noise else list(memory)
         design = np.vstack([_design(past) for past in trials])
         stretches = [lead_in(past, self.order) for past in trials]
-        whitener = fit_whitener(stretches, usable, self.order, _FLOOR, design)
+        whitener = fit_whitener(stretches, usable, self.order, _FLOOR, _PASSBAND, design)
         if whitener is None:
             return None
         white = np.vstack([whitener(stretch) for stretch in stretches])
         weights = Trust(whitener, trial.rate_hz)(white)
         chances = np.concatenate([np.full(len(past.eeg), (lesson(past) or (0, 1.0))[1]) for past in trials])
         common, response = _fit_responses(design, np.nan_to_num(white), weights, chances)
-        return _Evidence(whitener, common, response, trial.keys)
+        return _Evidence(whitener, common, response)
 
 
 def _bumps(lags_s: Array) -> Array:
@@ -55,7 +57,7 @@ def _gains(onsets_s: Array, lit: Mask) -> Array:
     """(flashes, keys): how much of a full response each flash evokes, were that key the target."""
     latest_s = np.maximum.accumulate(np.where(lit, onsets_s[:, None], -np.inf), axis=0)
     previous_s = np.vstack([np.full((1, lit.shape[1]), -np.inf), latest_s[:-1]])[: len(lit)]
-    return np.asarray(lit * -np.expm1((previous_s - onsets_s[:, None]) / _RECOVERY_S))
+    return np.asarray(lit * (1 - _REFRACTORY * np.exp((previous_s - onsets_s[:, None]) / _RECOVERY_S)))
 
 
 @once_per_trial
@@ -80,18 +82,12 @@ def _fit_responses(design: Array, white: Array, weights: Array, chances: Array) 
 
 
 @dataclass
-class _Evidence:
+class _Evidence(Accumulator):
     whitener: Whitener
     common: Array
     response: Response
-    keys: int
 
-    def __post_init__(self) -> None:
-        self._fit = np.zeros(self.keys)
-        self._pull = np.zeros((self.keys, *self.response.mean.shape))  # how the residuals would move the weights
-        self._seen = np.zeros((self.keys, len(_CENTRES_S), 1))
-
-    def add(self, trial: Trial, first: int, white: Array, trust: Trust) -> Array:
+    def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
         times_s = np.arange(first, len(trial.eeg)) / trial.rate_hz
         recent = slice(np.searchsorted(trial.onsets_s, times_s[0] - 2 * _REACH_S), None)
         onsets_s = trial.onsets_s[recent]
@@ -101,9 +97,12 @@ class _Evidence:
         rest = np.where(root > 0, rest * root, 0.0)
         features = (_gains(onsets_s, trial.lit[recent]).T @ (bumps[:, :-1] @ self.response.basis)).swapaxes(0, 1) * root
         expected = features @ self.response.mean
-        self._fit += np.einsum("ktc,ktc->k", expected, rest - expected / 2)
-        self._pull += features.swapaxes(1, 2) @ (rest - expected)
-        self._seen[..., 0] += np.einsum("ktf,ktf->kf", features, features)
-        spread = 1 + self._seen * self.response.variance
-        doubt = (self._pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(1, 2)) / 2
-        return np.asarray(_TEMPER * (self._fit + doubt))
+        fit = np.einsum("ktc,ktc->k", expected, rest - expected / 2)
+        pull = features.swapaxes(1, 2) @ (rest - expected)  # how the residuals would move the weights
+        return fit, pull, np.einsum("ktf,ktf->kf", features, features)
+
+    def log_odds(self, *sums: np.ndarray) -> Array:
+        fit, pull, seen = sums
+        spread = 1 + seen[..., None] * self.response.variance
+        doubt = (pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
+        return np.asarray(_TEMPER * (fit + doubt))

@@ -7,6 +7,8 @@ from speller.decoding.trial import Array
 
 ALPHA_HZ = np.arange(8.0, 12.6, 0.5)
 _COHERENCE_S = 1.0
+_APART_HZ = 1.2
+_TOGETHER = -1.0  # log odds: alpha is rarer while one looks at a key
 _STRENGTHS = np.array([1.0, 6.0, 36.0])[:, None, None]
 _LOG_PRIOR = np.log(0.2 / (len(ALPHA_HZ) * len(_STRENGTHS)))
 
@@ -18,17 +20,20 @@ class AlphaRival:
     harmonics, or a phase that holds.
     """
 
-    def __init__(self, axes: Complex, spreads: Array) -> None:
+    def __init__(self, axes: Complex, spreads: Array, keys_hz: Array) -> None:
+        self._apart = np.abs(keys_hz[:, None] - ALPHA_HZ) > _APART_HZ
         self._axes, self._prior = axes.conj(), _STRENGTHS * spreads
         self._variance = self._prior
         self._mean = np.zeros((len(_STRENGTHS), len(ALPHA_HZ), len(spreads)), complex)
         self._log_odds = np.zeros((len(_STRENGTHS), len(ALPHA_HZ)))
 
-    def add(self, first: int, weighted: Array, weights: Array) -> float:
-        """Return the log odds of 'alpha or nothing' against nothing."""
+    def add(self, first: int, weighted: Array, weights: Array) -> Array:
+        """(keys,): how much of each key's log odds alpha explains. Far from a key's frequency, both can be there."""
         for start in range(0, len(weights), 8):
             self._step(first + start, weighted[start : start + 8], float(weights[start : start + 8].sum()))
-        return float(np.logaddexp(np.log(0.8), np.logaddexp.reduce(self._log_odds, axis=None) + _LOG_PRIOR))
+        alpha = np.logaddexp.reduce(self._log_odds) + _LOG_PRIOR
+        beside = np.logaddexp.reduce(np.where(self._apart, alpha + _TOGETHER, -np.inf), axis=1)
+        return np.asarray(np.logaddexp(np.log(0.8), np.logaddexp.reduce(alpha)) - np.logaddexp(np.log(0.8), beside))
 
     def _step(self, first: int, weighted: Array, samples: float) -> None:
         times_s = (first + np.arange(len(weighted))) / RATE_HZ

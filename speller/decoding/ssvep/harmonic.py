@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import signal
 
+from speller.decoding.accumulator import Accumulator, Sums
 from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
 from speller.decoding.noise import Trust, Whitener, fit_whitener
 from speller.decoding.ssvep import response
 from speller.decoding.ssvep.alpha import AlphaRival
 from speller.decoding.ssvep.response import Codes, Example, Expected, carriers, codes_of
 from speller.decoding.ssvep.spectrum import sharp_line
-from speller.decoding.trial import Array, Band, Mask, Trial, once_per_trial
+from speller.decoding.trial import Array, Band, Hunch, Mask, Trial, once_per_trial
 
 _BACKGROUND_S = 90.0
 _SELF_TAUGHT = 0.5  # a key of its own choosing may be wrong, and one wrong template breeds more
 _FLOOR = 0.08
-_SCALES = np.array([0.32, 1.12, 4.0])[:, None, None, None] / 4  # a trial's response may be weak or strong
-_TEMPER = 1.12  # the floor and the weights make the whitened EEG look noisier than it is
+_PASSBAND = signal.firwin(33, [7, 32], pass_zero=False, fs=response.RATE_HZ)
+_SCALES = np.array([0.32, 1.12, 4.0])[:, None, None, None, None] / 4  # a trial's response may be weak or strong
+_TEMPER = 1.0
 
 
 class HarmonicDecoder(LikelihoodDecoder):
@@ -29,7 +32,7 @@ class HarmonicDecoder(LikelihoodDecoder):
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
         latest = np.vstack([trial.before, _without_response(trial)]) if own_noise else trial.before
-        whitener = fit_whitener(_background(memory, latest), usable, self.order, _FLOOR)
+        whitener = fit_whitener(_background(memory, latest), usable, self.order, _FLOOR, _PASSBAND)
         if whitener is None:
             return None
         examples = [self._example(past, whitener, *taught) for past in memory if (taught := lesson(past))]
@@ -58,8 +61,7 @@ def _background(memory: Sequence[Trial], latest: Array) -> list[Array]:
 @once_per_trial
 def _without_response(trial: Trial) -> Array:
     """Left in, a response would be learned as background, and a person who kept looking would never be heard."""
-    guess, chance = lesson(trial) or (None, 0.0)
-    key = guess if chance > 0.5 else sharp_line(trial)
+    key = trial.guess if isinstance(trial, Hunch) else trial.target if lesson(trial) else sharp_line(trial)
     if key is None:
         return trial.eeg
     carrier = carriers((codes_of(trial)[key],), 0, len(trial.eeg))[0]
@@ -68,35 +70,35 @@ def _without_response(trial: Trial) -> Array:
     return np.asarray(trial.eeg - waves @ np.linalg.solve(gram, waves.T @ np.nan_to_num(trial.eeg)))
 
 
-class _Evidence:
+class _Evidence(Accumulator):
     def __init__(self, whitener: Whitener, codes: Codes, expected: Expected) -> None:
         self.whitener, self._codes, self._expected = whitener, codes, expected
         self._axes, self._spreads = expected.axes.conj(), expected.spreads * _SCALES
-        self._fit = np.zeros(len(codes))
-        self._amplitudes = np.zeros(expected.spreads.shape, complex)
-        self._samples = np.zeros((*expected.spreads.shape[:2], 1))
-        nearest = np.abs(np.array(codes)[:, 0] - 10).argmin()
-        self._alpha = AlphaRival(expected.axes[nearest, 0], expected.spreads[nearest, 0])
-        self._lit = np.array(codes)[:, 0] > 0
+        self._hz = np.array(codes)[:, 0]
+        nearest = np.abs(self._hz - 10).argmin()
+        self._alpha = AlphaRival(expected.axes[nearest, 0], expected.spreads[nearest, 0], self._hz)
 
     def add(self, trial: Trial, first: int, white: Array, trust: Trust) -> Array:
+        odds = super().add(trial, first, white, trust)
+        return np.where(self._hz > 0, odds - _TEMPER * self._alpha.add(first, *self._latest), -1e3)
+
+    def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
         end = len(trial.eeg)
         weights = trust(white) * (np.arange(first, end) > response.LATENCY_S / 2 * response.RATE_HZ)
-        if 0 < self._expected.templates.shape[1] <= first:
-            weights[:] = 0  # the templates have run out
+        if self._expected.templates.shape[1]:
+            weights[max(0, self._expected.templates.shape[1] - first) :] = 0  # the templates have run out
         white = np.where(weights[:, None] > 0, white, 0.0)
+        self._latest = white * weights[:, None], weights
         templates = np.zeros((len(self._codes), *white.shape))
         known = self._expected.templates[:, first:end]
         templates[:, : known.shape[1]] = known
-        self._fit += np.einsum("ktc,ktc->kt", templates, white - templates / 2) @ weights
+        fit = np.einsum("ktc,ktc->kt", templates, white - templates / 2) @ weights
         carrier = (carriers(self._codes, first, end).conj() * weights[:, None]).swapaxes(1, 2)
-        self._amplitudes += carrier @ (white - templates)
-        self._samples += np.abs(carrier).sum(axis=2, keepdims=True)
-        rival = self._alpha.add(first, white * weights[:, None], weights)
-        return np.where(self._lit, _TEMPER * (self._fit + self._varying_part() - rival), -1e3)
+        amplitudes = ((carrier @ (white - templates))[:, :, None] @ self._axes)[:, :, 0]
+        return fit, amplitudes, np.abs(carrier).sum(axis=2, keepdims=True)
 
-    def _varying_part(self) -> Array:
-        power = np.abs(self._amplitudes[:, :, None] @ self._axes)[:, :, 0] ** 2
-        spread = 1 + self._spreads * self._samples
-        odds = (power * self._spreads / spread - np.log(spread)).sum(axis=(2, 3))
-        return np.asarray(np.logaddexp.reduce(odds, axis=0) - np.log(len(_SCALES)))
+    def log_odds(self, *sums: np.ndarray) -> Array:
+        fit, amplitudes, samples = sums
+        spread = 1 + self._spreads * samples
+        varying = (np.abs(amplitudes) ** 2 * self._spreads / spread - np.log(spread)).sum(axis=(-2, -1))
+        return np.asarray(_TEMPER * (fit + np.logaddexp.reduce(varying) - np.log(len(_SCALES))))
