@@ -4,6 +4,7 @@ import codecs
 import csv
 import difflib
 import io
+import locale
 import math
 import re
 import tomllib
@@ -12,9 +13,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from speller.notation import Notation
 from stimuli.errors import SpellerError
 
 MOST_TEXT_BYTES = 64 * 2**20
+_SUMMARY = re.compile(
+    r"((grand|sub|group|overall) ?)?(totals?|sum|mean|average|avg|median|sd|std|st\.? ?dev|standard (deviation|error)|sem"
+    r"|min(imum)?|max(imum)?|count|overall|summe|mittelwert|moyenne|합계|평균|표준편차)( ?[:.(±].*)?",
+    re.IGNORECASE,
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,30 +38,37 @@ def read_text(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise SpellerError(f"{path} cannot be read: {error.strerror}. Check the name.") from error
-    text = _decode(data)
+    text = data.decode(encoding) if (encoding := encoding_of(data)) else None
     if text is None or "\0" in text:
         raise SpellerError(f"{path} is not text in UTF-8, UTF-16, CP949 or Windows-1252. Save it as UTF-8.")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").strip("\ufeff\x1a")
     return unicodedata.normalize("NFC", text)
 
 
-def _decode(data: bytes) -> str | None:
+def decoded(data: bytes) -> str:
+    """For notes and labels, of which a wrong letter is better than a refusal."""
+    return data.decode("ascii" if data.isascii() else encoding_of(data) or "cp1252", "replace")
+
+
+def encoding_of(data: bytes, whole: bool = True) -> str | None:
+    """`data` may be only the start of a file. This computer's own code page comes before the guesses."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data:
+    if not encodings and data.count(0) > len(data) / 20:
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp949", "cp1252"]:
+    own = [name for name in [locale.getencoding()] if name.startswith("cp") and name not in ("cp949", "cp1252")]
+    for encoding in encodings or ["utf-8", *own, "cp949", "cp1252"]:
         try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
+            text = codecs.getincrementaldecoder(encoding)().decode(data, whole)
+        except UnicodeError:
             continue
         if {"cp949": _is_everyday_korean, "cp1252": _is_western}.get(encoding, lambda _: True)(text):
-            return text
+            return encoding
     return None
 
 
 def _is_western(text: str) -> bool:
     """Nearly any bytes pass as Windows-1252. Other scripts give long runs of accents, and damaged UTF-8 these pairs."""
-    return not re.search(r"[À-ÿ]{4}|[ÂÃ][\xa0-\xbf]", text)
+    return not re.search(r"[À-ÿ]{4}|[ÂÃ][\xa0-\xbf]", text) and not re.search(r"(?<!\w)[À-ÿ]{2,}(?!\w)", text)
 
 
 def _is_everyday_korean(text: str) -> bool:
@@ -94,7 +108,12 @@ class Row(dict[str, str]):
 
     def __init__(self, cells: Iterable[tuple[str, str]], place: str) -> None:
         super().__init__(cells)
-        self.place = place
+        self.place, self.notation = place, Notation()
+
+    @property
+    def is_summary(self) -> bool:
+        """Whether it is a spreadsheet's total, or the like."""
+        return bool(_SUMMARY.fullmatch(next(filter(None, self.values()), "")))
 
     def text(self, column: str) -> str:
         """The cell, or nothing where it is absent or marked so."""
@@ -108,10 +127,10 @@ class Row(dict[str, str]):
         return cell in ("yes", "y", "true", "1", "x")
 
     def number(self, column: str) -> float:
-        try:
-            value = float(self.text(column).replace(",", ".").replace("−", "-"))
-        except ValueError:
-            value = math.nan
+        if self.notation.is_ambiguous(cell := self.text(column)):
+            either = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
+            raise SpellerError(f"{self.place}: {column} is '{cell}', which can be read in two ways. Write {either}.")
+        value = self.notation.guess(cell)
         if not math.isfinite(value):
             raise SpellerError(f"{self.place}: {column} is '{self.get(column, '')}'. Write a plain number like 8.25.")
         return value
@@ -122,13 +141,13 @@ def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
     lines = read_text(path).split("\n")
     for start, line in enumerate(lines[:50]):
         for delimiter in "\t;,|":
-            header = [_column_name(cell) for cell in next(csv.reader([line[:10_000]], delimiter=delimiter), [])]
+            header = [column_name(cell) for cell in next(csv.reader([line[:10_000]], delimiter=delimiter), [])]
             if set(columns) <= set(header):
                 return _rows(path, header, "\n".join(lines[start + 1 :]), delimiter, start + 1)
     raise SpellerError(f"{path} has no header row with the columns {', '.join(columns)}. Add one.")
 
 
-def _column_name(cell: str) -> str:
+def column_name(cell: str) -> str:
     return "_".join(cell.strip().strip('"').lower().replace("-", " ").split())
 
 
@@ -139,10 +158,13 @@ def _rows(path: Path, header: list[str], body: str, delimiter: str, skipped: int
             cells, place = [cell.strip() for cell in record], f"{path}, line {skipped + reader.line_num}"
             if any(cells[len(header) :]):
                 raise SpellerError(f"{place} has more cells than the header. Quote values that contain '{delimiter}'.")
-            if any(cells) and not cells[0].startswith("# ") and list(map(_column_name, cells)) != header:
+            if any(cells) and not cells[0].startswith("# ") and list(map(column_name, cells)) != header:
                 rows.append(Row(zip(header, cells), place))
     except csv.Error as error:
         raise SpellerError(f"{path}, line {skipped + reader.line_num}: {error}. Check its quotes.") from error
+    notation = Notation.of({cell for row in rows for cell in row.values()}, delimiter)
+    for row in rows:
+        row.notation = notation
     return rows
 
 
@@ -162,7 +184,7 @@ def write_table(path: Path, rows: Sequence[dict[str, Any]], columns: Sequence[st
     check_replaceable(path, ".csv")
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.DictWriter(file, columns or list(dict.fromkeys(name for row in rows for name in row)))
-        writer.writeheader()
+        writer.writerow({name: spreadsheet_safe(name) for name in writer.fieldnames})
         writer.writerows({name: spreadsheet_safe(value) for name, value in row.items()} for row in rows)
 
 

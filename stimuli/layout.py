@@ -40,6 +40,11 @@ class Layout:
         """Build from rows of space-separated names. `SPACE*4` on the main page is four keys wide."""
         if MAIN not in pages:
             raise SpellerError(f"The layout has no page named '{MAIN}'. Add one under [pages].")
+        if {"ı", "İ"} & {word for rows in pages.values() for row in rows for word in row.split()}:
+            turkish = {"i": "İ", "ı": "I"}
+            pages = {
+                page: [" ".join(turkish.get(w, w) for w in row.split()) for row in rows] for page, rows in pages.items()
+            }
         rows = [[_name_and_width(word) for word in row.split()] for row in pages[MAIN] if row.strip()]
         names = {page: _page_names(page, lines, [len(row) for row in rows]) for page, lines in pages.items()}
         _check_main_page(names[MAIN])
@@ -56,6 +61,17 @@ class Layout:
     def keys(self) -> tuple[str, ...]:
         """The main page's names, by which events name positions."""
         return self.pages[MAIN]
+
+    @cached_property
+    def is_turkish(self) -> bool:
+        """Whether i and ı are two letters, with the capitals İ and I."""
+        return any("İ" in names for names in self.pages.values())
+
+    def lower(self, text: str) -> str:
+        return (text.replace("İ", "i").replace("I", "ı") if self.is_turkish else text).lower()
+
+    def upper(self, char: str) -> str:
+        return "İ" if char == "i" and self.is_turkish else char.upper()[0]
 
     @property
     def size(self) -> tuple[float, float]:
@@ -85,7 +101,8 @@ def _name_and_width(word: str) -> tuple[str, float]:
 
 
 def _canonical(name: str) -> str:
-    return name.upper() if len(name.upper()) == len(name) else name  # ß has no one-letter capital
+    """In capitals, but for ß, ς and ı, which would not come back from theirs."""
+    return name.upper() if name.upper().lower() == name.lower() else name
 
 
 def _page_names(page: str, lines: Sequence[str], lengths: list[int]) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ uint32_t runner_next_outputs(void)
     } else if (stale < STALE_TICKS) {
         stale++;
     } else {
-        return 0; /* dark until the watchdog resets the chip */
+        return 0; /* dark until the chip starts again */
     }
     taken = (octet)((taken + 1u) & 0xFFu); /* also when late: the core catches up, and no time is lost */
     return outputs;

@@ -4,6 +4,7 @@
  *
  * Prints the pty's path, then a line "SECONDS OUTPUTS BRIGHTNESS" whenever the pins change, and every 5 ms.
  * SECONDS is on the host's monotonic clock when SPEED is 1. CLOCK_ERROR 0.005 is a resonator 0.5% fast.
+ * "b" stands for an older bootloader, which never ends after a watchdog reset.
  * On standard input, "h" hangs the main loop, "H" hangs the chip with interrupts off, and the end of input quits.
  * After "w", time stands still from 50 ms after the host's last byte until its next, so that a busy host never
  * seems a silent one; "r" lets it run freely again.
@@ -83,6 +84,8 @@ static uint32_t driven(const avr_t *avr, int port)
     return avr->data[port] & avr->data[port - 1];
 }
 
+enum { MCUSR = 0x54, WDRF = 0x08 };
+
 static uint32_t pins(const avr_t *avr)
 {
     return driven(avr, PORTA) | driven(avr, PORTC) << 8 | driven(avr, PORTL) << 16 | driven(avr, PORTK) << 24;
@@ -99,6 +102,8 @@ static void hang(avr_t *avr, int interrupts)
     avr->sreg[S_I] = interrupts;
 }
 
+static int old_bootloader;
+
 static void exchange(avr_t *avr)
 {
     unsigned char bytes[2]; /* a slice lasts about as long as this many bytes on the line */
@@ -114,6 +119,7 @@ static void exchange(avr_t *avr)
         exit(0);
     if (count == 1 && (bytes[0] == 'h' || bytes[0] == 'H'))
         hang(avr, bytes[0] == 'h');
+    old_bootloader |= count == 1 && bytes[0] == 'b';
     if (count == 1 && (bytes[0] == 'w' || bytes[0] == 'r'))
         waits_for_host = bytes[0] == 'w';
 }
@@ -135,7 +141,7 @@ int main(int count, char **arguments)
     uint32_t last = 0;
     for (unsigned long slice = 1;; slice++) {
         while (avr->cycle < slice * SLICE_CYCLES) {
-            if (avr_run(avr) == cpu_Crashed)
+            if (avr_run(avr) == cpu_Crashed || (old_bootloader && avr->data[MCUSR] & WDRF))
                 return 1;
             if (pins(avr) != last)
                 printf("%.6f %u %u\n", start + avr->cycle / hz, last = pins(avr), avr->data[OCR2A]);

@@ -17,14 +17,15 @@ _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _NUMBERED = re.compile(r"(ch|chan|channel|eeg|exg|exg channel)?[ _-]*\d+", re.IGNORECASE)
 _NOT_EEG = re.compile(
     r"count|index|time|batt|acc|gyr|magn|trig|mark|status|stim|event|aux|digital|analog|not used|other|valid|"
-    r"interpolat|quality|^cq|packet|package|photo|diode|onset|ppg|resp|gsr|eog|ecg|ekg|emg|^sti\b|^[xyz]$",
+    r"interpolat|quality|^cq|packet|package|photo|diode|onset|ppg|resp|gsr|eog|ecg|ekg|emg|^sti\b|^[xyz]$|"
+    r"^t$|^seconds|^(delta|theta|alpha|beta|gamma|hsi)_|headband|elements|optics|heart",
     re.IGNORECASE,
 )
 
 
 def canonical(label: str) -> str:
     """`EEG O1-REF` is O1, `oz` is Oz and `T5` is P7. Unknown labels stay as they are."""
-    core = re.sub(r"^EEG[ _:.-]*|[ _:-]+(REF|LE|AVG|AR|A[12]|M[12])$|\.+$", "", label.strip().upper())
+    core = re.sub(r"^(EEG[ _:.-]*|RAW_)|[ _:-]+(REF|LE|AVG|AR|A[12]|M[12])$|\.+$", "", label.strip().upper())
     if not _ELECTRODE.fullmatch(core):
         return label.strip()
     return _OLD_NAMES.get(core, core).replace("FP", "Fp").replace("Z", "z")
@@ -43,6 +44,10 @@ def channel_names(labels: Sequence[str]) -> tuple[str, ...]:
 def check_size(channels: int, rate_hz: float, source: str) -> None:
     if not 1 <= channels <= MOST_CHANNELS:
         raise SpellerError(f"{source} has {channels} channels; the speller takes 1 to {MOST_CHANNELS}. Send fewer.")
+    if not rate_hz:
+        raise SpellerError(
+            f"{source} has a rate of 0, which stands for irregular sampling. Have its program state the sampling rate."
+        )
     if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
         raise SpellerError(
             f"{source} has a rate of {rate_hz:g} Hz; the speller takes EEG at {RATES_HZ[0]:g} to {RATES_HZ[1]:g} Hz. "

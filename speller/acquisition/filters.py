@@ -8,11 +8,34 @@ from stimuli.safety import MAINS_HZ
 
 _FLAT_S = 0.2
 _LONG_GAP_S = 0.1
+_USUAL_GAIN = 0.01
+_FAR_STEPS = 6.0  # a signal does not cover so many of its usual steps in one
+_NOTCH_HZ = 2.0  # to either side; the mains wander by a tenth of that
+_HUM_HZ = (*MAINS_HZ, *(2 * hz for hz in MAINS_HZ), *(3 * hz for hz in MAINS_HZ))  # harmonics would alias into the band
 _RUNNING_SUM = np.array([[1.0, 0, 0, 1, -1, 0]])
 
 
+class Blanks:
+    """Finds the zeros that stand in for lost packets: on all channels at once, or far from where the signal was."""
+
+    def __init__(self, channels: int) -> None:
+        self._level = np.full(channels, np.nan)  # the last value that was not zero
+        self._state = np.zeros((1, channels))
+
+    def __call__(self, samples: Array) -> Array:
+        """The samples, with NaN in their places."""
+        zero, levels = samples == 0, np.vstack([self._level, samples])
+        latest = np.maximum.accumulate(np.where(np.abs(levels) > 0, np.arange(len(levels))[:, None], 0), axis=0)
+        levels = np.take_along_axis(levels, latest, axis=0)
+        steps = np.nan_to_num(np.abs(np.diff(levels, axis=0)))
+        usual, self._state = signal.lfilter([_USUAL_GAIN], [1, _USUAL_GAIN - 1], steps, axis=0, zi=self._state)
+        self._level = levels[-1]
+        everywhere = zero.all(axis=1, keepdims=True) & (samples.shape[1] > 3)
+        return np.where(zero & (everywhere | ~(np.abs(levels[1:]) < _FAR_STEPS * usual)), np.nan, samples)
+
+
 class CausalFilter:
-    """Gives the same output however the input is cut into chunks. Flat, railed and NaN samples come out as NaN.
+    """Gives the same output however the input is cut into chunks. Flat, railed and lost samples come out as NaN.
 
     It filters the sum of the signal's steps. Leaving out the step into the first sample, across a gap or into a
     dead stretch then removes any offset without a transient.
@@ -22,11 +45,12 @@ class CausalFilter:
         self._sections = np.vstack([_RUNNING_SUM, *_design(band, rate_hz)])
         self._state = np.zeros((len(self._sections), 2, channels))
         self._last, self._last_s = np.full((1, channels), np.nan), -np.inf
+        self._blanks = Blanks(channels)
         self._unchanged = np.zeros(channels, int)
         self._flat_samples = max(8, round(_FLAT_S * rate_hz))
 
     def __call__(self, stamps_s: Array, samples: Array) -> Array:
-        samples = np.where(np.abs(samples) < 1e15, samples, np.nan)
+        samples = self._blanks(np.where(np.abs(samples) < 1e15, samples, np.nan))
         steps = np.diff(samples, axis=0, prepend=self._last)
         unchanged = self._count_unchanged(steps == 0)
         dead = (unchanged >= self._flat_samples) | np.isnan(samples)
@@ -46,5 +70,5 @@ def _design(band: Band, rate_hz: float) -> list[Array]:
         signal.butter(band.low_order, band.low_hz, "highpass", fs=rate_hz, output="sos"),
         signal.butter(4, min(band.high_hz, 0.45 * rate_hz), "lowpass", fs=rate_hz, output="sos"),
     ]
-    notches = [hz for hz in MAINS_HZ if band.notch and hz < 0.49 * rate_hz]
-    return sections + [signal.tf2sos(*signal.iirnotch(hz, 12, rate_hz)) for hz in notches]
+    stops = [(hz - _NOTCH_HZ, hz + _NOTCH_HZ) for hz in _HUM_HZ if band.notch and hz + _NOTCH_HZ < rate_hz / 2]
+    return sections + [signal.butter(2, stop, "bandstop", fs=rate_hz, output="sos") for stop in stops]

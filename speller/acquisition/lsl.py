@@ -1,7 +1,6 @@
-"""Loads liblsl, finds streams, and opens outlets."""
+"""Loads liblsl, lists streams, and opens outlets."""
 
 import os
-import time
 import uuid
 from collections.abc import Sequence
 from configparser import ConfigParser
@@ -15,7 +14,6 @@ LOOPBACK_CONFIG = Path(__file__).with_name("loopback.cfg")
 MARKER_STREAM = "speller-markers"
 SIMULATED_STREAM = "speller-simulated"
 _LISTING_S = 0.7  # liblsl asks its known peers only after half a second
-SEARCH_S = 5.0
 _EEG_TYPES = ("eeg", "exg", "signal")
 
 
@@ -27,6 +25,11 @@ class Found(NamedTuple):
     host: str
     source_id: str
     info: Any
+    namesakes: frozenset[str] = frozenset()  # the source ids of other streams of this name
+
+    @property
+    def uid(self) -> str:
+        return str(self.info.uid())
 
     @property
     def is_eeg(self) -> bool:
@@ -77,7 +80,7 @@ def now_s() -> float:
 
 
 def list_streams() -> list[Found]:
-    """Every stream of regularly sampled numbers, whatever its type says."""
+    """Every stream of numbers but markers. One with a rate of 0 is among them, so that it can be refused for that."""
     lsl = library()
     infos = {info.uid(): info for info in lsl.resolve_streams(_LISTING_S)}.values()
     return [
@@ -91,33 +94,8 @@ def list_streams() -> list[Found]:
             info,
         )
         for info in infos
-        if info.nominal_srate() > 0 and info.channel_format() != lsl.cf_string
+        if info.channel_format() != lsl.cf_string and (info.nominal_srate() > 0 or info.type().lower() != "markers")
     ]
-
-
-def find_stream(name: str | None, search_s: float = SEARCH_S) -> Found:
-    """The one stream with this name or source id; without a name, the one EEG stream."""
-    deadline_s = time.monotonic() + search_s
-    while True:
-        streams = list_streams()
-        matches = [s for s in streams if (name in (s.name, s.source_id) if name else s.is_eeg)]
-        if len(matches) == 1:
-            return matches[0]
-        if matches:
-            choices = "; ".join(f"{stream} with source id '{stream.source_id}'" for stream in matches)
-            raise SpellerError(f"Several streams match: {choices}. Say which with --stream NAME or --stream SOURCE_ID.")
-        if time.monotonic() > deadline_s:
-            raise SpellerError(_none_found(name, streams))
-
-
-def _none_found(name: str | None, others: list[Found]) -> str:
-    sought = f"No LSL stream is named '{name}'." if name else "No EEG stream was found."
-    if others:
-        return f"{sought} There is: {'; '.join(map(str, others))}. Pick one with --stream NAME."
-    return (
-        f"{sought} Start the amplifier's LSL program. If it runs on another computer, let UDP port 16571 and "
-        "ports 16572–16604 through both firewalls. To try the speller without an amplifier, run `speller demo`."
-    )
 
 
 def eeg_outlet(name: str, channels: Sequence[str], rate_hz: float) -> Any:

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy import signal
 
+from speller.acquisition.filters import Blanks
 from speller.decoding.trial import Array
 from stimuli.safety import MAINS_HZ
 
@@ -21,19 +22,25 @@ _UNITS = (("volts", 1e6, 1e-3), ("millivolts", 1e3, 0.3), ("microvolts", 1.0, 30
 
 def spectrum(samples: Array, rate_hz: float, segment_s: float = 1.0) -> tuple[Array, Array]:
     """Frequencies, and the power density of each channel as (frequencies, channels)."""
-    centred = np.nan_to_num(samples - samples[:1], posinf=0, neginf=0)
+    steps = np.diff(Blanks(samples.shape[1])(samples), axis=0, prepend=np.nan) if len(samples) else samples
+    centred = np.nan_to_num(steps, posinf=0, neginf=0).cumsum(axis=0)  # what is missing is bridged
     length = min(len(samples), round(segment_s * rate_hz))
     hz, power = signal.welch(centred, rate_hz, nperseg=length, detrend="linear", axis=0)
     return hz, power
 
 
 def assumed_unit(samples: Array, rate_hz: float) -> tuple[str, float]:
-    """The unit that gives EEG its usual size, whatever the metadata claims, and microvolts per unit."""
+    """The unit that gives EEG its usual size, whatever the metadata claims, and microvolts per unit.
+
+    Whole numbers are counts, of which nobody can tell the size.
+    """
     sizes = _band_rms(*spectrum(samples, rate_hz), 3, 40)
     if not (sizes > 0).any():
         return "microvolts", 1.0
     size = float(np.median(sizes[sizes > 0]))
-    return next(((name, factor) for name, factor, below in _UNITS if size < below), ("raw counts", 10 / size))
+    whole = bool(np.all(np.nan_to_num(samples, posinf=0, neginf=0) % 1 == 0))
+    units = (unit[:2] for unit in _UNITS if size < unit[2] and not whole)
+    return next(units, ("raw counts", 10 / size))
 
 
 def electrode_states(samples: Array, rate_hz: float) -> list[State]:
@@ -55,6 +62,7 @@ def _state(values: Array, size_uv: float, mains_uv: float, typical_uv: float) ->
     values = values[len(values) // 2 :]
     if np.isfinite(values).mean() < 0.5:
         return "flat"
+    values = values[values != 0] if np.mean(values == 0) < 0.5 else values  # lost packets
     if max(np.mean(values == np.nanmax(values)), np.mean(values == np.nanmin(values))) > 0.25:
         return "railed" if np.nanmax(np.abs(values)) > 0 else "flat"
     if size_uv < 0.02 * typical_uv:

@@ -1,100 +1,84 @@
-"""Turns the timestamps that amplifiers really send into steady ones on the local clock."""
-
-from dataclasses import dataclass
+"""What timestamps and packet counters say of a whole recording's time."""
 
 import numpy as np
 
+from speller.acquisition.dejitter import Dejitter
 from speller.decoding.trial import Array
-from stimuli.errors import SpellerError
 
-_FOREIGN_CLOCK_S = 5.0
-_MEMORY_S = 30.0
-_BREAK_S = 0.3
-
-
-@dataclass(frozen=True)
-class ClockMap:
-    """Local time = stamp × scale + offset."""
-
-    scale: float = 1.0
-    offset_s: float = 0.0
-    note: str = ""
-
-    @classmethod
-    def fit(cls, stamps: Array, arrivals_s: Array, rate_hz: float) -> "ClockMap":
-        """Compare the first seconds' stamps with when they arrived."""
-        pace = (stamps[-1] - stamps[0]) * rate_hz / (len(stamps) - 1)
-        scale = next((scale for scale in (1.0, 1e-3, 1e-6, 1e-9) if 0.2 < pace * scale < 5), None)
-        if scale is None:
-            raise SpellerError(
-                f"The stream's timestamps advance {pace:.3g} per second of samples, which fits no unit of time. "
-                "Set the sending program to use the LSL clock, and check its sampling rate."
-            )
-        lag_s = float(np.min(arrivals_s - stamps * scale))
-        if scale == 1 and -0.5 < lag_s < _FOREIGN_CLOCK_S:
-            return cls()
-        unit = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}[scale]
-        clock = "Unix time" if stamps[0] * scale > 1e9 else "the sender's own time"
-        note = (
-            f"The timestamps are {clock} in {unit}, not LSL time. They were mapped by when they arrived; "
-            "measure the remaining delay with `speller timing`."
-        )
-        return cls(scale, lag_s, note)
-
-    def __call__(self, stamps: Array) -> Array:
-        return stamps * self.scale + self.offset_s
-
-
-class Dejitter:
-    """Leaves good stamps alone, gaps included.
-
-    Samples that were stamped as their bursts arrived give themselves away by stamps that bunch up or step back.
-    Those are put on a running line through the sample count, which follows the amplifier's true rate.
-    """
-
-    def __init__(self, rate_hz: float) -> None:
-        self._period_s = 1 / rate_hz
-        self._last_s = self._last_out_s = self._jittery_until_s = -np.inf
-        self._restart(0.0)
-
-    def __call__(self, stamps_s: Array) -> Array:
-        if (np.diff(stamps_s, prepend=self._last_s) < 0.5 * self._period_s).any():
-            self._jittery_until_s = stamps_s[-1] + _MEMORY_S
-        pieces = np.split(stamps_s, np.flatnonzero(np.diff(stamps_s) > 2 * _BREAK_S) + 1)
-        smooth = np.concatenate([self._on_line(piece) for piece in pieces])
-        steady = smooth if stamps_s[-1] < self._jittery_until_s else stamps_s
-        least = 0.1 * self._period_s * np.arange(1, len(steady) + 1)  # time never stands still or runs backwards
-        steady = np.maximum(steady, np.maximum.accumulate(np.maximum(steady - least, self._last_out_s)) + least)
-        self._last_s, self._last_out_s = stamps_s[-1], steady[-1]
-        return np.asarray(steady)
-
-    def _restart(self, origin_s: float) -> None:
-        self._origin_s, self._count = origin_s, 0
-        self._weight, self._mean, self._moments = 0.0, np.zeros(2), np.zeros(2)
-
-    def _line(self, nominal_s: Array) -> Array:
-        drift = self._moments[1] / (self._moments[0] + 4.0 * self._weight + 1e-12)  # nominal until seconds have passed
-        return np.asarray(self._origin_s + nominal_s + self._mean[1] + drift * (nominal_s - self._mean[0]))
-
-    def _on_line(self, stamps_s: Array) -> Array:
-        counts = np.arange(len(stamps_s))
-        if not self._count or np.min(stamps_s - self._line((self._count + counts) * self._period_s)) > _BREAK_S:
-            self._restart(stamps_s[0])
-        nominal_s = (self._count + counts) * self._period_s
-        self._absorb(np.column_stack([nominal_s, stamps_s - self._origin_s - nominal_s]))
-        self._count += len(stamps_s)
-        return self._line(nominal_s)
-
-    def _absorb(self, points: Array) -> None:
-        """Update a regression of lateness on nominal time that slowly forgets."""
-        kept = np.exp(-len(points) * self._period_s / _MEMORY_S)
-        self._weight = kept * self._weight + len(points)
-        before = points - self._mean
-        self._mean = self._mean + before.sum(axis=0) / self._weight
-        self._moments = kept * self._moments + before[:, 0] @ (points - self._mean)
+_JUMP_S = 0.3  # jitter steps back by less than this
+_STRAY_S = 60.0
+_WRONG_RATE = 0.15
+_PIECE = 2048
+_GAP_SAMPLES = 3.5
 
 
 def measured_rate_hz(stamps_s: Array) -> float:
-    """The true sampling rate, gaps left out."""
+    """The true sampling rate, gaps left out. The stamps may be even, bunched or rounded."""
+    stamps_s = stamps_s[: 2**20]
     steps_s = np.diff(stamps_s)
-    return float(1 / np.mean(steps_s[steps_s < 1.8 * np.median(steps_s)]))
+    typical_s = np.median(steps_s)
+    even = np.abs(steps_s - typical_s) < 0.8 * typical_s
+    if even.mean() > 0.8 and steps_s[even].sum() > 0.5 * steps_s[(steps_s > 0) & (steps_s < _JUMP_S)].sum():
+        return float(1 / np.mean(steps_s[even]))
+    span = max(1, min(len(stamps_s) // 4, 1000))
+    return span / max(float(np.median(stamps_s[span:] - stamps_s[:-span])), 1e-9)
+
+
+def true_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
+    """The nominal rate, unless that is plainly wrong."""
+    measured_hz = measured_rate_hz(stamps_s[np.isfinite(stamps_s)]) if len(stamps_s) > 20 else nominal_hz
+    return nominal_hz if abs(measured_hz / nominal_hz - 1) < _WRONG_RATE else float(max(1, round(measured_hz)))
+
+
+def counter_steps(counter: Array, modulus: int, stride: int = 1) -> Array:
+    """From each sample to the next, in samples, by a counter that wraps. The first is 1."""
+    return np.append(1.0, np.maximum(1, np.nan_to_num(np.diff(counter) % modulus, nan=1) // stride))
+
+
+def found_steps(counter: Array) -> Array | None:
+    """`counter_steps` for a column whose habits are unknown, or None where it does not count samples."""
+    counter, moves = counter.astype(float), np.diff(counter[:100_000])
+    stride = np.nanmedian(moves)
+    if stride not in (1, 2) or np.mean(moves == stride) < 0.7:
+        return None
+    span = int(np.nanmax(counter) - np.nanmin(counter) + stride)
+    return counter_steps(counter, span, int(stride))
+
+
+def steadied(stamps_s: Array, rate_hz: float, steps: Array | None = None) -> tuple[Array, list[str]]:
+    """Times that rise evenly but for the gaps, and notes on what was mended."""
+    stamps_s, notes = _without_steps(stamps_s, 1 / rate_hz)
+    dejitter, times_s, done = Dejitter(rate_hz), np.empty(len(stamps_s)), 0
+    for start in range(0, len(stamps_s), _PIECE):
+        piece = slice(start, start + _PIECE)
+        part_s = dejitter(stamps_s[piece], None if steps is None else steps[piece], final=piece.stop >= len(stamps_s))
+        times_s[done : done + len(part_s)], done = part_s, done + len(part_s)
+    return times_s, notes
+
+
+def gap_notes(stamps_s: Array, rate_hz: float) -> list[str]:
+    steps_s = np.diff(stamps_s)
+    lost_s = steps_s[steps_s > _GAP_SAMPLES / rate_hz] - 1 / rate_hz
+    gaps = f"{len(lost_s)} gap{'s' * (len(lost_s) > 1)}"
+    return [f"{lost_s.sum():.2f} s of samples are missing, in {gaps}."] if len(lost_s) else []
+
+
+def _without_steps(stamps_s: Array, period_s: float) -> tuple[Array, list[str]]:
+    """A jump ahead is a gap, unless one back undoes it. Any other jump back is a clock that was set."""
+    stamps_s, known = stamps_s.copy(), np.abs(stamps_s) < 1e11
+    if not known.all():
+        stamps_s[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), stamps_s[known])
+    places = np.flatnonzero(np.abs(np.diff(stamps_s)) > _JUMP_S + period_s) + 1
+    jumps_s = stamps_s[places] - stamps_s[places - 1] - period_s
+    undone = np.abs(jumps_s[:-1] + jumps_s[1:]) < _JUMP_S
+    at_an_end = np.minimum(places, len(stamps_s) - places) * period_s < _JUMP_S
+    wrong = (jumps_s < 0) | (at_an_end & (jumps_s > _STRAY_S))
+    wrong[:-1] |= undone
+    wrong[1:] |= undone
+    if not wrong.any():
+        return stamps_s, []
+    edges, shifts_s = np.array([0, *places[wrong], len(stamps_s)]), np.cumsum([0, *jumps_s[wrong]])
+    shifts_s -= shifts_s[np.argmax(np.diff(edges) * period_s > _JUMP_S)]  # the first stretch of any length is believed
+    for start, end, seconds in zip(edges, edges[1:], shifts_s):
+        stamps_s[start:end] -= 0.0 if abs(seconds) < _JUMP_S else seconds
+    return stamps_s, [f"The timestamps jump at {wrong.sum()} places. The samples were taken to run on evenly there."]

@@ -47,13 +47,15 @@ def export(paths: Sequence[Path], out: Path, anonymous: bool = False) -> list[st
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise SpellerError(f"{out} already holds something, and was left alone. Name a new folder with --out.")
     for path in paths:  # refuse a bad one before anything is written
-        open_recording(path).require_selections()
+        (recording := open_recording(path)).require_selections()
+        recording.all_samples()
     subjects, runs, rows, written = dict[str, str](), Counter[str](), list[dict[str, Any]](), []
     for path in paths:
         recording, owner = open_recording(path), owner_of(path)
         subject = subjects.setdefault(owner, f"{len(subjects) + 1:02d}")
         runs[subject] += 1
         written.append(str(_write_run(recording, out, subject, runs[subject])))
+        written += [f"{path.name}: {note}" for note in recording.notes]
         rows += [{"subject": subject, "run": runs[subject]} | row for row in _selection_rows(recording, anonymous)]
     _write_root(out, subjects, anonymous)
     write_table(out / "selections.csv", rows, _TABLE)
@@ -65,7 +67,7 @@ def _write_run(recording: Recording, root: Path, subject: str, run: int) -> Path
     import mne_bids
 
     rate_hz, places = _sample_places(recording)
-    eeg = recording.samples[:, recording.montage.columns(recording.montage.pick(()))].astype(float)
+    eeg = recording.all_samples()[:, recording.montage.columns(recording.montage.pick(()))].astype(float)
     volts = 1e-6 * assumed_unit(eeg[: round(20 * rate_hz)], rate_hz)[1] * np.nan_to_num(eeg, posinf=0, neginf=0)
     held = volts[np.searchsorted(places, np.arange(places[-1] + 1), "right") - 1]  # a gap is flat, and so has no weight
     task = "".join(filter(str.isalnum, str(recording.marker("run").get("task", "speller"))))
@@ -91,7 +93,9 @@ def _write_events(recording: Recording, header: Path, file_times_s: Array) -> No
         for onset_s, duration_s, kind, keys in _stimuli(selection, recording.keys):
             at_s = np.interp(onset_s, recording.stamps_s, file_times_s)
             target = name_of(recording, selection.target) or "n/a"
-            lines.append(f"{at_s:.6f}\t{duration_s:.6f}\t{kind}\t{number}\t{keys}\t{target}")
+            lines.append(
+                f"{at_s:.6f}\t{duration_s:.6f}\t{kind}\t{number}\t{spreadsheet_safe(keys)}\t{spreadsheet_safe(target)}"
+            )
     presentation: dict[str, Any] = {"SoftwareName": "speller", "paradigm": recording.paradigm, "keys": recording.keys}
     if codes[0]:
         presentation |= {"frequencies": codes[0], "phases": codes[1] or None}

@@ -41,6 +41,7 @@ def _section(review: Review, prefix: str) -> Section:
     section.notes = [
         " · ".join(filter(None, (_when(review), review.settings.title, review.recording.path.name))),
         review.basis,
+        *review.recording.notes,
     ]
     section.tables = _measures(review.summary) if review.summary else [_activity(review)]
     section.text = review.recording.typed_text

@@ -154,7 +154,7 @@ class Review:
         recording, length = self.recording, round(4 * self.recording.rate_hz)
         starts = np.unique(np.linspace(0, max(0, len(recording.samples) - length), 20).astype(int))
         columns = recording.montage.columns(recording.montage.eeg)
-        return [recording.samples[start : start + length, columns].astype(float) for start in starts]
+        return [recording.samples[start : start + length][:, columns].astype(float) for start in starts]
 
     @property
     def _cross_validates(self) -> bool:

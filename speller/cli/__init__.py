@@ -15,7 +15,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         os.environ.setdefault(name, "1")  # the other cores belong to the window and the amplifier
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
-            output.reconfigure(errors="backslashreplace")
+            # Windows would give a pipe or a file its code page, which lacks most letters.
+            output.reconfigure(encoding=None if output.isatty() else "utf-8", errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # ends a run as tidily as Ctrl-C does
     from speller.cli.app import app
 

@@ -28,7 +28,7 @@ def console(
 for command in (
     *(spelling.demo, spelling.calibrate, spelling.spell, spelling.simulate, spelling.presets),
     *(files.evaluate, files.replay, files.info, files.report, files.export),
-    *(rig.doctor, rig.channels, rig.timing, rig.board),
+    *(rig.doctor, rig.amplifiers, rig.channels, rig.timing, rig.board),
 ):
     app.command()(command)
 for name, group in (

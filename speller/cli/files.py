@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from speller.cli.shared import Changes, Json, Yes, print_json, print_table
+from speller.cli.shared import Changes, Json, Yes, print_json, print_notes, print_table
 from stimuli.errors import SpellerError
 
 if TYPE_CHECKING:
@@ -98,12 +98,14 @@ def info(file: Path, as_json: Json = False) -> None:
     if as_json:
         channels = {"channels": montage.names, "eeg_channels": montage.eeg}
         sizes = {"rate_hz": recording.rate_hz, "seconds": recording.seconds, "selections": len(recording.selections)}
-        print_json(channels | sizes | {"events": events})
+        print_json(channels | sizes | {"events": events, "notes": recording.notes})
         return
     kinds = ", ".join(f"{count} × {label[:40]}" for label, count in events.most_common(12))
     print(f"Channels:   {len(montage.eeg)} of EEG: {', '.join(montage.eeg)}", *montage.notes, sep="\n            ")
     print(f"Rate:       {recording.rate_hz:g} Hz\nLength:     {recording.seconds:.1f} s")
     print(f"Events:     {events.total()}{': ' * bool(events)}{kinds}\nSelections: {len(recording.selections)}")
+    for note in recording.notes:
+        print(f"Note:       {note}")
 
 
 def report(
@@ -136,11 +138,12 @@ def _opened(
     from speller.settings.files import parse_changes
     from speller.storage.opening import open_recording
 
-    recording = open_recording(test)
+    recording, training = open_recording(test), open_recording(train) if train else None
+    print_notes(recording, training)
     recording.require_selections()
     named = {"decoding.decoder": decoder} if decoder else {}
     return (
         recording,
-        open_recording(train) if train else None,
+        training,
         settings_of(recording, parse_changes(changes or ()) | named),
     )

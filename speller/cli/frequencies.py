@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from speller.cli.shared import (
+    Amplifier,
     Changes,
     Config,
     FromConsole,
@@ -15,6 +16,7 @@ from speller.cli.shared import (
     Stream,
     User,
     conclude,
+    input_from,
     open_run,
     person,
     print_json,
@@ -37,6 +39,7 @@ def screen(
     user: User,
     config: Config = DEFAULT,
     stream: Stream = None,
+    amplifier: Amplifier = None,
     short: Annotated[bool, typer.Option("--short", help="About 6 minutes rather than 12.")] = False,
     simulated: Simulated = False,
     changes: Changes = None,
@@ -46,7 +49,7 @@ def screen(
     from speller.runs.screening import screen
 
     planner = _planner(user, config, create=True, changes=changes)
-    with open_run(planner.keyboard, planner.profile, stream, simulated, from_console) as run:
+    with open_run(planner.keyboard, planner.profile, input_from(stream, amplifier), simulated, from_console) as run:
         result = screen(run, planner, short)
     conclude(run, result, {})
 

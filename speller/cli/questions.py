@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from speller.cli.shared import Changes, Json, Stream, User, open_run, person, print_json, print_table, settings_from
+from speller.cli.shared import (
+    Amplifier,
+    Changes,
+    Json,
+    Stream,
+    User,
+    input_from,
+    open_run,
+    person,
+    print_json,
+    print_table,
+    settings_from,
+)
 
 if TYPE_CHECKING:
     from speller.decoding.selection_time.fitting import Answer
@@ -22,6 +34,7 @@ def ask(
     baseline_s: Annotated[float, typer.Option(min=0, max=600, help="Eyes open, and closed.")] = 60.0,
     swap: Annotated[bool, typer.Option("--swap", help="Swap the sides of YES and NO at random.")] = False,
     stream: Stream = None,
+    amplifier: Amplifier = None,
     changes: Changes = None,
 ) -> None:
     """Ask the questions. With rules, given or fitted earlier, each predicted key press is printed as it is found."""
@@ -31,7 +44,9 @@ def ask(
 
     asked, profile = load_questions(questions), person(user)
     found = read_rules(rules) if rules else own_rules(profile)
-    with open_run(Keyboard.of(settings_from("ssvep-yes-no", changes)), profile, stream, False, False) as run:
+    with open_run(
+        Keyboard.of(settings_from("ssvep-yes-no", changes)), profile, input_from(stream, amplifier), False, False
+    ) as run:
         ask(run, asked, found, baseline_s, swap)
     print(f"Recording: {run.recording}\n`speller questions fit` fits rules to this person's answers.")
 

@@ -7,19 +7,34 @@ from typing import Annotated
 
 import typer
 
-from speller.cli.shared import Changes, Config, Json, Stream, print_json, print_table, settings_from
+from speller.cli.shared import (
+    Amplifier,
+    Changes,
+    Config,
+    Json,
+    Language,
+    Stream,
+    input_from,
+    print_json,
+    print_table,
+    settings_from,
+)
 from stimuli.errors import SpellerError
 
 
 def doctor(
     stream: Stream = None,
+    amplifier: Amplifier = None,
     seconds: Annotated[float, typer.Option(min=0.1, max=120, help="How long to listen to the stream.")] = 5.0,
+    config: Config = "p300-sub-block",
+    language: Language = None,
+    changes: Changes = None,
     as_json: Json = False,
 ) -> None:
     """Check libraries, display, sound, board, storage and stream."""
     from speller.runs.doctor import examine
 
-    found = examine(stream, seconds)
+    found = examine(input_from(stream, amplifier), seconds, settings_from(config, changes, language))
     if as_json:
         print_json(found)
     else:
@@ -32,20 +47,28 @@ def doctor(
     raise typer.Exit(0 if all(check["ok"] for check in found["checks"]) else 1)
 
 
+def amplifiers() -> None:
+    """List the amplifiers that --amplifier reads directly."""
+    from speller.acquisition.amplifiers import board_ids, place_kind
+
+    rows = [(name, place_kind(name) or "nothing; its EEG is simulated") for name in board_ids()]
+    print_table(["Amplifier", "What may follow its name and a colon"], [*rows, ("playback", "AMPLIFIER:FILE")])
+
+
 def channels(
     stream: Stream = None,
+    amplifier: Amplifier = None,
     names: Annotated[str | None, typer.Option(metavar="Fz,Cz,…", help="One for each channel; '' forgets them.")] = None,
     exclude: Annotated[str | None, typer.Option(metavar="T7,T8,…", help="Leave out these and no others.")] = None,
 ) -> None:
     """Show, name and exclude a stream's channels. It is remembered for that amplifier."""
-    from speller.acquisition.lsl import find_stream
     from speller.runs.rigs import open_source, remember_channels
 
-    found = find_stream(stream)
+    eeg = input_from(stream, amplifier)
     if names is not None or exclude is not None:
-        with closing(open_source(found)) as source:
+        with closing(open_source(eeg.open())) as source:
             remember_channels(source, _listed(names), _listed(exclude))
-    with closing(open_source(found)) as source:
+    with closing(open_source(eeg.open())) as source:
         rows = [
             (n, name, "EEG" if name in source.montage.eeg else "left out")
             for n, name in enumerate(source.montage.names, 1)
@@ -57,6 +80,7 @@ def timing(
     channel: Annotated[str, typer.Option(metavar="NAME", help="With the photodiode, or the board's onset pin.")],
     config: Config = "p300-sub-block",
     stream: Stream = None,
+    amplifier: Amplifier = None,
     pulses: Annotated[int, typer.Option(min=5, max=500)] = 20,
     changes: Changes = None,
     as_json: Json = False,
@@ -68,10 +92,10 @@ def timing(
     from speller.storage import rigs
 
     settings = settings_from(config, changes)
-    with live_rig(Keyboard.of(settings), stream) as rig:
+    with live_rig(Keyboard.of(settings), input_from(stream, amplifier)) as rig:
         delay = measure(rig, channel, pulses)
-    with rigs.editing(rig.source.name, len(rig.source.montage.names)) as amplifier:
-        amplifier.offsets_s[settings.device] = delay.delay_s
+    with rigs.editing(rig.source.name, len(rig.source.montage.names)) as remembered:
+        remembered.offsets_s[settings.device] = delay.delay_s
     if as_json:
         print_json(delay._asdict())
     else:

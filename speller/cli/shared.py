@@ -9,20 +9,26 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
+    from speller.acquisition.inputs import Input
     from speller.runs.sessions import Run
     from speller.settings.keyboard import Keyboard
     from speller.settings.schema import Settings
     from speller.storage.profile import Profile
+    from speller.storage.recording import Recording
 
 User = Annotated[str, typer.Option(metavar="NAME", help="The person.")]
 Config = Annotated[str, typer.Option(metavar="PRESET_OR_FILE", help="`speller presets` lists the presets.")]
 Changes = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting; repeatable.")]
 Language = Annotated[str | None, typer.Option(metavar="CODE", help="en, ko, or one that you added.")]
 Stream = Annotated[str | None, typer.Option(metavar="NAME", help="The LSL stream's name or source id.")]
+Amplifier = Annotated[
+    str | None, typer.Option(metavar="NAME[:PLACE]", help="Read it directly, without LSL; see `speller amplifiers`.")
+]
 Simulated = Annotated[bool, typer.Option("--simulated", help="Use the simulated participant in place of a stream.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Skip the seizure warning.")]
 FromConsole = Annotated[bool, typer.Option("--from-console", hidden=True)]  # private: see runs/remote.py
+_MOST_ROWS = 5000  # of more, a table shows the first and the last
 
 
 def settings_from(config: str, changes: Iterable[str] | None, language: str | None = None) -> "Settings":
@@ -30,6 +36,12 @@ def settings_from(config: str, changes: Iterable[str] | None, language: str | No
 
     settings = load_settings(config, changes or ())
     return settings.changed({"language": language}) if language else settings
+
+
+def input_from(stream: str | None, amplifier: str | None) -> "Input":
+    from speller.acquisition.inputs import Input
+
+    return Input.of(stream, amplifier)
 
 
 def person(name: str) -> "Profile":
@@ -45,7 +57,7 @@ def person(name: str) -> "Profile":
 
 @contextmanager
 def open_run(
-    keyboard: "Keyboard", profile: "Profile", stream: str | None, simulated: bool, from_console: bool
+    keyboard: "Keyboard", profile: "Profile", eeg: "Input", simulated: bool, from_console: bool
 ) -> Iterator["Run"]:
     from speller.runs.remote import Remote
     from speller.runs.rigs import live_rig, simulated_rig
@@ -55,7 +67,7 @@ def open_run(
     risky = bool(profile.facts.risky_allowed)
     with profile.in_use(), ExitStack() as stack:
         remote = stack.enter_context(closing(Remote())) if from_console else None
-        rig = simulated_rig(keyboard, Traits(unevenness=0.3), risky) if simulated else live_rig(keyboard, stream, risky)
+        rig = simulated_rig(keyboard, Traits(unevenness=0.3), risky) if simulated else live_rig(keyboard, eeg, risky)
         yield Run.of(stack.enter_context(rig), keyboard, profile, remote)
 
 
@@ -71,6 +83,13 @@ def conclude(run: "Run", text: str, fields: dict[str, Any], as_json: bool = Fals
             print(f"Recording: {run.recording}")
 
 
+def print_notes(*recordings: "Recording | None") -> None:
+    """What was missing or mended in a file is never passed over in silence."""
+    for recording in filter(None, recordings):
+        for note in recording.notes:
+            print(f"{recording.path.name}: {note}", file=sys.stderr)
+
+
 def print_json(value: Any) -> None:
     print(json.dumps(value), flush=True)
 
@@ -82,7 +101,8 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     from rich.text import Text
 
     table = Table(*(Column(Text(name), overflow="fold") for name in columns), box=box.SIMPLE_HEAD, show_edge=False)
-    for row in rows:
+    listed, gap = list(rows), ["…"] * len(columns)
+    for row in listed if len(listed) <= _MOST_ROWS else [*listed[:20], gap, *listed[-20:]]:
         table.add_row(
             *(Text("–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell)) for cell in row)
         )

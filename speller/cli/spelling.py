@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from speller.cli.shared import (
+    Amplifier,
     Changes,
     Config,
     FromConsole,
@@ -16,6 +17,7 @@ from speller.cli.shared import (
     User,
     Yes,
     conclude,
+    input_from,
     open_run,
     person,
     print_json,
@@ -54,6 +56,7 @@ def calibrate(
     user: User,
     config: Config = DEFAULT,
     stream: Stream = None,
+    amplifier: Amplifier = None,
     language: Language = None,
     practice: Annotated[bool, typer.Option("--practice", help="Practise first, for up to three minutes.")] = False,
     simulated: Simulated = False,
@@ -67,7 +70,9 @@ def calibrate(
 
     settings = settings_from(config, changes, language)
     profile = person(user)
-    with open_run(personal_keyboard(settings, profile), profile, stream, simulated, from_console) as run:
+    with open_run(
+        personal_keyboard(settings, profile), profile, input_from(stream, amplifier), simulated, from_console
+    ) as run:
         verdict = calibrate(run, practice)
     fields = {"verdict": verdict.text, "accuracy": verdict.accuracy, "recording": run.recording and str(run.recording)}
     conclude(run, verdict.text, fields, as_json)
@@ -78,6 +83,7 @@ def spell(
     copy: Annotated[str | None, typer.Option(metavar="TEXT", help="Copy this and end.")] = None,
     config: Config = DEFAULT,
     stream: Stream = None,
+    amplifier: Amplifier = None,
     language: Language = None,
     private: Annotated[bool, typer.Option("--private", help="Record, save and learn nothing.")] = False,
     simulated: Simulated = False,
@@ -93,10 +99,10 @@ def spell(
     settings = settings_from(config, changes, language)
     profile = person(user)
     keyboard = personal_keyboard(settings, profile)
-    copies = copies_of([] if copy is None else [copy], keyboard)
-    writer = Writer(keyboard, copies, profile, keeps=not private, simulated=simulated)
-    known = known_of(profile, keyboard, simulated)
-    with open_run(keyboard, profile, stream, simulated, from_console) as run:
+    copies, eeg = copies_of([] if copy is None else [copy], keyboard), input_from(stream, amplifier)
+    writer = Writer(keyboard, copies, profile, keeps=not private, simulated=simulated or eeg.simulated)
+    known = known_of(profile, keyboard, writer.simulated)
+    with open_run(keyboard, profile, eeg, simulated, from_console) as run:
         if simulated and copy is None:
             follow_pointer(run.rig)
         if private:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from speller.cli.shared import Stream, person, print_table
+from speller.cli.shared import Amplifier, Stream, input_from, person, print_table
 from stimuli.errors import SpellerError
 
 app = typer.Typer(help="Repeat a published study, or run your own.")
@@ -31,6 +31,7 @@ def run(
     user: Annotated[str | None, typer.Option(metavar="NAME", help="The participant.")] = None,
     number: Annotated[int | None, typer.Option(min=1, help="Sets their order; else the next free one.")] = None,
     stream: Stream = None,
+    amplifier: Amplifier = None,
     simulate: Annotated[int, typer.Option(min=0, max=200, metavar="N", help="Run N simulated people instead.")] = 0,
     strength: Annotated[float, typer.Option(min=0, max=10, help="Of the simulated responses.")] = 1.0,
 ) -> None:
@@ -52,7 +53,7 @@ def run(
         sitting = Sitting(
             loaded,
             person(name) if user else Profile.open(name, create=True),
-            stream,
+            input_from(stream, amplifier),
             None if user else strength,
             number if user else None,
         )
@@ -75,11 +76,12 @@ def analyse(
     from speller.studies import group
     from speller.studies.design import Study
     from speller.studies.progress import participants
+    from speller.studies.table import analyse_table
     from speller.textfiles import write_table
 
     name = Path(study).stem
     if Path(study).suffix.lower() in (".csv", ".tsv", ".txt"):
-        title, sections = name, group.analyse_table(Path(study))
+        title, sections = name, analyse_table(Path(study))
     else:
         loaded = Study.load(study)
         title, sections = loaded.design.title, group.analyse(loaded, simulated or not participants(loaded.name, False))

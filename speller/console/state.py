@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from speller.acquisition.amplifiers import PLAYBACK, SYNTHETIC
+from speller.acquisition.inputs import Input
 from speller.runs.people import personal_keyboard, require_calibration
 from speller.settings.files import load_settings
 from speller.settings.keyboard import Keyboard
@@ -11,18 +13,28 @@ from speller.storage import calibrations
 from speller.storage.profile import Profile
 from stimuli.errors import SpellerError
 
+SIMULATED = "--simulated"
 _FIRST_PRESET = "p300-sub-block"
 
 
 @dataclass
 class State:
     profile: Profile | None = None
-    stream: str | None = None
-    simulated: bool = False
+    signal: str = ""  # the option that names the EEG to a run, such as --stream=NAME
     choices: dict[str, str] = field(default_factory=dict)  # `config`, and settings by their dotted names
     recording: Path | None = None  # the latest
     busy: bool = False  # a run is going on
     screens: int = 1
+
+    @property
+    def eeg(self) -> Input | None:
+        """None: the simulated participant, or nothing yet."""
+        kind, _, name = self.signal.partition("=")
+        return Input.of(name if kind == "--stream" else None, name if kind == "--amplifier" else None) if name else None
+
+    @property
+    def simulated(self) -> bool:
+        return self.signal.startswith((SIMULATED, f"--amplifier={SYNTHETIC}", f"--amplifier={PLAYBACK}"))
 
     @property
     def config(self) -> str:
@@ -52,6 +64,14 @@ class State:
     def choose_person(self, profile: Profile | None) -> None:
         self.profile, self.recording = profile, None
         self.choices = profile.facts.choices if profile else {}
+        self.signal = profile.facts.signal if profile else ""
+
+    def choose_signal(self, signal: str) -> None:
+        """A simulation is not remembered, so that tomorrow never starts with one."""
+        self.signal = signal
+        if not self.simulated:
+            with self.person.editing() as facts:
+                facts.signal = signal
 
     def choose(self, choices: dict[str, str]) -> None:
         with self.person.editing() as facts:
@@ -59,9 +79,8 @@ class State:
 
     def arguments(self) -> list[str]:
         """What every run that the console starts has on its command line."""
-        signal = "--simulated" if self.simulated else f"--stream={self.stream}"
         changes = [f"--set={change}" for change in self.changes]
-        return [f"--user={self.person.name}", f"--config={self.config}", signal, *changes, "--from-console"]
+        return [f"--user={self.person.name}", f"--config={self.config}", self.signal, *changes, "--from-console"]
 
     def calibration(self) -> calibrations.Calibration | None:
         return calibrations.latest(self.person, self.keyboard, self.simulated)
@@ -70,7 +89,7 @@ class State:
         return "" if self.profile else "Choose a person"
 
     def lacks_signal(self) -> str:
-        return self.lacks_person() or ("" if self.stream or self.simulated else "Choose a signal")
+        return self.lacks_person() or ("" if self.signal else "Choose a signal")
 
     def lacks_keyboard(self) -> str:
         if lacking := self.lacks_signal():

@@ -25,6 +25,11 @@ class Traces(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
+    def clear(self) -> None:
+        self._lines.clear()
+        self._power.clear()
+        self._traces.getAxis("left").setTicks([[]])
+
     def draw(self, eeg_uv: Array, rate_hz: float, names: Sequence[str]) -> None:
         names, step = names[:_MOST_TRACES], 1 + len(eeg_uv) // _MOST_POINTS
         shown = signal.detrend(np.nan_to_num(eeg_uv[::step, : len(names)], posinf=0, neginf=0), axis=0)

@@ -35,7 +35,9 @@ class Accumulator(ABC):
             return
         each = [self.gather(trial, 0, white, Trust(self.whitener, trial.rate_hz)) for trial, white in attempts]
         spans = sorted({0, *(min(span, len(each)) for span in _SPANS)})
-        self._sums = tuple(np.array([np.sum(part[:span], axis=0) for span in spans]) for part in map(np.array, zip(*each)))
+        self._sums = tuple(
+            np.array([np.sum(part[:span], axis=0) for span in spans]) for part in map(np.array, zip(*each))
+        )
         odds = self.log_odds(*self._sums)
         prior = _KEPT_TO * (np.array(spans) > 0)[:, None]
         self._weights = prior - np.logaddexp.reduce(prior + odds)

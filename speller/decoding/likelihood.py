@@ -69,7 +69,9 @@ class LikelihoodDecoder(Decoder):
                 return
         accumulator = self._prepare(self._memory, trial, usable, self._own_noise)
         if accumulator and not self._own_noise:
-            accumulator.recall([(past, accumulator.whitener(lead_in(past, self.order))) for past in self._attempts(trial)])
+            accumulator.recall(
+                [(past, accumulator.whitener(lead_in(past, self.order))) for past in self._attempts(trial)]
+            )
         self._state = (accumulator, Trust(accumulator.whitener, trial.rate_hz)) if accumulator else None
         self._usable, self._done, self._log_odds = usable, 0, np.zeros(trial.keys)
 

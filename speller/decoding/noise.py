@@ -11,6 +11,7 @@ from speller.decoding.trial import Array, Mask
 
 MOST_COMPONENTS = 16
 _DESIGN_RIDGE = 30.0
+_LAG_RIDGE = 1000.0  # in samples. Distant lags must earn their place, or a short fit learns the response as noise
 _VOLATILITY_S = 0.3
 _EVENNESS = 0.5  # less lifts the quiet directions further, and with them whatever strays in there later
 
@@ -95,7 +96,8 @@ def _regress(inputs: Array, present: Array, weights: Array, order: int, floor: f
     added = floor * steps.T @ steps / total
     added += (1e-6 * np.trace(added) + 1e-12) * np.eye(size)
     added_to_lags = np.kron(np.eye(order), added)
-    penalty = linalg.block_diag(total * added_to_lags, _DESIGN_RIDGE * np.eye(inputs.shape[1] - lags))
+    distant = np.kron(np.diag((np.arange(order, 0, -1) / 8) ** 4), _LAG_RIDGE * steps.T @ steps / total)
+    penalty = linalg.block_diag(total * added_to_lags + distant, _DESIGN_RIDGE * np.eye(inputs.shape[1] - lags))
     coefficients = np.linalg.solve(inputs.T @ inputs + penalty, inputs.T @ present)
     residual = present - inputs @ coefficients
     covariance = residual.T @ residual / total + added + coefficients[:lags].T @ added_to_lags @ coefficients[:lags]

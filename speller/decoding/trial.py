@@ -25,6 +25,11 @@ class Band(NamedTuple):
     notch: bool = False
 
 
+def same_eeg(first: Band, second: Band) -> bool:
+    """Whether trials cut for one serve the other. A notch takes out only what was never a response."""
+    return first._replace(notch=False) == second._replace(notch=False)
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """Sample i of `eeg` lies i / rate_hz after the first stimulus. Missing samples are NaN."""

@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import sys
 import wave
+import weakref
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -16,13 +18,17 @@ from stimuli.errors import SpellerError
 Engine = Callable[[str], None]  # speaks, and returns when it has
 _TIMEOUT_S = 30
 _PIPER_VOICE = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
-_MAC_VOICES = {"ko": ["-v", "Yuna"]}
+# One PowerShell speaks line after line, since each takes a second to start. It answers each with an empty line.
 _WINDOWS_SCRIPT = (
-    "[Console]::InputEncoding = [Text.Encoding]::UTF8; Add-Type -AssemblyName System.Speech; "
+    "$ErrorActionPreference = 'Stop'; Add-Type -AssemblyName System.Speech; "
     "$voice = New-Object Speech.Synthesis.SpeechSynthesizer; "
-    "try { $voice.SelectVoiceByHints(0, 0, 0, [Globalization.CultureInfo]'LANGUAGE') } catch {}; "
-    "$voice.Speak([Console]::In.ReadToEnd())"
+    "$own = $voice.GetInstalledVoices() | Where-Object { $_.Enabled -and $_.VoiceInfo.Culture.Name -like 'LANGUAGE*' }; "
+    "if (-not $own) { [Console]::WriteLine('no voice'); exit }; "
+    "if ($voice.Voice.Culture.Name -notlike 'LANGUAGE*') { $voice.SelectVoice(@($own)[0].VoiceInfo.Name) }; "
+    "$lines = New-Object IO.StreamReader([Console]::OpenStandardInput(), [Text.Encoding]::UTF8); "
+    "while ($null -ne ($line = $lines.ReadLine())) { if ($line) { $voice.Speak($line) }; [Console]::WriteLine() }"
 )
+_NO_VOICE = "No speech: the system has no voice for the language '{}'. Add one under {}."
 
 
 def plain(text: str) -> str:
@@ -38,9 +44,9 @@ def open_engine(voice: str, language: str) -> Engine:
     if voice.lower().endswith(".onnx") or (voice.lower() == "piper" and language == "en"):
         return _piper(voice, speaker)
     if sys.platform == "darwin":
-        return _command(["say", *_MAC_VOICES.get(language, []), "-f", "-"])
+        return _mac_voice(language)
     if sys.platform == "win32":
-        return _command(["powershell", "-NoProfile", "-Command", _WINDOWS_SCRIPT.replace("LANGUAGE", language)])
+        return _WindowsVoice(language)
     if not shutil.which("espeak-ng"):
         raise SpellerError("No speech: the system voice is missing. Install espeak-ng.")
     return lambda text: speaker.play(_espeak(text, language))
@@ -50,11 +56,41 @@ def _run(command: list[str], text: str) -> bytes:
     return subprocess.run(command, input=text.encode(), capture_output=True, timeout=_TIMEOUT_S, check=True).stdout
 
 
-def _command(command: list[str]) -> Engine:
+def _mac_voice(language: str) -> Engine:
+    """English has the voice that the user chose; another language the first that speaks it."""
+    own = re.findall(rf"^(.+?) +{language}[_-]", _run(["say", "-v", "?"], "").decode(errors="replace"), re.MULTILINE)
+    if not own:
+        raise SpellerError(_NO_VOICE.format(language, "System Settings, Accessibility, Spoken Content"))
+
     def speak(text: str) -> None:
-        _run(command, text)
+        _run(["say", *(["-v", own[0]] if language != "en" else []), "-f", "-"], text)
 
     return speak
+
+
+class _WindowsVoice:
+    def __init__(self, language: str) -> None:
+        self._language = language
+        self._process: subprocess.Popen[bytes] | None = None
+        self("")
+
+    def __call__(self, text: str) -> None:
+        process = self._process if self._process and self._process.poll() is None else self._start()
+        assert process.stdin and process.stdout
+        with suppress(OSError):
+            process.stdin.write(text.encode() + b"\n")
+        if (answer := process.stdout.readline()).strip() == b"no voice":
+            raise SpellerError(_NO_VOICE.format(self._language, "Settings, Time & language, Speech"))
+        if not answer:
+            raise SpellerError("No speech: Windows' voice does not start. Choose the voice piper.")
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        command = ["powershell", "-NoProfile", "-Command", _WINDOWS_SCRIPT.replace("LANGUAGE", self._language)]
+        self._process = subprocess.Popen(
+            command, 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+        weakref.finalize(self, self._process.kill)
+        return self._process
 
 
 @lru_cache(128)

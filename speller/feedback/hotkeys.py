@@ -1,10 +1,23 @@
 """Escape and F9, whichever window has the focus. No other key is looked at or kept."""
 
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-UNAVAILABLE = "Escape works only while the speller's window has the focus."
+UNAVAILABLE = "Escape works only while the speller's window has the focus." + (
+    " To mend that, allow the terminal under System Settings, Privacy & Security, Accessibility and Input Monitoring."
+    * (sys.platform == "darwin")
+)
+
+
+def permitted() -> bool:
+    """macOS lets a listener start that it will never tell anything."""
+    if sys.platform != "darwin":
+        return True
+    from HIServices import AXIsProcessTrusted  # pynput brings it
+
+    return bool(AXIsProcessTrusted())
 
 
 def listen(on_key: Callable[[str], None]) -> Callable[[], None] | None:
@@ -12,6 +25,8 @@ def listen(on_key: Callable[[str], None]) -> Callable[[], None] | None:
     try:
         from pynput import keyboard
     except ImportError:
+        return None
+    if not permitted():
         return None
     names, ended = {keyboard.Key.esc: "escape", keyboard.Key.f9: "pause"}, threading.Event()
 

@@ -117,11 +117,12 @@ class Editor:
         return hangul.append(self.text, self._cased(self.text, char))
 
     def _cased(self, start: str, new: str, capital: bool = False) -> str:
+        lower, upper = self.layout.lower, self.layout.upper
         if self._copying is not None:
             model = self._copying[len(start) :].ljust(len(new), self._copying[-1:] or " ")
-            return "".join(char.lower() if like.islower() else char.upper()[0] for char, like in zip(new, model))
+            return "".join((lower if like.islower() else upper)(char) for char, like in zip(new, model))
         capital = capital or words.starts_sentence(start) != self._shift or new in ("i ", "i'm ", "i'll ", "i've ")
-        return new[0].upper()[:1] + new[1:].lower() if capital else new.lower()
+        return upper(new[0]) + lower(new[1:]) if capital else lower(new)
 
     def _outcome(self, name: str, label: str, after: str) -> Outcome:
         whole = self._whole(name)

@@ -59,7 +59,9 @@ class Prior:
         usual = _USUAL | {"BACKSPACE": _USUAL["BACKSPACE"] + 2 * self._doubt}
         return np.array(
             [
-                chances.get(name, 0.0) + ending * _WORD_ENDS.get(name, 0.0) + usual.get(name, 0.0)
+                chances.get(words.strokes(editor.layout.lower(name)), 0.0)
+                + ending * _WORD_ENDS.get(name, 0.0)
+                + usual.get(name, 0.0)
                 for name in editor.names
             ]
         )

@@ -33,4 +33,4 @@ def starts_sentence(text: str) -> bool:
 
 def strokes(text: str) -> str:
     """The keys that type this text, whatever its case."""
-    return "".join(char.upper() if len(char.upper()) == 1 else char for char in hangul.decompose(text))
+    return "".join(char.upper() if char.upper().lower() == char.lower() else char for char in hangul.decompose(text))

@@ -1,38 +1,49 @@
 """Checks all that a run needs, and says what to do about each problem."""
 
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from speller.acquisition import lsl, quality
+from speller.acquisition.inputs import Input
 from speller.acquisition.source import Source
 from speller.acquisition.stamps import measured_rate_hz
 from speller.decoding.trial import Array
+from speller.feedback import hotkeys
 from speller.feedback.engines import open_engine
 from speller.home import home
-from speller.runs.rigs import open_source
+from speller.runs.rigs import open_source, start_screen
+from speller.settings.files import load_wording
+from speller.settings.schema import Settings
 from speller.storage import disk
 from speller.storage.profile import everyone
 from speller.storage.recorder import RESERVE_BYTES
 from stimuli.board.link import likely_ports
 from stimuli.errors import SpellerError
-from stimuli.screen.messages import WindowOptions
-from stimuli.screen.stage import ScreenStage
 
-_LIBRARIES = ("psychopy", "pyglet", "PyQt6", "pyqtgraph", "mne", "pyxdf", "serial", "sounddevice", "wordfreq")
+_LIBRARIES = ("psychopy", "pyglet", "PyQt6", "pyqtgraph", "mne", "serial", "sounddevice", "wordfreq", "brainflow")
 _LATE_S = 0.5
 
 
-def examine(stream: str | None, seconds: float) -> dict[str, Any]:
-    found = examine_stream(stream, seconds)  # first, while nothing else loads the machine
-    checks = [_outcome(name, check) for name, check in _CHECKS.items()]
+def examine(eeg: Input, seconds: float, settings: Settings) -> dict[str, Any]:
+    found = examine_stream(eeg, seconds)  # first, while nothing else loads the machine
+    parts: dict[str, Callable[[], str]] = {
+        "libraries": _libraries,
+        "display": partial(_display, settings),
+        "sound": partial(_sound, settings),
+    }
+    checks = [_outcome(name, check) for name, check in (parts | {"board": _board, "storage": _storage}).items()]
+    checks += [_outcome("escape", _escape)] if sys.platform == "darwin" else []
     summary = (
         f"'{found['name']}': {len(found['eeg_channels'])} EEG channels at {found['rate_hz']} Hz, in {found['unit']}."
+        + " Its EEG is simulated." * eeg.simulated
     )
     checks.append(
         {"name": "stream", "ok": found["usable"], "message": summary if found["rate_hz"] else "None was read."}
@@ -40,13 +51,13 @@ def examine(stream: str | None, seconds: float) -> dict[str, Any]:
     return {"checks": checks, "stream": found}
 
 
-def examine_stream(name: str | None, seconds: float) -> dict[str, Any]:
+def examine_stream(eeg: Input, seconds: float) -> dict[str, Any]:
     try:
-        with closing(open_source(lsl.find_stream(name))) as source:
-            return _listen(source, seconds)
+        with closing(open_source(eeg.open())) as source:
+            return _listen(source, seconds) | {"simulated": eeg.simulated}
     except SpellerError as error:
         return {
-            "name": name,
+            "name": eeg.amplifier.title if eeg.amplifier else eeg.stream,
             "rate_hz": None,
             "eeg_channels": [],
             "unit": None,
@@ -104,17 +115,24 @@ def _libraries() -> str:
     return f"All are there; liblsl is version {lsl.library().library_version() / 100:.2f}."
 
 
-def _display() -> str:
-    with closing(ScreenStage(WindowOptions((640, 360)), time.perf_counter)) as screen:
+def _display(settings: Settings) -> str:
+    """The very window that a run opens: a small one may be paced by the desktop, or lie on another monitor."""
+    with closing(start_screen(settings)) as screen:
         screen.wait_until_open()
     if screen.notices:
         raise SpellerError(" ".join(screen.notices))
-    return f"A window opens, with {screen.refresh_hz:.2f} frames a second."
+    return f"A window of {screen.size[0]}×{screen.size[1]} opens, with {screen.refresh_hz:.2f} frames a second."
 
 
-def _sound() -> str:
-    open_engine("system", "en")
-    return "There is a speaker and a system voice."
+def _sound(settings: Settings) -> str:
+    open_engine(settings.speech.voice, settings.language)(load_wording(settings.language).labels["speak"])
+    return "There is a speaker, and the voice has said a word."
+
+
+def _escape() -> str:
+    if not hotkeys.permitted():
+        raise SpellerError(hotkeys.UNAVAILABLE)
+    return "Escape and F9 reach the speller from any window."
 
 
 def _board() -> str:
@@ -133,6 +151,3 @@ def _storage() -> str:
     if free < 2 * RESERVE_BYTES:
         raise SpellerError(f"Only {free >> 20} MB are free in {home()}. Delete recordings: `speller people --help`.")
     return f"{free / 2**30:.1f} GB are free in {home()}."
-
-
-_CHECKS = {"libraries": _libraries, "display": _display, "sound": _sound, "board": _board, "storage": _storage}

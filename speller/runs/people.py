@@ -6,7 +6,7 @@ from typing import NamedTuple
 from speller.acquisition.channels import Montage
 from speller.decoding.model import Model
 from speller.decoding.registry import decoder_class
-from speller.decoding.trial import Band
+from speller.decoding.trial import Band, same_eeg
 from speller.session.playback import calibration_from
 from speller.settings.keyboard import Keyboard
 from speller.settings.schema import Settings
@@ -58,7 +58,9 @@ def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
     path = calibrations.learned_path(profile, keyboard, simulated)
     history = models.load(path) if path.exists() and settings.decoding.adapt else None
     search_s = models.about(path).search_s if history else None
-    return Known(calibration, history if history and history.band == kind.band else None, tuple(notes), search_s)
+    return Known(
+        calibration, history if history and same_eeg(history.band, kind.band) else None, tuple(notes), search_s
+    )
 
 
 def require_calibration(keyboard: Keyboard, calibrated: bool, remedy: str) -> None:
@@ -88,7 +90,9 @@ def on_montage(known: Known, settings: Settings, montage: Montage) -> tuple[Mode
 
 def _placed(model: Model, like: Model) -> Model:
     """Rounded as a recording stores it, so that evaluating the recording decides exactly as the run did."""
-    return models.from_bytes(models.to_bytes(replace(model.on(like.channels), source_channels=like.source_channels)))
+    return models.from_bytes(
+        models.to_bytes(replace(model.on(like.channels), band=like.band, source_channels=like.source_channels))
+    )
 
 
 def _fits(history: Model, montage: Montage, channels: tuple[str, ...]) -> bool:
@@ -102,7 +106,7 @@ def _fits(history: Model, montage: Montage, channels: tuple[str, ...]) -> bool:
 def _in_band(profile: Profile, found: calibrations.Calibration, band: Band) -> Model | None:
     """Another decoder than the one that was calibrated needs the trials cut afresh from the recording."""
     model = models.load(found.path)
-    if model.band == band:
+    if same_eeg(model.band, band):
         return model
     path = next((path for path in profile.recordings() if path.name == found.about.recording), None)
     return calibration_from(open_recording(path), band, model.channels) if path else None

@@ -2,7 +2,9 @@
 
 import json
 import os
+import sys
 import threading
+import time
 from collections import deque
 from contextlib import suppress
 
@@ -48,7 +50,7 @@ class Remote:
     def _read(self) -> None:
         pending = b""
         with suppress(OSError, ValueError):
-            while data := os.read(0, 4096):  # not sys.stdin, whose lock a daemon thread must not hold at exit
+            while data := _await_input():
                 *lines, pending = (pending + data).split(b"\n")
                 for line in lines:
                     self._obey(json.loads(line))
@@ -62,6 +64,17 @@ class Remote:
             self._session.message = order["message"]
         else:
             press_from_outside(self._session, order["press"])
+
+
+def _await_input() -> bytes:
+    """Not through sys.stdin, whose lock a daemon thread must not hold at exit."""
+    if sys.platform == "win32":  # there a read that waits on the pipe hangs every child process as it starts
+        import _winapi
+        import msvcrt
+
+        while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:
+            time.sleep(0.02)
+    return os.read(0, 4096)
 
 
 def press_from_outside(session: Session, name: str) -> None:

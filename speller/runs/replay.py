@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from speller.acquisition import lsl
-from speller.acquisition.inlet import LslSource
+from speller.acquisition.inlet import LslLink
+from speller.acquisition.live import LiveSource
 from speller.decoding.registry import decoder_class
 from speller.language.editor import Editor
 from speller.runs.rigs import start_screen
@@ -52,7 +53,7 @@ def replay(
         screen.wait_until_open()
         if not (warned or test.paradigm == "ssvep" or acknowledged(screen)):
             return {"typed": "", "selections": []}
-        source = stack.enter_context(closing(LslSource(found)))
+        source = stack.enter_context(closing(LiveSource(LslLink(found))))
         source.montage, source.notes = test.montage, list(test.montage.notes)
         run = Run(Rig(source, screen, screen, lsl.now_s, time.sleep, StandIn(), badge=_BADGE), keyboard, warned=True)
         decisions: list[Decision] = []
@@ -70,7 +71,7 @@ def replay(
 
 
 def _player(recording: Recording, name: str, wait: bool) -> Player:
-    return Player(name, recording.montage.names, recording.rate_hz, recording.stamps_s, recording.samples, wait)
+    return Player(name, recording.montage.names, recording.rate_hz, recording.stamps_s, recording.all_samples(), wait)
 
 
 class _Replay:

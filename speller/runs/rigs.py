@@ -8,7 +8,10 @@ import numpy as np
 
 from speller.acquisition import lsl
 from speller.acquisition.channels import Montage, canonical, channel_names
-from speller.acquisition.inlet import LslSource
+from speller.acquisition.inlet import LslLink
+from speller.acquisition.inputs import Input
+from speller.acquisition.link import Link
+from speller.acquisition.live import LiveSource
 from speller.acquisition.source import Source
 from speller.session.rig import Rig, StandIn
 from speller.settings.keyboard import Keyboard
@@ -29,10 +32,10 @@ from stimuli.screen.stage import ScreenStage, require_display
 from stimuli.stage import Stage
 
 
-def open_source(found: lsl.Found) -> LslSource:
+def open_source(link: Link) -> LiveSource:
     """With the channel names and exclusions that are remembered for this amplifier."""
-    remembered = rigs.amplifier(found.name, found.channels)
-    return LslSource(found, remembered.names, remembered.excluded)
+    remembered = rigs.amplifier(link.name, len(link.labels))
+    return LiveSource(link, remembered.names, remembered.excluded)
 
 
 def remember_channels(source: Source, names: Sequence[str] | None, excluded: Sequence[str] | None) -> None:
@@ -63,14 +66,12 @@ def board_options(settings: Settings, allow_risky: bool) -> BoardOptions:
 
 
 @contextmanager
-def live_rig(
-    keyboard: Keyboard, stream: str | None, allow_risky: bool = False, needs_eeg: bool = True
-) -> Iterator[Rig]:
+def live_rig(keyboard: Keyboard, eeg: Input, allow_risky: bool = False, needs_eeg: bool = True) -> Iterator[Rig]:
     """The stream is found first, so that a full-screen window never hides why there is none."""
     settings = keyboard.settings
     _check_before_opening(keyboard, allow_risky)
     with ExitStack() as stack:
-        source = stack.enter_context(closing(open_source(lsl.find_stream(stream)) if needs_eeg else _no_eeg()))
+        source = stack.enter_context(closing(open_source(eeg.open()) if needs_eeg else _no_eeg()))
         screen = stack.enter_context(closing(start_screen(settings)))
         stage: Stage = screen
         if settings.on_board:
@@ -78,7 +79,18 @@ def live_rig(
             stage = _board_stage(stack, screen, lambda: find_board(settings.flicker.port, lsl.now_s, options))
         screen.wait_until_open()
         offset_s = rigs.amplifier(source.name, len(source.montage.names)).offsets_s.get(settings.device, 0.0)
-        yield Rig(source, stage, screen, lsl.now_s, time.sleep, StandIn(), offset_s=offset_s)
+        yield Rig(
+            source,
+            stage,
+            screen,
+            lsl.now_s,
+            time.sleep,
+            StandIn(),
+            True,
+            eeg.simulated,
+            BADGE * eeg.simulated,
+            offset_s,
+        )
 
 
 @contextmanager
@@ -94,7 +106,7 @@ def simulated_rig(
         participant = stack.enter_context(closing(LiveParticipant(traits)))
         screen = stack.enter_context(closing(start_screen(settings)))
         meanwhile()
-        source = stack.enter_context(closing(LslSource(participant.found())))
+        source = stack.enter_context(closing(LiveSource(LslLink(participant.found()))))
         screen.wait_until_open()
         stage: Stage = screen
         if settings.on_board:

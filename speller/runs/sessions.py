@@ -80,6 +80,7 @@ def session_for(
     session = Session(rig, keyboard, load_wording(keyboard.settings.language), buffer, channels)
     session.notices += [partial(str, notice) for notice in rig.screen.notices if not keyboard.settings.on_board]
     session.on_marker.append(rig.stand_in.read)
+    session.on_review = lambda: run.note(*rig.source.notes)
     with ExitStack() as stack:
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:
@@ -126,9 +127,7 @@ def _recorder(stack: ExitStack, run: Run, session: Session, task: str, start: Ma
     except SpellerError as error:
         session.notices.append(partial(str, f"Not recording: {error}"))
         return None
-    recorder = stack.enter_context(
-        closing(Recorder(run.recording, run.rig.source.montage.names, run.rig.source.rate_hz))
-    )
+    recorder = stack.enter_context(closing(Recorder(run.recording, run.rig.source)))
     if run.on_recording:
         run.on_recording(run.recording.name)
     session.on_marker.append(recorder.marker)

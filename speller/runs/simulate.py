@@ -59,5 +59,7 @@ def _check(keyboard: Keyboard, likeness: Likeness | None, text: str, calibrated:
     if text and "BACKSPACE" not in keyboard.layout.keys:
         raise SpellerError("This keyboard cannot erase, so nobody can spell freely on it. Choose another --config.")
     if text:
-        Copy(" ".join(sorted(set(text))), keyboard.layout, load_wording(settings.language))  # refuses what cannot be spelled
+        Copy(
+            " ".join(sorted(set(text))), keyboard.layout, load_wording(settings.language)
+        )  # refuses what cannot be spelled
     require_calibration(keyboard, calibrated, "Add --calibrated.")

@@ -49,8 +49,8 @@ class Writer:
         self.wording = load_wording(settings.language)
         self.kind = writing.kind_of(self.keyboard.layout, bool(self.copies), self.simulated)
         self.text = writing.load_text(profile.folder, self.kind) if profile and not self.copies else ""
-        if profile:
-            self.wording = self.wording._replace(phrases=profile.phrases(settings.language, self.wording.phrases))
+        phrases, self.notice = profile.phrases(settings.language, self.wording.phrases) if profile else (None, "")
+        self.wording = self.wording if phrases is None else self.wording._replace(phrases=phrases)
         predicts = settings.prediction.prior or settings.prediction.suggestions
         self.lexicon = (
             Lexicon(settings.language, writing.own_pairs(profile.folder) if profile else {}) if predicts else None
@@ -69,7 +69,7 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
     """Leaves the text and the decisions in `writer`."""
     settings = run.keyboard.settings
     calibration, history, notes = on_montage(known, settings, run.rig.source.montage)
-    run.note(*notes)
+    run.note(*notes, *filter(None, [writer.notice]))
     start = {"calibration": calibration, "history": history}
     task = "copy" if writer.copies else "spell"
     with session_for(run, task, calibration.band, calibration.channels, start) as session, ExitStack() as stack:

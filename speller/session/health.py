@@ -1,23 +1,44 @@
 """What the person and the operator should know about the signal."""
 
+import numpy as np
+
+from speller.acquisition.buffer import EegBuffer
 from speller.acquisition.quality import electrode_states
 from speller.acquisition.source import Source
 
 _JUDGED_S = 3.0
+_OFF_TIME_S = 6.0  # EEG that is stamped so far from now belongs to no stimulus that is still waited for
+_LEAST_SHARE = 0.3
+_RESTART = "Restart the amplifier and its program; spelling goes on when it is back."
 
 
 class Health:
-    def __init__(self, source: Source, channels: tuple[str, ...]) -> None:
-        self._source, self._channels = source, channels
+    """EEG that arrives but cannot be used is as good as none, whatever the cause."""
+
+    def __init__(self, source: Source, channels: tuple[str, ...], buffer: EegBuffer) -> None:
+        self._source, self._channels, self._buffer = source, channels, buffer
         self.notice = ""
         self.fault: str | None = None
 
-    def review(self) -> None:
-        eeg = self._source.recent_eeg(_JUDGED_S, self._channels)
-        if len(eeg) < self._source.rate_hz:
+    def review(self, now_s: float) -> None:
+        if self._source.samples < self._source.rate_hz:
             return
-        states = dict(zip(self._channels, electrode_states(eeg, self._source.rate_hz)))
+        eeg = self._source.recent_eeg(_JUDGED_S, self._channels)
+        states = dict(zip(self._channels, electrode_states(eeg, self._source.rate_hz))) if len(eeg) > 20 else {}
         dead = [f"{name} {state}" for name, state in states.items() if state in ("flat", "railed")]
-        all_dead = len(dead) == len(states)
-        self.fault = "No electrode gives a signal. Check the cap and the amplifier." if all_dead else None
+        all_dead = len(dead) == len(self._channels)
+        self.fault = (
+            "No electrode gives a signal. Check the cap and the amplifier." if all_dead else self._unusable(now_s)
+        )
         self.notice = f"Going on without: {', '.join(dead[:6])}." if dead and not all_dead else ""
+
+    def _unusable(self, now_s: float) -> str | None:
+        until_s = self._buffer.until_s
+        if abs(now_s - until_s) > _OFF_TIME_S:
+            return f"The EEG's timestamps are {abs(now_s - until_s):.0f} s off, so it cannot be used. {_RESTART}"
+        known = ~np.isnan(self._buffer.at(until_s - np.linspace(_JUDGED_S, 0, 200)))
+        return (
+            f"Most of the EEG is missing, so it cannot be used. {_RESTART}"
+            if known.mean(axis=0).max() < _LEAST_SHARE
+            else None
+        )

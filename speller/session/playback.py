@@ -1,6 +1,7 @@
 """Feeds a recording through the loop, as fast as it goes."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +9,15 @@ from speller.acquisition.buffer import EegBuffer
 from speller.decoding.gaze import Search
 from speller.decoding.model import Model
 from speller.decoding.registry import decoder_class
-from speller.decoding.trial import Band, Trial
+from speller.decoding.trial import Band, Trial, same_eeg
 from speller.session.selector import Decision, Selector, cut_trial, full_length_s
 from speller.settings.schema import Decoding
 from speller.storage.recording import Recording, Selection
 from stimuli.errors import SpellerError
 
-ABSTAIN_REST = 0.65  # the prior that no key is looked at, where a recording may hold rest
+# Where a recording may hold rest, the prior that no key is looked at follows how often none was.
+_WARINESS = 2.5  # times those odds: a key typed at rest is worse than one that is missed
+_LEAST_REST = 0.3
 _CHUNK_S = 5.0
 
 
@@ -58,7 +61,7 @@ def calibration_from(recording: Recording, band: Band, wanted: Sequence[str] = (
 def models_for(test: Recording, train: Recording | None, decoding: Decoding) -> tuple[Model, Model]:
     """The calibration and the history to start from, on the channels that the test recording offers."""
     kind = decoder_class(test.paradigm, decoding.decoder)
-    stored = {role: model for role, model in test.models.items() if model.band == kind.band and not train}
+    stored = {role: model for role, model in test.models.items() if same_eeg(model.band, kind.band) and not train}
     if train and train.paradigm != test.paradigm:
         raise SpellerError(f"{train.path} is {train.paradigm} and {test.path} {test.paradigm}. Train on the same kind.")
     calibration = calibration_from(train, kind.band, decoding.channels) if train else stored.get("calibration")
@@ -69,7 +72,12 @@ def models_for(test: Recording, train: Recording | None, decoding: Decoding) -> 
     empty = Model(kind.band, channels, len(test.montage.names))
     if kind.needs_calibration and not (calibration and calibration.trials):
         raise SpellerError(f"The decoder '{decoding.decoder}' needs a calibration. Give one with --train FILE.")
-    return (calibration or empty).on(channels), stored.get("history", empty).on(channels)
+    return replace((calibration or empty).on(channels), band=kind.band), stored.get("history", empty).on(channels)
+
+
+def _rest(selector: Selector) -> float:
+    odds = _WARINESS * (1 + selector.rested) / (1 + selector.number - selector.rested)
+    return max(_LEAST_REST, odds / (1 + odds))
 
 
 def decide(selector: Selector, selection: Selection, wait: Callable[[float], None], may_abstain: bool) -> Decision:
@@ -80,7 +88,7 @@ def decide(selector: Selector, selection: Selection, wait: Callable[[float], Non
         selector.unlearn(number)
     selector.begin(
         np.array(asked.get("prior") or np.full(keys, 1 / keys)),
-        asked.get("rest", ABSTAIN_REST if may_abstain else 0.0),
+        asked.get("rest", _rest(selector) if may_abstain else 0.0),
         asked.get("forced", True) and not may_abstain,
         Search(*asked["search"]) if asked.get("search") else None,
     )
@@ -96,8 +104,8 @@ def play_back(
     test: Recording, train: Recording | None, decoding: Decoding, may_abstain: bool = False
 ) -> Iterator[Decision]:
     calibration, history = models_for(test, train, decoding)
-    feed = Feed(test, calibration.band, calibration.channels)
     decoder = decoder_class(test.paradigm, decoding.decoder)()
+    feed = Feed(test, decoder.band, calibration.channels)
     selector = Selector(decoder, decoding, feed.buffer, calibration.trials, history.trials)
     for selection in test.selections:
         yield decide(selector, selection, feed.until, may_abstain)

@@ -78,6 +78,7 @@ class Selector:
         self._unit_checked = False
         self._since_s = -np.inf
         self.misses = 0  # undecided selections in a row
+        self.rested = 0.0  # the expected number of selections in which no key was looked at
         self._second: SecondOpinion | None = None
         if self.calibration:
             decoder.fit(self.calibration)
@@ -179,6 +180,7 @@ class Selector:
         arrival = self._gaze.arrival(best) if self._gaze and sure else None
         self._remember(_from(trial, arrival.into_trial_s) if arrival else trial, log_odds, best, sure)
         self._reconsider(sure)
+        self.rested += 1 - float(self.probabilities.sum())
         self._since_s = stimuli.onset_s + trial.seconds
         used_s = self.buffer.sample_time_s(self._since_s - 1 / trial.rate_hz) - stimuli.onset_s
         search_s = arrival.search_s if arrival else None

@@ -22,6 +22,7 @@ _NAP_S, _SIMULATED_NAP_S = 0.003, 1.0
 _REVIEW_S = 1.0
 _PAUSE_KEYS, _ECHO_S = {"pause", "f9"}, 0.25
 _PAUSED = "Paused. Space or F9 goes on; Escape ends."
+_NO_EVIDENCE = "EEG arrives, but the decoder can make nothing of it. Check the amplifier with `speller doctor`."
 _CALLING = "CALLING FOR HELP. Any key silences the alarm."
 
 
@@ -43,13 +44,16 @@ class Session:
         self.on_marker: list[Callable[[float, Marker], None]] = []
         self.watch: Callable[[Marker], None] = lambda update: None  # the console
         self.notices: list[Callable[[], str]] = [lambda: self.voice.notice, lambda: self._health.notice]
+        self.notices.append(lambda: _NO_EVIDENCE if self._useless_s is not None else "")
+        self.on_review: Callable[[], None] = lambda: None
         self.message = ""  # from the operator to the person
         self.guards_input = False  # whether losing the means of input sounds the alarm
         self.paused = False
         self.lit_s = 0.0  # of flicker since the last rest
-        self._health = Health(rig.source, channels)
+        self._health = Health(rig.source, channels, buffer)
         self._scene, self._shown = Scene(), Scene()
         self._review_s = 0.0
+        self._useless_s: float | None = None  # when the alarm is due for EEG that tells the decoder nothing
         self._last_press = Press("", 0.0)
 
     def mark(self, marker: Marker, time_s: float | None = None) -> None:
@@ -111,6 +115,17 @@ class Session:
             except Interrupted:
                 alarm_s = self._sit_out(alarm_s or self.rig.now() + LOST_INPUT_S)
 
+    def note_evidence(self, found: bool) -> None:
+        """After each selection. EEG that gives no evidence either way is lost input, though it keeps being tried."""
+        self._useless_s = None if found else self._useless_s or self.rig.now() + LOST_INPUT_S
+        if self.guards_input and self._useless_s is not None and self.rig.now() >= self._useless_s:
+            self._useless_s = math.inf
+            self.call_for_help()
+
+    def call_for_help(self) -> None:
+        self.alarm.sound()
+        self.mark({"event": "alarm"})
+
     def hold(self, reason: str) -> None:
         """After a crash: keep the text on screen and call for help in a minute, until the operator ends the run."""
         self.rig.stage.stop()
@@ -129,8 +144,7 @@ class Session:
         while self._hindrance():
             if self.rig.now() >= alarm_s and not rung:
                 rung = True
-                self.alarm.sound()
-                self.mark({"event": "alarm"})
+                self.call_for_help()
             self.obey_keys()
             self.nap(self.rig.now() + 0.25)
         answered = rung and not self.alarm.sounding
@@ -174,7 +188,8 @@ class Session:
 
     def _review(self) -> None:
         self._review_s = self.rig.now() + _REVIEW_S * (1 if self.rig.real_time else 5)
-        self._health.review()
+        self._health.review(self.rig.now())
+        self.on_review()
         self.show()
         screen = self.rig.screen
         self.watch(

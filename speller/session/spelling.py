@@ -4,6 +4,8 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from speller.decoding.trial import Array
 from speller.language.copying import Copy
 from speller.language.editor import ASLEEP, WAKING, Editor, Outcome
@@ -23,6 +25,7 @@ REST_COPYING = 0.1  # at most: the prior that somebody who is asked to copy look
 _MISSES_TO_ADVISE = 3
 _MISSED_S = 0.6  # long enough to see that an attempt gave nothing
 _WAKING_ATTEMPTS = 3
+_NOTHING = 1e-3  # log odds
 _ERASABLE = 50  # how many keys back an erase still unlearns
 _MARKED_TEXT = 200
 
@@ -62,7 +65,9 @@ class Spelling:
         prior, rest = self._terms()
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
         plan = session.keyboard.plan_for(lit, self._rng) if self._asleep else session.keyboard.plan(self._rng)
-        session.watch({"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:], "pause_s": self._pause_s})
+        session.watch(
+            {"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:], "pause_s": self._pause_s}
+        )
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
@@ -73,6 +78,7 @@ class Spelling:
         asked["pause_s"] = round(self._pause_s, 3)
         self._last = select(session, selector, plan, asked)
         self.attention.note(self._last)
+        session.note_evidence(bool(np.abs(self._last.log_odds[lit]).max() > _NOTHING))
         self._act(self._last, target)
         return self._last
 
@@ -148,8 +154,7 @@ class Spelling:
     def _speak(self, outcome: Outcome) -> None:
         session, speech = self._session, self._session.settings.speech
         if outcome.name == "HELP":
-            session.alarm.sound()
-            session.mark({"event": "alarm"})
+            session.call_for_help()
         word = outcome.word if speech.words else ""
         session.voice.say(outcome.sentence or word or (outcome.label if speech.letters else ""))
 

@@ -99,7 +99,7 @@ def _resampled(recording: Recording, channels: Sequence[str], times_s: Array) ->
     stamps_s, rate_hz = recording.stamps_s, recording.rate_hz
     even_s = np.arange(stamps_s[0], stamps_s[-1] + 0.5 / rate_hz, 1 / rate_hz)
     eeg = np.zeros((len(even_s), len(channels)))
-    for column, values in enumerate(recording.samples[:, recording.montage.columns(channels)].T):
+    for column, values in enumerate(recording.all_samples()[:, recording.montage.columns(channels)].T):
         if (known := np.isfinite(values)).any():
             eeg[:, column] = np.interp(even_s, stamps_s[known], values[known])
     sections = signal.butter(2, [0.3, 0.45 * min(rate_hz, RATE_HZ)], "bandpass", fs=rate_hz, output="sos")
@@ -121,7 +121,7 @@ def _extended(kernel: Array, harmonic: int, low_hz: float, high_hz: float) -> Ar
     """Beyond the frequencies that were recorded, the response keeps the size that it has at their edge."""
 
     def transform(hz: np.ndarray) -> np.ndarray:
-        return np.exp(-2j * np.pi * harmonic * hz[:, None] * np.arange(len(kernel)) / RATE_HZ)
+        return np.asarray(np.exp(-2j * np.pi * harmonic * hz[:, None] * np.arange(len(kernel)) / RATE_HZ))
 
     wanted_hz = np.union1d(_FLICKER_HZ, np.arange(_FLICKER_HZ[-1], high_hz, 0.045))
     nearest_hz = np.clip(wanted_hz, low_hz, high_hz)

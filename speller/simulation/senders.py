@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from speller.acquisition import lsl
+from speller.acquisition.finding import find_stream
 from speller.decoding.trial import Array
 from speller.session.rig import StandIn
 from speller.simulation.participant import Participant, Traits
@@ -35,7 +36,7 @@ class _Sender:
 
     def found(self) -> lsl.Found:
         self._receive()
-        return lsl.find_stream(self.name, 30)
+        return find_stream(self.name, 30)
 
     def close(self) -> None:
         self._process.kill()

@@ -3,8 +3,9 @@
 import json
 import os
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,6 +16,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from stimuli.errors import SpellerError
 
 FORMAT = 2
+_RETRIES_S = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4)
 
 
 class Part(BaseModel):
@@ -48,7 +50,7 @@ def write_whole(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        Path(temporary).replace(path)
+        _replace(Path(temporary), path)
     finally:
         Path(temporary).unlink(missing_ok=True)
     if os.name == "posix":  # the new name must reach the disk too
@@ -57,6 +59,16 @@ def write_whole(path: Path, data: bytes) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _replace(new: Path, old: Path) -> None:
+    """Windows refuses while a reader, a virus scanner or a backup holds either file open."""
+    for wait_s in _RETRIES_S:
+        with suppress(PermissionError):
+            new.replace(old)
+            return
+        time.sleep(wait_s)
+    new.replace(old)
 
 
 def save(path: Path, document: Stored) -> None:

@@ -14,26 +14,44 @@ def of_shown(shown: Shown, keys: Sequence[str]) -> Marker:
     return {"event": "flicker", "frequencies": frequencies, "phases": phases, "duration_s": shown.duration_s}
 
 
-def selections(markers: Iterable[tuple[float, Marker]], keys: Sequence[str]) -> list[Selection]:
-    """Those that ran to their end. One that was paused, or only practised, has no `decision` or `cued` marker."""
-    found: list[Selection] = []
-    asked: Marker = {}
-    shown: list[Shown] = []
-    unlearned: list[int] = []
+def selections(markers: Iterable[tuple[float, Marker]], keys: Sequence[str]) -> tuple[list[Selection], int]:
+    """Those that ran to their end, and how many markers made no sense.
+
+    One that was paused, or only practised, has no `decision` or `cued` marker.
+    """
+    reader, spoiled = _Reader(keys), 0
     for time_s, marker in markers:
+        try:
+            reader.take(time_s, marker)
+        except (KeyError, ValueError, TypeError):
+            spoiled += 1
+    return reader.found, spoiled
+
+
+class _Reader:
+    def __init__(self, keys: Sequence[str]) -> None:
+        self._keys, self.found = keys, list[Selection]()
+        self._asked: Marker | None = None
+        self._shown: list[Shown] = []
+        self._unlearned: list[int] = []
+
+    def take(self, time_s: float, marker: Marker) -> None:
         match marker["event"]:
             case "selection":
-                asked, shown = marker, []
+                self._asked, self._shown = marker, []
             case "flash":
-                shown.append(Shown(time_s, marker["duration_s"], frozenset(map(keys.index, marker["keys"]))))
+                self._shown.append(
+                    Shown(time_s, marker["duration_s"], frozenset(map(self._keys.index, marker["keys"])))
+                )
             case "flicker":
                 codes = tuple(map(Code, marker["frequencies"], marker["phases"]))
-                shown.append(Shown(time_s, marker["duration_s"], codes=codes))
+                self._shown.append(Shown(time_s, marker["duration_s"], codes=codes))
             case "unlearn":
-                unlearned.append(marker["number"])
-            case "decision" | "cued" if shown:
-                target = None if asked.get("target") is None else keys.index(asked["target"])
+                self._unlearned.append(marker["number"])
+            case "decision" | "cued" if self._shown and self._asked is not None:
+                asked, self._asked = self._asked, None
+                target = None if asked.get("target") is None else self._keys.index(asked["target"])
                 decided = marker if marker["event"] == "decision" else {}
-                found.append(Selection(Stimuli.of(shown, len(keys)), target, asked, decided, tuple(unlearned)))
-                shown, unlearned = [], []
-    return found
+                stimuli = Stimuli.of(self._shown, len(self._keys))
+                self.found.append(Selection(stimuli, target, asked, decided, tuple(self._unlearned)))
+                self._unlearned = []

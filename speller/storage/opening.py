@@ -3,6 +3,7 @@
 import warnings
 from pathlib import Path
 
+from speller.acquisition.stamps import gap_notes
 from speller.storage.formats.bci2000 import read_bci2000
 from speller.storage.formats.columns import read_columns
 from speller.storage.formats.mne_files import read_with_mne
@@ -28,7 +29,7 @@ def open_recording(path: Path) -> Recording:
     try:
         with warnings.catch_warnings(action="ignore"):
             recording = _READERS.get(path.suffix.lower(), read_with_mne)(path)
-    except SpellerError:
+    except (SpellerError, MemoryError):
         raise
     except Exception as error:  # other people's readers fail in every way
         reason = str(error).strip().partition("\n")[0][:200] or type(error).__name__
@@ -37,4 +38,5 @@ def open_recording(path: Path) -> Recording:
         ) from error
     if not len(recording.stamps_s):
         raise SpellerError(f"{path} holds no samples. Choose another file.")
+    recording = recording.noting(*gap_notes(recording.stamps_s, recording.rate_hz))
     return recording if recording.selections else with_event_table(recording)

@@ -13,6 +13,7 @@ from speller.textfiles import nearest, read_lines
 from stimuli.errors import SpellerError
 
 _LONGEST_NAME = 100
+_LONGEST_PHRASE = 300
 
 
 class FrequencyPlan(disk.Part):
@@ -32,6 +33,7 @@ class Facts(disk.Stored):
     plans: dict[str, list[FrequencyPlan]] = {}  # by kind of keyboard; the last one holds
     responses: dict[str, list[tuple[float, float]]] = {}  # by kind of keyboard: hertz, and decibels over background
     choices: dict[str, str] = {}  # what was last chosen in the console
+    signal: str = ""  # the option that names their amplifier: --stream=NAME or --amplifier=NAME
 
 
 class Profile:
@@ -87,12 +89,14 @@ class Profile:
             disk.write_whole(path, "\n".join(["# One phrase a line, up to 24.", *first, ""]).encode())
         return path
 
-    def phrases(self, language: str, first: tuple[str, ...]) -> tuple[str, ...]:
+    def phrases(self, language: str, first: tuple[str, ...]) -> tuple[tuple[str, ...], str]:
+        """With what is wrong, if anything. A bad file or a full disk must not keep anyone from spelling."""
         try:
-            path = self.phrases_path(language, first)
-        except OSError:  # a full disk must not keep anyone from spelling
-            return first
-        return tuple(" ".join(line.split()) for line in read_lines(path))
+            lines = read_lines(self.phrases_path(language, first))
+        except (OSError, SpellerError) as error:
+            return first, f"The usual phrases stand in for the person's own. {error}"
+        tidy = (" ".join("".join(char if char.isprintable() else " " for char in line).split()) for line in lines)
+        return tuple(line[:_LONGEST_PHRASE] for line in tidy if line), ""
 
     def recordings(self) -> list[Path]:
         return sorted((self.folder / "recordings").glob("*.xdf"))

@@ -15,26 +15,33 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from speller.acquisition.lsl import MARKER_STREAM
+from speller.acquisition.quality import assumed_unit
+from speller.acquisition.source import Source
 from speller.decoding.trial import Array
+from speller.storage.formats import xdf_chunks as xdf
 from speller.storage.recording import Marker
 
 EEG_STREAM, MODEL_STREAM = "speller-eeg", "speller-models"
 RESERVE_BYTES = 200 * 2**20  # left for the text, the profile and the system
 DISK_FULL = "The disk is nearly full, so the EEG is no longer recorded. Spelling goes on; free some space."
 _EEG, _MARKERS, _MODELS = 1, 2, 3
-_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _STREAM_FOOTER = 1, 2, 3, 4, 6
 _FLUSH_S = 0.25
+_Channel = tuple[str, str, str]  # label, type and unit
 
 
 class Recorder:
-    def __init__(self, path: Path, channels: Sequence[str], rate_hz: float) -> None:
+    def __init__(self, path: Path, source: Source) -> None:
         self.path, self.notice = path, ""
+        channels = _described(source)
+        self._spans = {stream: _Span() for stream in (_EEG, _MARKERS, _MODELS)}
         self._sample = np.dtype([("size", "u1"), ("stamp", "<f8"), ("values", "<f4", (len(channels),))])
         self._eeg: deque[tuple[Array, Array]] = deque()
-        self._chunks: deque[bytes] = deque([b"XDF:", _chunk(_FILE_HEADER, _xml("<version>1.0</version>"))])
-        self._chunks.append(_header(_EEG, EEG_STREAM, "EEG", channels, rate_hz, "float32"))
-        self._chunks.append(_header(_MARKERS, MARKER_STREAM, "Markers", ["json"], 0, "string"))
-        self._chunks.append(_header(_MODELS, MODEL_STREAM, "Models", ["role", "npz"], 0, "string"))
+        self._chunks: deque[bytes] = deque([xdf.MAGIC, _chunk(xdf.FILE_HEADER, _xml("<version>1.0</version>"))])
+        self._chunks.append(_header(_EEG, EEG_STREAM, "EEG", channels, source.rate_hz, "float32"))
+        self._chunks.append(_header(_MARKERS, MARKER_STREAM, "Markers", [("json", "Marker", "none")], 0, "string"))
+        self._chunks.append(
+            _header(_MODELS, MODEL_STREAM, "Models", [("role", "Misc", "none"), ("npz", "Misc", "none")], 0, "string")
+        )
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="recorder", daemon=True)
         self._thread.start()
@@ -55,8 +62,9 @@ class Recorder:
 
     def _strings(self, stream: int, time_s: float, *values: bytes) -> None:
         if self._thread.is_alive():
+            self._spans[stream].add([time_s])
             body = b"".join(struct.pack("<BI", 4, len(value)) + value for value in values)
-            self._chunks.append(_chunk(_SAMPLES, struct.pack("<IBIBd", stream, 4, 1, 8, time_s) + body))
+            self._chunks.append(_chunk(xdf.SAMPLES, struct.pack("<IBIBd", stream, 4, 1, 8, time_s) + body))
 
     def _serve(self) -> None:
         try:
@@ -67,9 +75,7 @@ class Recorder:
                     file.write(self._pending())
                     file.flush()
                     os.fsync(file.fileno())
-                file.write(
-                    b"".join(_chunk(_STREAM_FOOTER, struct.pack("<I", s) + _xml("")) for s in (_EEG, _MARKERS, _MODELS))
-                )
+                file.write(b"".join(span.footer(stream) for stream, span in self._spans.items()))
         except OSError as error:
             self.notice = f"Recording has stopped: {error.strerror}. Spelling goes on; check the disk."
 
@@ -81,12 +87,39 @@ class Recorder:
         pieces = [self._eeg.popleft() for _ in range(len(self._eeg))]
         if pieces and not self.notice:
             stamps_s, values = (np.concatenate(part) for part in zip(*pieces))
+            self._spans[_EEG].add(stamps_s)
             samples = np.empty(len(stamps_s), self._sample)
             samples["size"], samples["stamp"], samples["values"] = 8, stamps_s, values
             for start in range(0, len(samples), 32):  # small chunks, so that a cut file loses little
                 part = samples[start : start + 32]
-                chunks.append(_chunk(_SAMPLES, struct.pack("<IBI", _EEG, 4, len(part)) + part.tobytes()))
-        return b"".join(chunks)
+                chunks.append(_chunk(xdf.SAMPLES, struct.pack("<IBI", _EEG, 4, len(part)) + part.tobytes()))
+        return b"".join(chunks) + (_chunk(xdf.BOUNDARY, xdf.BOUNDARY_MARK) if chunks else b"")
+
+
+class _Span:
+    """What a stream's footer says of it."""
+
+    def __init__(self) -> None:
+        self._first_s, self._last_s, self._count = 0.0, 0.0, 0
+
+    def add(self, stamps_s: Sequence[float] | Array) -> None:
+        self._first_s = self._first_s if self._count else float(stamps_s[0])
+        self._last_s, self._count = float(stamps_s[-1]), self._count + len(stamps_s)
+
+    def footer(self, stream: int) -> bytes:
+        fields = (
+            f"<first_timestamp>{self._first_s}</first_timestamp><last_timestamp>{self._last_s}</last_timestamp>"
+            f"<sample_count>{self._count}</sample_count>"
+            "<clock_offsets><offset><time>0</time><value>0</value></offset></clock_offsets>"
+        )
+        return _chunk(xdf.STREAM_FOOTER, struct.pack("<I", stream) + _xml(fields))
+
+
+def _described(source: Source) -> list[_Channel]:
+    """The unit is the one that is assumed from the EEG's size."""
+    eeg = source.montage.eeg
+    unit = assumed_unit(source.recent_eeg(5.0), source.rate_hz)[0] if eeg else ""
+    return [(name, "EEG", unit) if name in eeg else (name, "Misc", "unknown") for name in source.montage.names]
 
 
 def _chunk(tag: int, content: bytes) -> bytes:
@@ -97,13 +130,16 @@ def _xml(fields: str) -> bytes:
     return f'<?xml version="1.0"?><info>{fields}</info>'.encode()
 
 
-def _header(stream: int, name: str, kind: str, channels: Sequence[str], rate_hz: float, values: str) -> bytes:
+def _header(stream: int, name: str, kind: str, channels: Sequence[_Channel], rate_hz: float, values: str) -> bytes:
     """With a clock offset of zero, since every stamp is already on one clock."""
-    labels = "".join(f"<channel><label>{escape(label)}</label></channel>" for label in channels)
+    labels = "".join(
+        f"<channel><label>{escape(label)}</label><type>{what}</type><unit>{unit}</unit></channel>"
+        for label, what, unit in channels
+    )
     fields = (
         f"<name>{name}</name><type>{kind}</type><channel_count>{len(channels)}</channel_count>"
         f"<nominal_srate>{rate_hz}</nominal_srate><channel_format>{values}</channel_format>"
         f"<desc><channels>{labels}</channels></desc>"
     )
-    offset = _chunk(_CLOCK_OFFSET, struct.pack("<Idd", stream, 0, 0))
-    return _chunk(_STREAM_HEADER, struct.pack("<I", stream) + _xml(fields)) + offset
+    offset = _chunk(xdf.CLOCK_OFFSET, struct.pack("<Idd", stream, 0, 0))
+    return _chunk(xdf.STREAM_HEADER, struct.pack("<I", stream) + _xml(fields)) + offset

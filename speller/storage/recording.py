@@ -10,6 +10,7 @@ import numpy as np
 from speller.acquisition.channels import Montage
 from speller.decoding.model import Model
 from speller.decoding.trial import Array, Mask
+from speller.storage.samples import Samples, Spooled
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 from stimuli.plans import Shown
@@ -53,7 +54,7 @@ class Selection:
 class Recording:
     path: Path
     stamps_s: Array
-    samples: np.ndarray  # (samples, all channels), in the file's own unit
+    samples: Samples  # (samples, all channels), in the file's own unit
     rate_hz: float
     montage: Montage
     events: Sequence[tuple[float, str]] = ()
@@ -62,6 +63,18 @@ class Recording:
     selections: Sequence[Selection] = ()
     markers: Sequence[tuple[float, Marker]] = ()
     models: dict[str, Model] = field(default_factory=dict)  # `calibration` and `history`, as the run began
+    notes: tuple[str, ...] = ()  # what was missing, mended or left out as it was read
+
+    def noting(self, *notes: str) -> "Recording":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def all_samples(self) -> np.ndarray:
+        """For the few uses that need them in memory at once."""
+        if isinstance(self.samples, Spooled):
+            raise SpellerError(
+                f"{self.path} has over 67 million values, too many for this. Split it, or use less of it."
+            )
+        return self.samples
 
     @property
     def seconds(self) -> float:
@@ -83,7 +96,9 @@ class Recording:
 
     def first(self, seconds: float | None) -> "Recording":
         """Its beginning, with the selections that start within it."""
-        kept = self.stamps_s < self.stamps_s[0] + (seconds or np.inf)
+        if not seconds:
+            return self
+        kept = slice(int(np.searchsorted(self.stamps_s, self.stamps_s[0] + seconds)))
         selections = [each for each in self.selections if each.stimuli.onset_s < self.stamps_s[kept][-1]]
         return replace(self, stamps_s=self.stamps_s[kept], samples=self.samples[kept], selections=selections)
 

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 from rich.console import Console
@@ -19,7 +18,6 @@ from speller.studies import statistics
 from speller.studies.design import Study
 from speller.studies.measuring import Measured, measure
 from speller.studies.progress import participants
-from speller.textfiles import read_table
 from stimuli.errors import SpellerError
 
 _TITLES = RATES | {
@@ -34,6 +32,7 @@ _TITLES = RATES | {
     "lead_s": "Lead before the key press, s",
 }
 _ALL_PAIRS_UP_TO = 4
+_MOST_LINES = 500  # in a plot; of more people, a sample is drawn
 Found = Mapping[tuple[int, str], Measured]  # by participant and condition
 
 
@@ -50,23 +49,6 @@ def analyse(study: Study, simulated: bool) -> list[Section]:
         0, f"{len(numbers)} participants, " + ("all simulated." if simulated else "from recorded EEG.")
     )
     return sections + ([_flash_section(found, names)] if any(each.erp for each in found.values()) else [])
-
-
-def analyse_table(path: Path) -> list[Section]:
-    """A table with a column `participant`, a column for each condition, and optionally `first`, which names one."""
-    rows = read_table(path, ["participant"])
-    names = [name for name in (rows[0] if rows else ()) if name and name not in ("participant", "first")]
-    if not names:
-        raise SpellerError(
-            f"{path} has no figures. Give it a row for each participant and a column for each condition."
-        )
-    people = [row.text("participant") for row in rows]
-    if twice := [row for at, row in enumerate(rows) if people[at] in people[:at]]:
-        raise SpellerError(f"{twice[0].place}: participant '{twice[0].text('participant')}' comes twice. Keep one row.")
-    columns = {name: np.array([row.number(name) if row.text(name) else np.nan for row in rows]) for name in names}
-    firsts = ["_".join(row.text("first").lower().replace("-", " ").split()) for row in rows]
-    began_with_first = np.array([first == names[0] for first in firsts]) if all(firsts) else None
-    return [measure_section(path.stem, people, columns, began_with_first)]
 
 
 def measure_section(
@@ -86,7 +68,11 @@ def measure_section(
         )
     tables = [Table("By participant", ["Participant", *names], rows)]
     tables += [Table("Paired tests, two-sided and uncorrected", ["Comparison", "Result"], tests)] if tests else []
-    return Section(title, tables=tables, figures=[figures.lines(title, names, table.filled(np.nan).tolist())])
+    return Section(
+        title,
+        tables=tables,
+        figures=[figures.lines(title, names, table.filled(np.nan)[:: 1 + len(table) // _MOST_LINES].tolist())],
+    )
 
 
 def _measure_all(study: Study, simulated: bool) -> Found:

@@ -3,8 +3,9 @@
 import random
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from speller.acquisition.inputs import Input
 from speller.decoding.trial import Band
 from speller.runs import questions
 from speller.runs.calibrate import calibrate, cued_run
@@ -38,13 +39,13 @@ class Sitting:
 
     study: Study
     profile: Profile
-    stream: str | None = None
+    eeg: Input = field(default_factory=Input)
     strength: float | None = None
     number: int | None = None
     tell: Callable[[str], None] = print
 
     def __post_init__(self) -> None:
-        self._simulated = self.strength is not None
+        self._simulated = self.strength is not None or self.eeg.simulated
         self.progress = enrol(self.profile, self.study.name, self._simulated, self.number)
 
     def run(self) -> bool:
@@ -142,7 +143,7 @@ class Sitting:
     def _rig(self, condition: Condition, keyboard: Keyboard) -> AbstractContextManager[Rig]:
         if self.strength is None:
             return live_rig(
-                keyboard, self.stream, bool(self.profile.facts.risky_allowed), needs_eeg=condition.task != "scanning"
+                keyboard, self.eeg, bool(self.profile.facts.risky_allowed), needs_eeg=condition.task != "scanning"
             )
         number, channels = self.progress.number, FRONTAL_CHANNELS if condition.task == "questions" else CHANNELS
         strength = self.strength * random.Random(number).uniform(0.6, 1.2)

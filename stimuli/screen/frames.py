@@ -1,9 +1,11 @@
 """The frame loop. It only draws, and it ends as soon as its session is gone."""
 
+import ctypes
 import gc
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -26,6 +28,7 @@ def open_window(options: WindowOptions) -> Any:
     from psychopy import logging, visual
 
     logging.console.setLevel(logging.CRITICAL)
+    _use_true_pixels()
     screens = pyglet.canvas.get_display().get_screens()
     number = options.screen if 0 <= options.screen < len(screens) else len(screens) - 1
     width, height = screens[number].width, screens[number].height
@@ -42,6 +45,13 @@ def open_window(options: WindowOptions) -> Any:
         checkTiming=False,
         autoLog=False,
     )
+
+
+def _use_true_pixels() -> None:
+    """Else Windows stretches the window on a scaled monitor, which blurs it and puts the desktop between it and vsync."""
+    if sys.platform == "win32":
+        with suppress(OSError, AttributeError):
+            ctypes.windll.shcore.SetProcessDpiAwareness(2)  # for each monitor
 
 
 def _stay_awake(window: Any) -> None:

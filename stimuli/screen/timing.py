@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 PACED_HZ = 60.0
+_REFRESH_HZ = (23.0, 750.0)
+_SPAN = 8
 NO_VSYNC = (
     "This display does not wait for its refresh (no vsync), so flicker and flash timing cannot be trusted. "
     "Turn vertical sync on in the graphics driver, run full screen, and avoid remote desktops."
@@ -33,19 +35,25 @@ class Rhythm:
 def measure(flip: Callable[[], float], sleep: Callable[[float], None] = time.sleep) -> Rhythm:
     """Time real flips. With vsync a short nap between them changes nothing; without, frames are paced at 60 Hz."""
 
-    def period_s(nap_s: float, flips: int) -> float:
-        stamps = []
-        for _ in range(flips):
+    def period_s(nap_s: float, seconds: float) -> float:
+        stamps = [flip()]
+        while len(stamps) < 3 * _SPAN or stamps[-1] < stamps[0] + seconds:
             sleep(nap_s)
             stamps.append(flip())
-        intervals = [later - earlier for earlier, later in zip(stamps[5:], stamps[6:])]
-        typical = statistics.median_low(intervals)
-        return statistics.mean(value for value in intervals if abs(value - typical) <= 0.2 * typical)
+        return _period_s(stamps[5:])
 
-    plain_s, napping_s = period_s(0.0, 60), period_s(0.002, 25)
-    if 1 / 400 < plain_s < 1 / 23 and abs(napping_s - plain_s) < 0.0003:
+    plain_s = period_s(0.0, 1.0)
+    nap_s = min(0.004, 0.4 * plain_s)
+    if _REFRESH_HZ[0] < 1 / plain_s < _REFRESH_HZ[1] and abs(period_s(nap_s, 0.4) - plain_s) < nap_s / 2:
         return Rhythm(1 / plain_s, vsync=True)
     return Rhythm(PACED_HZ, vsync=False)
+
+
+def _period_s(stamps: list[float]) -> float:
+    """Over spans of several frames, in which the stamps' jitter counts for little. Those that dropped one are left out."""
+    spans = [later - earlier for earlier, later in zip(stamps, stamps[_SPAN:])]
+    typical = statistics.median_low(spans)
+    return max(1e-6, statistics.mean(span for span in spans if abs(span - typical) <= 0.6 * typical / _SPAN) / _SPAN)
 
 
 def is_virtual_display() -> bool:

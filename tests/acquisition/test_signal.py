@@ -47,6 +47,17 @@ def test_each_electrode_is_judged_in_words_whatever_the_unit(scale, unit):
     assert quality.assumed_unit(eeg * scale, 256)[0] == unit
 
 
+def test_whole_numbers_are_counts_and_packets_of_zeros_no_noise():
+    counts, lost = (10 * EEG + 8000).round(), np.arange(len(EEG))[:, None] % 200 < 12
+    assert quality.assumed_unit(counts, 256)[0] == "raw counts"
+    assert set(quality.electrode_states(np.where(lost, 0, counts), 256)) == {"good"}
+
+
+def test_counts_that_pass_through_zero_are_not_missing():
+    counts = (EEG - EEG.mean(axis=0)).round()
+    assert np.isnan(CausalFilter(BAND, 256, 10)(STAMPS_S, counts))[100:].mean() < 0.001 < np.mean(counts == 0)
+
+
 def test_labels_are_matched():
     assert list(map(canonical, ["T5", "EEG O1-REF", "oz", "FP1", "Cz..", "left ear"])) == [
         "P7",

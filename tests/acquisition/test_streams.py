@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from speller.acquisition import lsl
-from speller.acquisition.inlet import LslSource
+from speller.acquisition.finding import find_stream, offered
+from speller.acquisition.inputs import Input
+from speller.acquisition.live import LiveSource
 from speller.analysis.evaluation import decode, settings_of
 from speller.runs.doctor import examine_stream
 from speller.storage.opening import open_recording
@@ -70,6 +72,10 @@ class Amplifier:
         self.done.wait()
 
 
+def connected():
+    return LiveSource(Input("amp").open())
+
+
 def noise(seconds=40, channels=4, rate_hz=250):
     return 10 * np.random.default_rng(0).standard_normal((round(seconds * rate_hz), channels))
 
@@ -109,7 +115,7 @@ def through_lsl(recording, *faults):
     for fault in faults:
         amplifier = FAULTS[fault](amplifier)
     chunks = []
-    with amplifier.on(), closing(LslSource(lsl.find_stream("amp"))) as source:
+    with amplifier.on(), closing(connected()) as source:
         source.attach(lambda *chunk: chunks.append(chunk))
         amplifier.hurry.set()
         wait_for(lambda: chunks[-1][0][-1] > amplifier.start_s + recording.seconds - 0.5)
@@ -167,26 +173,26 @@ def test_doctor_tells_what_a_messy_stream_is():
 
 def test_unnamed_channels_are_numbered_until_they_are_named_once(cli):
     with Amplifier(noise(), []).on():
-        assert examine_stream(None, 0.1)["eeg_channels"] == ("ch1", "ch2", "ch3", "ch4")
+        assert examine_stream(Input(), 0.1)["eeg_channels"] == ("ch1", "ch2", "ch3", "ch4")
         cli("channels", "--names", "cz,pz,T5,O1", "--exclude", "Pz")
-        assert examine_stream(None, 0.1)["eeg_channels"] == ("Cz", "P7", "O1")
+        assert examine_stream(Input(), 0.1)["eeg_channels"] == ("Cz", "P7", "O1")
 
 
 def test_a_stream_of_another_type_is_listed_and_can_be_picked():
     with Amplifier(noise(), ["AUX1", "AUX2", "AUX3", "AUX4"], kind="AUX").on():
         with pytest.raises(SpellerError, match=r"There is: 'amp'.*--stream"):
-            lsl.find_stream(None, 1)
-        assert len(examine_stream("amp", 0.1)["eeg_channels"]) == 4
+            find_stream(None, 1)
+        assert len(examine_stream(Input("amp"), 0.1)["eeg_channels"]) == 4
 
 
 def test_two_streams_need_a_choice_and_none_gets_a_hint():
     with pytest.raises(SpellerError, match="firewall"):
-        lsl.find_stream(None, 0.1)
+        find_stream(None, 0.1)
     with Amplifier(noise(), NAMES, source_id="a").on(), Amplifier(noise(), NAMES, source_id="b").on():
         wait_for(lambda: len(lsl.list_streams()) == 2)
         with pytest.raises(SpellerError, match="Several streams"):
-            lsl.find_stream(None)
-        assert lsl.find_stream("b").source_id == "b"
+            find_stream(None)
+        assert find_stream("b").source_id == "b"
 
 
 def test_timestamps_in_no_unit_of_time_are_refused():
@@ -194,19 +200,49 @@ def test_timestamps_in_no_unit_of_time_are_refused():
         Amplifier(noise(), NAMES, clock=lambda stamps_s: stamps_s * 40).on(),
         pytest.raises(SpellerError, match="no unit of time"),
     ):
-        LslSource(lsl.find_stream("amp"))
+        connected()
 
 
-@pytest.mark.parametrize("source_id", ["amp", ""])
-def test_a_stream_that_dies_is_a_fault_until_it_returns(source_id):
+@pytest.mark.parametrize(("source_id", "next_id"), [("amp", "amp"), ("", ""), ("one", "two")])
+def test_a_stream_that_dies_is_a_fault_until_it_returns(source_id, next_id):
     amplifier = Amplifier(noise(), NAMES, source_id=source_id)
     with amplifier.on():
-        source = LslSource(lsl.find_stream("amp"))
+        source = connected()
     with closing(source):
         assert "stopped" in wait_for(lambda: source.fault)
         before = source.samples
-        with amplifier.on():
+        with replace(amplifier, source_id=next_id).on():
             wait_for(lambda: not source.fault)
             time.sleep(0.2)
         assert source.samples > before
         assert (np.diff(source.recent(10)[0]) > 0).all()
+
+
+def test_somebody_elses_amplifier_of_the_same_name_is_never_taken_up():
+    with Amplifier(noise(), NAMES, source_id="theirs").on():
+        with Amplifier(noise(), NAMES, source_id="ours").on():
+            wait_for(lambda: len(lsl.list_streams()) == 2)
+            link = Input("ours").open()
+        assert link.successor(silent_s=1) is None
+
+
+def test_eeg_is_told_from_motion_and_from_a_dead_twin_of_the_same_name_and_id():
+    motion, dead = Amplifier(noise(channels=3), list("XYZ"), kind="ACC"), Amplifier(noise(0, 5), [])
+    with motion.on(), dead.on(), Amplifier(noise(), NAMES).on():
+        wait_for(lambda: len(lsl.list_streams()) == 3)
+        assert find_stream("amp").channels == 4
+        assert {handle: found.channels for handle, found in offered().items()} == {"amp": 4, "amp/ACC": 3}
+
+
+def test_a_rate_of_zero_is_named_as_the_cause():
+    with Amplifier(noise(), NAMES, rate_hz=0, true_hz=250).on(), pytest.raises(SpellerError, match="a rate of 0"):
+        connected()
+
+
+def test_a_live_step_of_the_stamps_is_set_right_and_told():
+    amplifier = Amplifier(noise(), NAMES)
+    with amplifier.on(), closing(connected()) as source:
+        amplifier.clock, before = lambda stamps_s: stamps_s - 10, source.samples
+        wait_for(lambda: source.samples > before + 250)
+        assert np.diff(source.recent(3)[0]) == pytest.approx(1 / 250, abs=1e-3)
+        assert "jumped" in source.notes[-1]

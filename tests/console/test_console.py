@@ -46,6 +46,12 @@ def until(condition):
     return wait_for(condition, meanwhile=lambda: QTest.qWait(30))
 
 
+def choose(page, text):
+    signals = page.picker.signals
+    signals.setCurrentIndex(until(lambda: signals.findText(text, Qt.MatchFlag.MatchContains) + 1) - 1)
+    signals.activated.emit(signals.currentIndex())
+
+
 def look(console, name):
     QTest.qWait(50)
     assert console.width() <= 1366
@@ -67,7 +73,8 @@ def test_a_new_person_gets_to_a_spelled_word_and_its_report_in_eight_clicks(cons
     assert "Choose a person" in console.steps[3].text()
     QTest.keyClicks(person.name, "Ann")
     click(person.primary)
-    until(lambda: "Every electrode is good" in signal.summary.text())
+    choose(signal, "Simulated participant")
+    until(lambda: "SIMULATED, and nobody's EEG. Every electrode is good" in signal.summary.text())
     look(console, "signal")
     click(signal.primary)
     look(console, "setup")
@@ -110,10 +117,30 @@ def test_channels_are_named_and_frequencies_edited_with_conflicts_shown_at_once(
     assert console.state.keyboard.codes[4].hz == 7.7
 
 
+def test_yesterdays_amplifier_is_waited_for_and_never_replaced_by_a_simulation(console):
+    with Profile.open("Ann", create=True).editing() as facts:
+        facts.signal = "--stream=amp"
+    QTest.keyClicks(console.pages[0].name, "Ann\r")
+    signal = console.pages[1]
+    until(lambda: "Waiting for 'amp'" in signal.summary.text())
+    look(console, "waiting")
+    assert not console.state.simulated
+    with Amplifier(noise(120), []).on():
+        until(lambda: "250.0 Hz" in signal.summary.text())
+    choose(signal, "Amplifier: synthetic")
+    until(lambda: "SIMULATED" in signal.summary.text() and signal.channels.rowCount() == 16)
+    assert Profile.open("Ann").facts.signal == "--stream=amp"
+    choose(signal, "Amplifier: cyton")
+    QTest.keyClicks(signal.picker.place, "./no-port\r")
+    until(lambda: "check its serial port" in signal.summary.text())
+    look(console, "amplifier")
+    assert Profile.open("Ann").facts.signal == "--amplifier=cyton:./no-port"
+
+
 def test_a_run_is_paused_given_a_message_and_ended_by_closing_the_console(console):
     Profile.open("Ann", create=True).acknowledge_warning()
     QTest.keyClicks(console.pages[0].name, "Ann\r")
-    until(lambda: console.state.simulated)
+    choose(console.page, "Simulated participant")
     console.go(4)
     spell = console.page
     spell.primary.click()
@@ -130,7 +157,7 @@ def test_a_run_is_paused_given_a_message_and_ended_by_closing_the_console(consol
 def test_from_the_keyboard_alone_and_killed_it_leaves_nothing_flashing(home):
     profile = Profile.open("Ann", create=True)
     profile.acknowledge_warning()
-    with subprocess.Popen(SPELLER) as process:
+    with Amplifier(noise(200), []).on(), subprocess.Popen(SPELLER) as process:
         try:
             window = wait_for(lambda: xdotool("search", "--onlyvisible", "--name", "Speller console"))
             xdotool("windowfocus", "--sync", window, "sleep", 0.5, "type", "Ann\n")

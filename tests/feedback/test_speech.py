@@ -1,3 +1,4 @@
+import os
 import threading
 from unittest.mock import Mock
 
@@ -8,6 +9,7 @@ from speller.feedback import engines
 from speller.feedback import voice as voices
 from speller.feedback.alarm import Alarm
 from speller.feedback.voice import Voice
+from stimuli.errors import SpellerError
 from tests.helpers import wait_for
 
 
@@ -84,3 +86,36 @@ def test_a_speaker_that_is_plugged_in_later_is_found(monkeypatch):
     wait_for(lambda: voice.notice)
     voice.say("A")
     assert wait_for(lambda: not voice.notice and spoken) == ["A"]
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Puts a script in a program's place. It shows how we talk to that program, and nothing of the program."""
+
+    def put(name, script):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}")
+        (tmp_path / name).chmod(0o755)
+
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    return put
+
+
+def test_windows_speaks_through_one_powershell_and_names_a_missing_voice(stand_in, tmp_path):
+    stand_in(
+        "powershell",
+        'case "$3" in *\\\'ko*) echo no voice; exit;; esac; while read l; do echo "$$ $l" >>said; echo; done',
+    )
+    speak = engines._WindowsVoice("en")
+    speak("A"), speak("Zoë")
+    processes, words = zip(*(line.partition(" ")[::2] for line in (tmp_path / "said").read_text().splitlines()))
+    assert (len(set(processes)), words) == (1, ("", "A", "Zoë"))
+    with pytest.raises(SpellerError, match="no voice for the language 'ko'"):
+        engines._WindowsVoice("ko")
+
+
+def test_macos_takes_a_voice_of_the_language_and_names_a_missing_one(stand_in, tmp_path):
+    stand_in("say", 'if [ "$2" = "?" ]; then echo "Yuna (Enhanced)  ko_KR  # x"; else echo "$2" >said; fi')
+    engines._mac_voice("ko")("네")
+    assert (tmp_path / "said").read_text() == "Yuna (Enhanced)\n"
+    with pytest.raises(SpellerError, match="no voice for the language 'de'"):
+        engines._mac_voice("de")

@@ -42,7 +42,7 @@ def test_all_30_pins_hold_their_frequency_for_60_s_and_start_together(emulator):
     assert board.trace[-1][2] == 77
 
 
-@pytest.mark.parametrize("fault", ["", "h", "H"], ids=["silent host", "hung main loop", "hung chip"])
+@pytest.mark.parametrize("fault", ["", "bh", "H"], ids=["silent host", "hung main loop, old bootloader", "hung chip"])
 def test_it_is_dark_within_half_a_second(emulator, fault):
     board = emulator(patient=True)
     link = linked(board)

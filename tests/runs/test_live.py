@@ -13,7 +13,10 @@ import pytest
 
 from speller import evaluate
 from speller.acquisition import lsl
-from speller.acquisition.inlet import LslSource
+from speller.acquisition.inlet import LslLink
+from speller.acquisition.finding import find_stream
+from speller.acquisition.inputs import Input
+from speller.acquisition.live import LiveSource
 from speller.decoding.trial import Band
 from speller.runs import timing
 from speller.runs.rigs import live_rig
@@ -94,7 +97,7 @@ def started(*arguments):
 def test_replay_of_one_file_streams_it():
     with started("replay", copy_run("ssvep-yes-no", "YES")[0].recording) as process:
         process.stdout.readline()
-        with closing(LslSource(lsl.find_stream("speller-replay"))) as source:
+        with closing(LiveSource(LslLink(find_stream("speller-replay")))) as source:
             assert (source.montage.eeg, source.rate_hz) == (Traits.channels, 256)
 
 
@@ -102,7 +105,7 @@ def markers_on_lsl():
     return lsl.library().resolve_byprop("name", lsl.MARKER_STREAM, timeout=1.0)
 
 
-def test_a_listener_hears_every_run_of_a_process():
+def test_a_listener_hears_every_run_of_a_process_from_its_first_marker():
     rig, events = replace(SimulatedWorld(Traits()).rig(), real_time=True), []
     run = partial(session_for, Run(rig, keyboard("p300-sub-block")), "calibration", Band(1, 12, 32), Traits.channels)
     with run():
@@ -110,9 +113,9 @@ def test_a_listener_hears_every_run_of_a_process():
         inlet.open_stream(30)
     with run():
         pass
-    while sample := inlet.pull_sample(30 if len(events) < 3 else 0)[0]:
+    while sample := inlet.pull_sample(30 if len(events) < 4 else 0)[0]:
         events.append(json.loads(sample[0])["event"])
-    assert events == ["end", "run", "end"]
+    assert events == ["run", "end", "run", "end"]
 
 
 def press(key):
@@ -182,7 +185,7 @@ def test_timing_finds_a_known_delay_and_the_rig_then_applies_it():
     threading.Thread(target=send, daemon=True).start()
     with rigs.editing("amp", 2) as amplifier:
         amplifier.offsets_s["screen"] = 0.1
-    with live_rig(keyboard("p300-sub-block", "window.fullscreen=false", "window.size=[320,240]"), None) as rig:
+    with live_rig(keyboard("p300-sub-block", "window.fullscreen=false", "window.size=[320,240]"), Input()) as rig:
         rig.screen.on_light = lambda shown: shown and lights_s.append(shown.onset_s)
         delay = timing.measure(rig, "Photo", pulses=5)
     done.set()

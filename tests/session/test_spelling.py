@@ -117,7 +117,7 @@ def test_a_pause_stops_the_light_and_types_nothing_until_it_ends():
     person.on_sleep = operator
     run, writer = free_run("ssvep-yes-no", person)
     assert (writer.text, any(lit)) == ("YES NO", False)
-    assert "pause resume selection" in " ".join(events(run))
+    assert "pause resume keyboard selection" in " ".join(events(run))
 
 
 @pytest.mark.parametrize(("lost_s", "alarms"), [(40, 0), (80, 1)])
@@ -180,7 +180,7 @@ def test_unsaved_text_is_saved_once_the_disk_allows_it(monkeypatch):
     monkeypatch.setattr(writing, "save_text", Mock(side_effect=[OSError, DEFAULT], wraps=writing.save_text))
     run, _ = free_run("ssvep-screen", person)
     assert any("UNSAVED" in scene.notice for scene in person.scenes)
-    assert (person.scene.notice, writing.load_text(run.profile.folder)) == ("", "A")
+    assert ("UNSAVED" in person.scene.notice, writing.load_text(run.profile.folder)) == (False, "A")
 
 
 def test_the_verdict_is_in_plain_words_and_a_poor_calibration_does_not_oust_a_good_one():

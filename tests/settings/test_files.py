@@ -34,7 +34,7 @@ def test_settings_layouts_phrases_and_questions_read_the_same(tmp_path, how):
     profile.phrases_path("en", ()).write_bytes(SAVED[how](files["lines.txt"]))
     assert load_settings("my.toml") == load_settings("ssvep-screen", ["flicker.contrast=0.5"])
     assert load_layout("keys.toml").keys == ("ㄱ", "ㅏ", "SPACE", "B")
-    assert load_questions(tmp_path / "lines.txt") == list(profile.phrases("en", ())) == ["고맙습니다", "네?"]
+    assert load_questions(tmp_path / "lines.txt") == list(profile.phrases("en", ())[0]) == ["고맙습니다", "네?"]
 
 
 SPREADSHEET = {

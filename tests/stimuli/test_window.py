@@ -50,19 +50,23 @@ def test_each_keys_light_has_its_frequency_and_phase_across_a_dropped_frame(prob
         assert light == pytest.approx(0.4 * np.sin(2 * np.pi * code.hz * times_s + code.phase), abs=0.01)
 
 
-@pytest.mark.parametrize(("refresh_hz", "expected"), [(59.94, 59.94), (75, 75), (144, 144), (None, 60)])
-def test_the_refresh_rate_is_measured_and_missing_vsync_noticed(refresh_hz, expected):
-    now = [0.0]
+@pytest.mark.parametrize("jitter_s", [0, 0.002])
+@pytest.mark.parametrize(
+    ("refresh_hz", "drawing_s"),
+    [*((hz, 0) for hz in (59.94, 75, 144, 400, 540)), (None, 0.0005), (None, 0.003), (None, 0.015)],
+)
+def test_the_refresh_rate_is_measured_and_missing_vsync_noticed(refresh_hz, drawing_s, jitter_s):
+    now, rng = [0.0], np.random.default_rng(0)
 
     def sleep(seconds):
         now[0] += seconds
 
     def flip():
-        now[0] = (np.floor(now[0] * refresh_hz + 1e-6) + 1) / refresh_hz if refresh_hz else now[0] + 1 / 2000
-        return now[0]
+        now[0] = (np.floor(now[0] * refresh_hz + 1e-6) + 1) / refresh_hz if refresh_hz else now[0] + drawing_s
+        return now[0] + jitter_s * rng.random()
 
     rhythm = timing.measure(flip, sleep)
-    assert (rhythm.refresh_hz, rhythm.vsync) == (pytest.approx(expected), bool(refresh_hz))
+    assert (rhythm.refresh_hz, rhythm.vsync) == (pytest.approx(refresh_hz or 60, rel=jitter_s + 1e-6), bool(refresh_hz))
 
 
 def test_a_frozen_window_reopens_escape_ends_its_flicker_and_one_that_keeps_dying_is_reported(monkeypatch):

@@ -33,7 +33,7 @@ def test_pyxdf_opens_a_recording_with_its_settings():
     markers = [json.loads(text) for (text,) in streams["speller-markers"]["time_series"]]
     assert streams["speller-eeg"]["time_series"].shape == (run.rig.source.samples, 10)
     assert markers[0]["settings"]["flicker"]["frequencies"] == [8, 10.6]
-    assert [marker["event"] for marker in markers] == ["run", "selection", "flicker", "decision", "copied", "end"]
+    assert [marker["event"] for marker in markers] == ["run", "keyboard", "selection", "flicker", "decision", "copied", "end"]
 
 
 def test_a_recording_cut_at_any_byte_opens_up_to_its_last_second(tmp_path):

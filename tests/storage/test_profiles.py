@@ -37,7 +37,7 @@ def test_a_profile_is_for_its_owner_alone():
 
 @pytest.mark.parametrize(
     ("content", "said"),
-    [('{"format": 2, "name": "Ann"}', "newer"), ('{"format": 1, "na', "damaged"), ("[]", "damaged"), ("", "damaged")],
+    [('{"format": 99, "name": "Ann"}', "newer"), ('{"format": 1, "na', "damaged"), ("[]", "damaged"), ("", "damaged")],
 )
 def test_a_damaged_or_newer_profile_is_refused_untouched(cli, content, said):
     path = Profile.open("Ann", create=True).folder / "profile.json"
@@ -107,7 +107,7 @@ def test_everything_stored_in_format_1_opens_whole(home):
     assert profile.plan("ssvep-board-30").pinned == [11]
     assert (writing.load_text(profile.folder), writing.load_text(profile.folder, "copied")) == ("Hi 안녕", "YES NO")
     assert writing.own_words(profile.folder) == {"hi": 1}
-    assert profile.phrases("en", ())[0] == "Yes"
+    assert profile.phrases("en", ())[0][0] == "Yes"
     assert rigs.amplifier("amp", 2).offsets_s == {"screen": 0.12}
     assert own_rules(profile).rules[0].high == -0.5
     assert participants("t-test-window", False)[0][1].steps["Two targets"].rating == 5

@@ -8,8 +8,10 @@
 #include "runner.h"
 
 #define RECEIVED_SIZE 128u
+#define HUNG_TICKS (BOARD_TICK_HZ / 10u)
 
 static volatile uint8_t received[RECEIVED_SIZE], head, tail;
+static volatile uint8_t unfed_ticks;
 
 /* After a watchdog reset the watchdog stays on at 15 ms, so it must be stopped before anything else. */
 __attribute__((naked, used, section(".init3"))) static void stop_watchdog(void)
@@ -25,6 +27,9 @@ ISR(TIMER1_COMPA_vect)
     PORTC = (uint8_t)(outputs >> 8);
     PORTL = (uint8_t)(outputs >> 16);
     PORTK = (uint8_t)(outputs >> 24);
+    /* Start again before the watchdog does it: after its reset, an older Mega's bootloader never ends. */
+    if (++unfed_ticks > HUNG_TICKS)
+        __asm__ volatile("jmp 0");
 }
 
 ISR(USART0_RX_vect)
@@ -64,6 +69,7 @@ void port_set_brightness(uint16_t brightness)
 void port_feed_watchdog(void)
 {
     wdt_reset();
+    unfed_ticks = 0;
 }
 
 int main(void)

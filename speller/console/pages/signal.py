@@ -1,25 +1,31 @@
 """Step 2: choose the EEG, and see that every electrode is good."""
 
+import math
+import threading
+import time
 from functools import partial
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
+from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from speller.acquisition import lsl, quality
+from speller.acquisition import finding, lsl, quality
+from speller.acquisition.inputs import Input
 from speller.acquisition.source import Source
 from speller.acquisition.stamps import measured_rate_hz
 from speller.console.head_map import HeadMap
 from speller.console.jobs import Background
 from speller.console.pages.base import Page
-from speller.console.state import State
+from speller.console.signal_picker import SignalPicker
+from speller.console.state import SIMULATED, State
 from speller.console.traces import Traces
-from speller.console.widgets import button, column, fill, label, row
+from speller.console.widgets import button, column, label, row
 from speller.runs.rigs import open_source, remember_channels
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from stimuli.board.link import likely_ports
+from stimuli.errors import SpellerError
 
-_SIMULATED = ("Simulated participant (no amplifier)", "")
+_RETRY_S = 2.0
 _TICK_S = 0.2
 
 
@@ -28,23 +34,24 @@ class SignalPage(Page):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.streams, self.channels, self.head, self._traces = QComboBox(), QTableWidget(0, 2), HeadMap(), Traces()
+        self.picker, self.channels, self.head, self._traces = SignalPicker(), QTableWidget(0, 2), HeadMap(), Traces()
         self.summary, self._board = label("Looking for streams…", "quiet"), label(role="quiet")
-        self._found: dict[str, lsl.Found] = {}
+        self._offered: tuple[list[str], str | None] = ([], None)
+        self._retry_s, self._port = math.inf, threading.Lock()
         self._source: Source | None = None
         self._world: SimulatedWorld | None = None
         self._opening = 0  # counts requests, so that a late answer to an old one is dropped
         self._background, self._timer = Background(self), QTimer(self)
         self._background.failed.connect(self.problem)
         self._timer.timeout.connect(self._tick)
-        self.streams.activated.connect(self._open)
+        self.picker.picked.connect(self._open)
         self.channels.setHorizontalHeaderLabels(["Use, and name", "State"])
         if header := self.channels.horizontalHeader():
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.channels.setTabKeyNavigation(False)
         self.channels.itemChanged.connect(self._remember)
         self.primary = button("Use this signal", self.advanced.emit, "primary")
-        top = row((self.streams, 1), button("Look again", self._search))
+        top = row((self.picker, 1), button("Look again", self._search))
         middle = row((self._traces, 5), (column((self.head, 3), (self.channels, 2)), 3))
         self.setLayout(column(top, (middle, 1), row((column(self.summary, self._board), 1), self.primary)))
 
@@ -60,36 +67,57 @@ class SignalPage(Page):
         self._close()
 
     def _search(self) -> None:
-        self._background.call(lambda: (lsl.list_streams(), likely_ports()), lambda found: self._list(*found))
+        self._retry_s = math.inf
+        self._background.call(lambda: (finding.offered(), likely_ports()), lambda found: self._list(*found))
 
-    def _list(self, streams: list[lsl.Found], ports: list[str]) -> None:
-        names = [stream.name for stream in streams]
-        self._found = {(s.source_id or s.name) if names.count(s.name) > 1 else s.name: s for s in streams}
-        first_eeg = next((key for key, stream in self._found.items() if stream.is_eeg), "")
-        chosen = "" if self.state.simulated else self.state.stream or first_eeg
-        fill(self.streams, [_SIMULATED, *((str(stream), key) for key, stream in self._found.items())], chosen)
+    def _list(self, streams: dict[str, lsl.Found], ports: list[str]) -> None:
+        """Only the operator ever chooses a simulation."""
         self._board.setText(
             f"LED board: plugged in at {', '.join(ports)}." if ports else "LED board: none is plugged in."
         )
-        if self.state.stream and self.state.stream not in self._found:  # never slip from a person to a simulation
-            self.streams.setCurrentIndex(-1)
-            self.problem.emit(f"The stream '{self.state.stream}' is gone. Start its program and look again.")
-        elif self._timer.isActive():
-            self._open()
+        if not self._timer.isActive():
+            return
+        first_eeg = next((f"--stream={handle}" for handle, stream in streams.items() if stream.is_eeg), "")
+        chosen = self.state.signal or first_eeg
+        if self._offered != (offered := (list(streams), chosen)):  # else leave the list be: it may be open
+            self._offered = offered
+            self.picker.offer(streams, chosen)
+        if not chosen:
+            self._wait("No LSL stream is there yet. Start its program, or choose an amplifier or the simulation above.")
+        elif chosen.startswith("--stream=") and (name := chosen.partition("=")[2]) not in streams:
+            self._wait(f"Waiting for '{name}'. Switch the amplifier on, and start its program.")
+        elif not self._source:
+            self._open(chosen)
 
-    def _open(self) -> None:
+    def _wait(self, reason: object) -> None:
         self._close()
-        key = self.streams.currentData()
-        self.state.stream, self.state.simulated = key or None, not key
+        self.summary.setText(str(reason))
+        self._retry_s = time.monotonic() + _RETRY_S
+
+    def _open(self, signal: str) -> None:
+        self._close()
+        self._retry_s, self._offered = math.inf, (self._offered[0], signal)
+        self.state.choose_signal(signal)
         self.changed.emit()
         self.summary.setText("Connecting…")
-        if key:
-            self._background.call(partial(open_source, self._found[key]), partial(self._opened, self._opening))
-        else:
+        if signal == SIMULATED:
             self._world = SimulatedWorld(Traits())
             self._opened(self._opening, self._world.source)
+        else:
+            self._background.call(self._connect, partial(self._opened, self._opening))
 
-    def _opened(self, request: int, source: Source) -> None:
+    def _connect(self) -> Source | SpellerError:
+        try:
+            with self._port:
+                return open_source((self.state.eeg or Input()).open())
+        except SpellerError as error:
+            return error
+
+    def _opened(self, request: int, source: Source | SpellerError) -> None:
+        if isinstance(source, SpellerError):
+            if request == self._opening:
+                self._wait(source)
+            return
         if request != self._opening:
             source.close()
             return
@@ -106,19 +134,25 @@ class SignalPage(Page):
         self.channels.blockSignals(False)
 
     def _close(self) -> None:
+        """At once, since a run may be about to want the amplifier's port."""
         self._opening += 1
         if self._source:
-            self._background.call(self._source.close, lambda _: None)
+            self._source.close()
         self._source = self._world = None
+        self.channels.setRowCount(0)
+        self.head.set_states({})
+        self._traces.clear()
 
     def _remember(self, item: QTableWidgetItem) -> None:
         cells = [cell for index in range(self.channels.rowCount()) if (cell := self.channels.item(index, 0))]
         if item.column() == 0 and self._source:
             excluded = [cell.text() for cell in cells if cell.checkState() == Qt.CheckState.Unchecked]
             remember_channels(self._source, [cell.text() for cell in cells], excluded)
-            self._open()
+            QTimer.singleShot(0, partial(self._open, self.state.signal))  # not while this cell is being handled
 
     def _tick(self) -> None:
+        if time.monotonic() > self._retry_s:
+            self._search()
         if self._world:
             self._world.sleep(_TICK_S)
         if not (source := self._source) or not source.montage.eeg:
@@ -132,6 +166,7 @@ class SignalPage(Page):
             if cell := self.channels.item(index, 1):
                 cell.setText(state)
         advice = " ".join([*quality.describe(names, states), *source.notes])[:260] or "Every electrode is good."
+        advice = f"SIMULATED, and nobody's EEG. {advice}" if self.state.simulated else advice
         self.summary.setText(
             source.fault or f"{measured_rate_hz(source.recent(8)[0]):.1f} Hz, taken as {unit}. {advice}"
         )

@@ -30,7 +30,7 @@ _TEMPER = 0.9  # responses vary from flash to flash, which the model leaves out
 
 class OverlapDecoder(LikelihoodDecoder):
     paradigm = "p300"
-    band = Band(0.3, 14.0, 32.0)
+    band = Band(0.3, 14.0, 32.0, notch=True)
     step_s = 0.0625
     order = 8
     latency_s = 0.3

@@ -24,10 +24,10 @@ _TEMPER = 1.0
 
 class HarmonicDecoder(LikelihoodDecoder):
     paradigm = "ssvep"
-    band = Band(3.0, response.HIGHEST_HZ, response.RATE_HZ)
+    band = Band(3.0, response.HIGHEST_HZ, response.RATE_HZ, notch=True)
     step_s = 1 / 32
     learns_phases = True
-    order = 16
+    order = 12
     latency_s = 0.13
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":

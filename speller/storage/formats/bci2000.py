@@ -12,6 +12,8 @@ from speller.storage.recording import Recording, Selection, Stimuli
 from stimuli.errors import SpellerError
 from stimuli.plans import Shown
 
+_MOST_BYTES = 2**28  # its reader holds a file in memory several times over
+
 
 def read_bci2000(path: Path) -> Recording:
     from BCI2kReader.BCI2kReader import BCI2kReader
@@ -19,6 +21,8 @@ def read_bci2000(path: Path) -> Recording:
     with path.open("rb") as file:
         if b"HeaderLen" not in file.read(100):
             raise SpellerError(f"{path} does not begin as a BCI2000 file does. Check that it is the right file.")
+    if path.stat().st_size > _MOST_BYTES:
+        raise SpellerError(f"{path} is over {_MOST_BYTES >> 20} MB, more than the speller takes of BCI2000. Split it.")
     with BCI2kReader(str(path)) as reader:
         (signals, states), parameters, rate_hz = reader.readall(), reader.parameters, float(reader.samplingrate)
     check_size(len(signals), rate_hz, str(path))

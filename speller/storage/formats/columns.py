@@ -1,60 +1,154 @@
-"""EEG as columns of text, as the OpenBCI GUI and muse-lsl write it."""
+"""EEG as columns of text, as the OpenBCI GUI, muse-lsl and Mind Monitor write it. It is read in pieces."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from speller.acquisition.channels import Montage, check_size
+from speller.acquisition.stamps import found_steps, measured_rate_hz, steadied, true_rate_hz
 from speller.decoding.trial import Array
+from speller.storage.formats.column_names import Head, read_head
 from speller.storage.recording import Recording
-from speller.textfiles import read_text
+from speller.storage.samples import PIECE_VALUES, gathered
 from stimuli.errors import SpellerError
 
-_MOST_BYTES = 2**30
+_MARKS = re.compile(r"marker|elements", re.IGNORECASE)
+_SPARE_CELLS = 8  # a row with a marker may be longer than the header
+_DAY_S = 86400.0
 
 
 def read_columns(path: Path) -> Recording:
-    lines = [line for line in read_text(path, _MOST_BYTES).split("\n") if line.strip(" ,;\t")]
-    stated = re.search(r"Sample Rate = ([\d.]+)", "\n".join(lines[:20]))
-    names, values = _table([line for line in lines if not line.startswith("%")], path)
-    clock = next((column for column, name in enumerate(names) if name.lower().startswith("time")), None)
-    if not stated and clock is None:
+    head = read_head(path)
+    if head.clock is None and not head.stated_hz:
         raise SpellerError(f"{path} gives no sampling rate. Add a column `timestamps`, in seconds.")
-    rate_hz = float(stated[1]) if stated else _rate_hz(values[:, clock])
-    check_size(len(names), rate_hz, str(path))
-    marks = [values[:, column] for column, name in enumerate(names) if name.lower().startswith("marker")]
-    events = [(int(at) / rate_hz, f"{mark[at]:g}") for mark in marks for at in np.flatnonzero(np.nan_to_num(mark))]
-    montage = Montage.find(names, values[: round(10 * rate_hz)])
-    return Recording(
-        path, np.arange(len(values)) / rate_hz, values.astype(np.float32), rate_hz, montage, sorted(events)
-    )
-
-
-def _table(lines: list[str], path: Path) -> tuple[list[str], Array]:
-    delimiter = max("\t;,", key=lines[len(lines) // 2].count) if lines else ","
-    delimiter = next((mark for mark in "\t;" if lines and mark in lines[-1]), delimiter)
-    rows = [[cell.strip(' "') for cell in line.split(delimiter)] for line in lines]
-    first = next((at for at, row in enumerate(rows) if np.isfinite(_number(row[0]))), 0)
-    if not first or len(rows) - first < 20:
+    table = _Table(path, head)
+    check_size(len(table.names), 250, str(path))
+    samples = gathered(table.pieces(), path)
+    if len(samples) < 2:
         raise SpellerError(
             f"{path} is not a table of EEG. It needs a row of channel names, then a row for each sample."
         )
-    names, body = rows[first - 1], rows[first:]
-    if any(len(row) != len(names) for row in body[:-1]):  # the last row may have been cut short
-        raise SpellerError(f"{path} has rows that differ in length from its {len(names)} column names. Mend them.")
-    values = np.array([[_number(cell) for cell in row] for row in body if len(row) == len(names)])
-    numeric = np.isfinite(values).any(axis=0)
-    return [name for name, kept in zip(names, numeric) if kept], values[:, numeric]
+    stamps_s, rate_hz, notes = _times(head, np.concatenate(table.stamps), np.concatenate(table.counts), path)
+    events = sorted((float(stamps_s[min(row, len(stamps_s) - 1)]), label) for row, label in table.marks)
+    montage = Montage.find(table.names, samples[: round(10 * rate_hz)].astype(float))
+    notes += [f"{table.short_rows} rows lack cells, and count as missing samples."] * bool(table.short_rows)
+    return Recording(path, stamps_s, samples, rate_hz, montage, events).noting(*notes)
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return np.nan
+class _Table:
+    """While `pieces` gives the values, the stamps, counts and marks are set aside, exactly."""
+
+    def __init__(self, path: Path, head: Head) -> None:
+        self._path, self._head, self._notation = path, head, head.notation
+        width, self._clock, self._counter = len(head.names), head.clock, head.counter
+        self._kept = [at for at in range(width) if head.numeric(at)]
+        self._marked = [at for at in range(width + _SPARE_CELLS) if at >= width or _MARKS.match(head.names[at])]
+        self._signals = [at for at in self._kept if at not in (*self._marked, self._clock, self._counter)]
+        self.names = [head.names[at] for at in self._kept]
+        self.stamps, self.counts, self.marks = [np.zeros(0)], [np.zeros(0)], list[tuple[int, str]]()
+        self._rows = self.short_rows = 0
+
+    def pieces(self) -> Iterator[np.ndarray]:
+        for frame in self._frames():
+            values = {at: self._numbers(frame[at]) for at in self._kept}
+            signals = np.isfinite([values[at] for at in self._signals]).reshape(-1, len(frame))
+            stamps = self._stamps(frame, values)
+            marked = self._note_marks(frame, np.asarray(signals.any(axis=0)))
+            is_sample = signals.any(axis=0) | (np.isfinite(stamps) & ~marked)
+            self._blank_short_rows(frame, values, signals)
+            self.stamps.append(stamps[is_sample])
+            self.counts.append(values[self._counter][is_sample] if self._counter is not None else np.zeros(0))
+            self._rows += int(is_sample.sum())
+            yield np.column_stack(list(values.values()))[is_sample]
+
+    def _frames(self) -> Iterator[Any]:
+        import pandas
+
+        head, width = self._head, len(self._head.names) + _SPARE_CELLS
+        point = "." if head.delimiter == "," else self._notation.point or "."
+        options = {"sep": head.delimiter, "decimal": point, "skipinitialspace": True}
+        with self._path.open(encoding=head.encoding, errors="replace") as file:
+            for _ in range(head.skipped):
+                file.readline()
+            try:
+                size = PIECE_VALUES // width // 2
+                yield from pandas.read_csv(file, names=range(width), chunksize=size, low_memory=False, **options)
+            except pandas.errors.ParserError as error:
+                raise SpellerError(
+                    f"{self._path} has rows far longer than its {len(head.names)} column names. Mend them."
+                ) from error
+
+    def _numbers(self, column: Any) -> Array:
+        if column.dtype.kind in "fiu":
+            return np.array(column, float)
+        return np.array([self._notation.guess(cell) if isinstance(cell, str) else np.nan for cell in column])
+
+    def _stamps(self, frame: Any, values: dict[int, Array]) -> Array:
+        import pandas
+
+        if self._clock is None or self._clock in values:
+            return values.get(self._clock, np.full(len(frame), np.nan))  # type: ignore[arg-type]
+        text = frame[self._clock].astype(str).str.strip()
+        if re.fullmatch(r"[\d:.]+", self._head.rows[0][self._clock]):
+            return np.array(pandas.to_timedelta(text, errors="coerce").dt.total_seconds(), float)
+        moments = pandas.to_datetime(text, errors="coerce", utc=True, format="ISO8601")
+        return np.array((moments - pandas.Timestamp(0, tz="UTC")).dt.total_seconds(), float)
+
+    def _note_marks(self, frame: Any, has_signal: np.ndarray) -> np.ndarray:
+        """Returns which rows have one. A mark on a row of its own belongs to the next sample."""
+        marked, rows = np.zeros(len(frame), bool), self._rows + np.cumsum(has_signal) - has_signal
+        for column in (frame[at] for at in self._marked):
+            numbers = self._numbers(column)
+            for at in np.flatnonzero(np.array(column.notna()) & (numbers != 0)):
+                label = f"{numbers[at]:g}" if np.isfinite(numbers[at]) else str(column.iloc[at]).strip()
+                self.marks.append((int(rows[at]), label))
+                marked[at] = True
+        return marked
+
+    def _blank_short_rows(self, frame: Any, values: dict[int, Array], signals: np.ndarray) -> None:
+        """Where a row that ends early has also lost its stamp, its cells may have moved into each other's places."""
+        if self._clock is not None and self._signals and self._clock > self._signals[0]:
+            short = np.array(frame[self._clock].isna()) & signals.any(axis=0)
+            self.short_rows += int(short[:-1].sum())  # the last row may simply have been cut
+            for at in self._signals:
+                values[at][short] = np.nan
 
 
-def _rate_hz(stamps: Array) -> float:
-    rate = (len(stamps) - 1) / max(float(np.ptp(stamps)), 1e-9)
-    return float(round(rate * 1000 if rate < 20 else rate))  # stamps in milliseconds
+def _times(head: Head, stamps: Array, counts: Array, path: Path) -> tuple[Array, float, list[str]]:
+    """From the first sample on. Timestamps tell the time, and a packet counter how many samples were lost."""
+    steps = found_steps(counts) if len(counts) else None
+    stamps_s = (
+        _in_seconds(stamps, head) if np.isfinite(stamps).sum() > 1 and np.nanmax(stamps) > np.nanmin(stamps) else None
+    )
+    if stamps_s is None:
+        if not head.stated_hz:
+            raise SpellerError(f"The timestamps of {path} do not advance, or cannot be read. Give them in seconds.")
+        check_size(1, head.stated_hz, str(path))
+        places = np.cumsum(steps) - 1 if steps is not None else np.arange(len(stamps))
+        return places / head.stated_hz, head.stated_hz, []
+    rate_hz = true_rate_hz(stamps_s, head.stated_hz) if head.stated_hz else _rounded(measured_rate_hz(stamps_s))
+    check_size(1, rate_hz, str(path))
+    times_s, notes = steadied(stamps_s, rate_hz, steps)
+    return times_s - times_s[0], rate_hz, notes
+
+
+def _in_seconds(stamps: Array, head: Head) -> Array:
+    """The unit is told by the size of a Unix time, by the column's name, or else by what gives a rate of EEG."""
+    assert head.clock is not None
+    known = np.flatnonzero(np.isfinite(stamps))
+    size, name = float(np.median(stamps[known])), head.names[head.clock].lower()
+    stamps = np.interp(np.arange(len(stamps)), known, stamps[known] - stamps[known[0]])
+    if not head.numeric(head.clock):
+        return np.asarray(stamps + _DAY_S * np.cumsum(np.diff(stamps, prepend=0) < -_DAY_S / 2))  # past midnight
+    if unix := [scale for scale in (1, 1e-3, 1e-6, 1e-9) if 1e9 < size * scale < 5e9]:
+        return np.asarray(stamps * unix[0])
+    rate = measured_rate_hz(stamps)
+    in_seconds = rate >= 20 or re.search(r"\bs\b|_s$|sec", name.replace("msec", "ms").replace("millisec", "ms"))
+    return np.asarray(stamps * (1 if in_seconds else 1e-3 if rate >= 0.02 else 1e-6))
+
+
+def _rounded(rate_hz: float) -> float:
+    return float(round(rate_hz) if rate_hz >= 1 else round(rate_hz, 2))

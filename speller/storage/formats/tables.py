@@ -1,5 +1,6 @@
 """The events table and its sidecar, which turn any EEG file NAME_eeg.EXT into a speller recording."""
 
+import difflib
 import json
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,8 @@ from speller.textfiles import Row, read_table, read_text
 from stimuli.errors import SpellerError
 from stimuli.layout import MOST_KEYS
 from stimuli.plans import Shown
+
+_STIMULI = ("flash", "flicker")
 
 
 class _Sidecar(BaseModel):
@@ -37,7 +40,9 @@ def with_event_table(recording: Recording) -> Recording:
     if sidecar is None:
         return recording
     needed = ["onset", "duration", "selection", *(["keys"] if sidecar.paradigm == "p300" else [])]
-    rows = [row for row in read_table(table, needed) if row.text("trial_type").lower() in ("", "flash", "flicker")]
+    rows = [row for row in read_table(table, needed) if not row.is_summary and _is_stimulus(row)]
+    if not rows:
+        raise SpellerError(f"{table} has no row whose trial_type is {' or '.join(_STIMULI)}. Name the stimuli so.")
     rows.sort(key=lambda row: row.number("onset"))
     groups = [list(group) for _, group in groupby(rows, lambda row: row.text("selection"))]
     if len(groups) != len({row.text("selection") for row in rows}):
@@ -47,14 +52,26 @@ def with_event_table(recording: Recording) -> Recording:
         keys=tuple(sidecar.keys),
         columns=sidecar.shape[1] if sidecar.shape else 0,
         selections=[_selection(group, sidecar, recording) for group in groups],
-        events=[(row.number("onset"), row.text("trial_type").lower() or "stimulus") for row in rows],
+        events=[
+            (recording.stamps_s[0] + row.number("onset"), row.text("trial_type").lower() or "stimulus") for row in rows
+        ],
     )
+
+
+def _is_stimulus(row: Row) -> bool:
+    """Rows of other kinds, such as responses, are passed over. A slip of the pen must not pass for one of those."""
+    kind = row.text("trial_type").lower()
+    if kind in ("", *_STIMULI):
+        return True
+    if difflib.get_close_matches(kind, _STIMULI, cutoff=0.7) or (row.text("keys") and row.text("selection")):
+        raise SpellerError(f"{row.place}: trial_type is '{row.text('trial_type')}'. Write {' or '.join(_STIMULI)}.")
+    return False
 
 
 def _read_sidecar(path: Path) -> _Sidecar | None:
     try:
         values = json.loads(read_text(path))
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise SpellerError(f"{path} is not valid JSON ({error}). Mend it there.") from error
     values = {name.lower(): value for name, value in values.items()} if isinstance(values, dict) else {}
     if isinstance(inner := values.get("stimuluspresentation"), dict) and "paradigm" in inner:  # as BIDS wants it
@@ -80,7 +97,8 @@ def _selection(rows: Sequence[Row], sidecar: _Sidecar, recording: Recording) -> 
         raise SpellerError(f"{first.place}: a selection may last up to {LONGEST_SELECTION_S:g} s. Split it.")
     target = first.text("target")
     index = None if not target else REST if target.lower() == "rest" else _index(target, sidecar.keys, first)
-    return Selection(_stimuli(rows, sidecar), index)
+    stimuli = _stimuli(rows, sidecar)
+    return Selection(replace(stimuli, onset_s=recording.stamps_s[0] + stimuli.onset_s), index)
 
 
 def _stimuli(rows: Sequence[Row], sidecar: _Sidecar) -> Stimuli:
@@ -96,6 +114,7 @@ def _stimuli(rows: Sequence[Row], sidecar: _Sidecar) -> Stimuli:
 
 
 def _index(name: str, keys: list[str], row: Row) -> int:
+    name = name if name in keys else name.removeprefix("'")  # which keeps a spreadsheet from taking it for a formula
     matches = [name] if name in keys else [key for key in keys if key.casefold() == name.casefold()]
     if len(matches) != 1:
         raise SpellerError(

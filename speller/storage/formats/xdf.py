@@ -1,122 +1,151 @@
 """XDF files: our own recordings, LabRecorder's recordings of our runs, and anybody else's."""
 
 import base64
-import io
 import json
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from speller.acquisition.channels import Montage, check_size
 from speller.acquisition.lsl import MARKER_STREAM
-from speller.acquisition.stamps import Dejitter
+from speller.acquisition.stamps import steadied, true_rate_hz
+from speller.decoding.trial import Array
 from speller.storage import disk, markers, models
+from speller.storage.formats.xdf_chunks import MAGIC, Chunks
+from speller.storage.formats.xdf_streams import Stream, read_streams
 from speller.storage.recorder import EEG_STREAM, MODEL_STREAM
 from speller.storage.recording import Marker, Recording
+from speller.storage.samples import check_length, gathered
+from speller.textfiles import decoded
 from stimuli.errors import SpellerError
 
-Stream = dict[str, Any]
+_EEG_TYPES = ("eeg", "exg")
+_SAME_CLOCK_S = 60.0  # markers further than this from all EEG are on another clock
 
 
 def read_xdf(path: Path) -> Recording:
-    streams = _load(path)
-    eeg = _eeg_stream(streams, path)
-    rate_hz, samples = float(eeg["info"]["nominal_srate"][0]), np.asarray(eeg["time_series"], np.float32)
-    stamps_s = np.asarray(eeg["time_stamps"], float)
-    if _name(eeg) != EEG_STREAM:
-        stamps_s = np.concatenate(list(map(Dejitter(rate_hz), np.array_split(stamps_s, 1 + len(stamps_s) // 64))))
-    montage = Montage.find(_labels(eeg), samples[: round(10 * rate_hz)].astype(float))
-    own = [(float(time_s), json.loads(row[0])) for time_s, row in _rows(streams, MARKER_STREAM)]
-    foreign = [
-        stream for stream in streams if _is_events(stream) and _name(stream) not in (MARKER_STREAM, MODEL_STREAM)
-    ]
-    events = [
-        (float(t), str(row[0])) for stream in foreign for t, row in zip(stream["time_stamps"], stream["time_series"])
-    ]
+    with path.open("rb") as handle:
+        if handle.read(len(MAGIC)) != MAGIC:
+            raise SpellerError(
+                f"{path} does not begin as an XDF file does. Check that it is the right file, and whole."
+            )
+        file = Chunks(handle)
+        streams = read_streams(file)
+        recording = _eeg(streams, file, path)
+    own, unread = _own_markers(streams)
+    others = [each for each in streams if each.is_events and each.name not in (MARKER_STREAM, MODEL_STREAM)]
+    events = [(time_s, decoded(row[0])) for stream in others for time_s, row in _rows([stream])]
     events += [(time_s, marker["event"]) for time_s, marker in own]
-    return _with_run(Recording(path, stamps_s, samples, rate_hz, montage, sorted(events)), own, streams)
+    if file.damaged or unread:
+        recording = recording.noting(f"The file is damaged in {file.damaged + unread} places, which were skipped.")
+    return _with_run(replace(recording, events=sorted(events)), own, streams)
+
+
+def _eeg(streams: Sequence[Stream], file: Chunks, path: Path) -> Recording:
+    """A stream that was restarted comes in parts, which are joined."""
+    best = _best_stream(streams, path)
+    twins = [
+        s
+        for s in streams
+        if s.count and (s.name, s.type, s.rate_hz, s.labels) == (best.name, best.type, best.rate_hz, best.labels)
+    ]
+    check_length(sum(each.count for each in twins), path)
+    rate_hz = best.rate_hz if best.name == EEG_STREAM else true_rate_hz(best.local_stamps_s(), best.rate_hz)
+    parts = _in_turn([(each, *_times_s(each, rate_hz)) for each in twins])
+    samples = gathered((values for stream, _, _ in parts for values in stream.values(file)), path)
+    montage = Montage.find(best.labels, samples[: round(10 * rate_hz)].astype(float))
+    recording = Recording(path, np.concatenate([times_s for _, times_s, _ in parts]), samples, rate_hz, montage)
+    used = [stream for stream, _, _ in parts]
+    left = [s for s in streams if s.count and s.type.lower() in _EEG_TYPES and not any(s is each for each in used)]
+    return recording.noting(
+        *(note for _, _, notes in parts for note in notes),
+        *[f"'{best.name}' was restarted; its {len(parts)} parts are joined."] * (len(parts) > 1),
+        *(f"'{best.name}' was read, and not the other EEG stream '{s.name}' ({s.count} samples)." for s in left),
+    )
+
+
+def _times_s(stream: Stream, rate_hz: float) -> tuple[Array, list[str]]:
+    stamps_s = stream.local_stamps_s()
+    steps_s = np.diff(stamps_s)
+    if stream.name == EEG_STREAM and (steps_s > 0).all() and np.ptp(stamps_s) < 1e7:  # as the decoder had them
+        return stamps_s, []
+    return steadied(stamps_s, rate_hz)
+
+
+def _in_turn(parts: list[tuple[Stream, Array, list[str]]]) -> list[tuple[Stream, Array, list[str]]]:
+    """By time. Of those that ran at once, the longest is kept."""
+    kept: list[tuple[Stream, Array, list[str]]] = []
+    for part in sorted(parts, key=lambda part: -len(part[1])):
+        if all(part[1][0] > other[1][-1] or part[1][-1] < other[1][0] for other in kept):
+            kept.append(part)
+    return sorted(kept, key=lambda part: part[1][0])
+
+
+def _best_stream(streams: Sequence[Stream], path: Path) -> Stream:
+    numeric = [each for each in streams if each.kind is not None and each.count]
+    regular = [each for each in numeric if each.rate_hz or each.type.lower() in _EEG_TYPES]
+    if not regular:
+        raise SpellerError(f"{path} holds no stream of regularly sampled numbers, so no EEG. Choose another file.")
+    best = max(regular, key=lambda s: (s.type.lower() in _EEG_TYPES, s.rate_hz > 0, s.count * len(s.labels)))
+    check_size(len(best.labels), best.rate_hz, f"'{best.name}' in {path}")
+    return best
+
+
+def _own_markers(streams: Sequence[Stream]) -> tuple[list[tuple[float, Marker]], int]:
+    """Those that can be read, and how many cannot."""
+    rows, found = _rows([each for each in streams if each.name == MARKER_STREAM]), []
+    for time_s, row in rows:
+        try:
+            marker = json.loads(row[0])
+            found.append((time_s, marker | {"event": str(marker["event"])}))
+        except (ValueError, KeyError, TypeError, RecursionError):
+            continue
+    return found, len(rows) - len(found)
 
 
 def _with_run(recording: Recording, own: list[tuple[float, Marker]], streams: Sequence[Stream]) -> Recording:
     run = next((marker for _, marker in own if marker["event"] == "run"), None)
     if run is None:
-        return recording
+        return recording.noting(*["The marker `run` is missing, so the speller's markers cannot be read."] * bool(own))
     disk.check_format(run, recording.path)
+    _check_one_clock(recording, np.array([time_s for time_s, _ in own]))
     same_source = len(run["channels"]) == len(recording.montage.names)
-    found = markers.selections(own, run["keys"])
-    return replace(
+    found, spoiled = markers.selections(own, run["keys"])
+    within = [each for each in found if recording.stamps_s[0] - 1 < each.stimuli.onset_s < recording.stamps_s[-1]]
+    recording = replace(
         recording,
         montage=Montage(tuple(run["channels"]), tuple(run["eeg"])) if same_source else recording.montage,
         keys=tuple(run["keys"]),
         columns=run["columns"],
-        selections=[each for each in found if each.stimuli.onset_s < recording.stamps_s[-1]],
+        selections=within,
         markers=own,
-        models={
-            row[0]: models.from_bytes(base64.b64decode(row[1]), recording.path)
-            for _, row in _rows(streams, MODEL_STREAM)
-        },
     )
-
-
-def _load(path: Path) -> list[Stream]:
-    import pyxdf
-
-    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-    data = path.read_bytes()
-    if not data.startswith(b"XDF:"):
-        raise SpellerError(f"{path} does not begin as an XDF file does. Check that it is the right file, and whole.")
-    ours = EEG_STREAM.encode() in data[:400]
-    streams: list[Stream] = pyxdf.load_xdf(
-        io.BytesIO(data[: _whole_chunks(data)]), synchronize_clocks=not ours, dejitter_timestamps=False
-    )[0]
-    return streams
-
-
-def _whole_chunks(data: bytes) -> int:
-    """Where the last complete chunk ends. A run that was killed may have left half of one."""
-    end = 4
-    while end < len(data) and data[end] in (1, 4, 8):
-        start = end + 1 + data[end]
-        length = int.from_bytes(data[end + 1 : start], "little")
-        if start + max(length, 2) > len(data):
-            break
-        end = start + length
-    return end
-
-
-def _eeg_stream(streams: Sequence[Stream], path: Path) -> Stream:
-    regular = [stream for stream in streams if not _is_events(stream) and len(stream["time_stamps"])]
-    if not regular:
-        raise SpellerError(f"{path} holds no stream of regularly sampled numbers, so no EEG. Choose another file.")
-    best = max(
-        regular, key=lambda stream: (str(stream["info"]["type"][0]).lower() == "eeg", stream["time_series"].size)
+    notes = [f"{spoiled} markers make no sense, and were skipped."] * bool(spoiled)
+    notes += [f"{len(found) - len(within)} selections lie outside the EEG, and are left out."] * (
+        len(within) < len(found)
     )
-    check_size(best["time_series"].shape[1], float(best["info"]["nominal_srate"][0]), f"'{_name(best)}' in {path}")
-    return best
+    return _with_models(recording.noting(*notes), streams)
 
 
-def _is_events(stream: Stream) -> bool:
-    return stream["info"]["channel_format"][0] == "string" or not float(stream["info"]["nominal_srate"][0])
+def _check_one_clock(recording: Recording, times_s: Array) -> None:
+    apart_s = np.abs(times_s - np.clip(times_s, recording.stamps_s[0], recording.stamps_s[-1])).min()
+    if apart_s > _SAME_CLOCK_S:
+        raise SpellerError(
+            f"In {recording.path} the EEG and the markers are on different clocks, {apart_s:.0f} s apart. Use the "
+            "speller's own recording of that run, and have the amplifier's program stamp by the LSL clock."
+        )
 
 
-def _name(stream: Stream) -> str:
-    return str(stream["info"]["name"][0])
+def _with_models(recording: Recording, streams: Sequence[Stream]) -> Recording:
+    for _, (role, data) in _rows([each for each in streams if each.name == MODEL_STREAM]):
+        try:
+            recording.models[decoded(role)] = models.from_bytes(base64.b64decode(data), recording.path)
+        except (ValueError, SpellerError):
+            recording = recording.noting(f"The {decoded(role)} that the run began with is damaged, and left out.")
+    return recording
 
 
-def _rows(streams: Sequence[Stream], name: str) -> list[tuple[float, list[str]]]:
-    return [
-        row for stream in streams if _name(stream) == name for row in zip(stream["time_stamps"], stream["time_series"])
-    ]
-
-
-def _labels(stream: Stream) -> list[str]:
-    count = stream["time_series"].shape[1]
-    try:
-        labels = [channel["label"][0] or "" for channel in stream["info"]["desc"][0]["channels"][0]["channel"]]
-    except (KeyError, IndexError, TypeError):
-        labels = []
-    return labels if len(labels) == count else [""] * count
+def _rows(streams: Sequence[Stream]) -> list[tuple[float, list[bytes]]]:
+    return [row for stream in streams for row in zip(stream.local_stamps_s().tolist(), stream.texts)]

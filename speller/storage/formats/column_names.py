@@ -1,0 +1,101 @@
+"""The head of a text file of EEG: its encoding, delimiter, stated rate, and what its columns are."""
+
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from speller.notation import Notation
+from speller.textfiles import encoding_of
+from stimuli.errors import SpellerError
+
+_HEAD_BYTES = 2**18
+_LEAST_ROWS = 20
+_CLOCK_TEXT = re.compile(r"\d\d?:\d\d:\d\d")
+_UNIX_S = (1e9, 5e9)
+
+
+@dataclass(frozen=True)
+class Head:
+    encoding: str
+    delimiter: str
+    skipped: int  # lines before the first sample
+    names: list[str]
+    rows: list[list[str]]  # the first few
+    stated_hz: float | None
+
+    @property
+    def notation(self) -> Notation:
+        return Notation.of([cell for row in self.rows for cell in row], self.delimiter)
+
+    def numeric(self, column: int) -> bool:
+        return any(np.isfinite(self.notation.guess(row[column])) for row in self.rows if len(row) > column)
+
+    @property
+    def clock(self) -> int | None:
+        """The column of timestamps. Numbers come before dates."""
+        named = [at for at, name in enumerate(self.names) if re.search(r"^(?:time|t$|seconds)|timestamp", name.lower())]
+        dated = [at for at in named if any(_CLOCK_TEXT.search(row[at]) for row in self.rows if len(row) > at)]
+        return next(iter([*filter(self.numeric, named), *dated]), None)
+
+    @property
+    def counter(self) -> int | None:
+        named = (at for at, name in enumerate(self.names) if re.search(r"index|counter|pack(et|age)", name.lower()))
+        return next(filter(self.numeric, named), None)
+
+
+def read_head(path: Path) -> Head:
+    with path.open("rb") as file:
+        data = file.read(_HEAD_BYTES)
+    encoding = encoding_of(data, whole=len(data) < _HEAD_BYTES) or "cp1252"
+    lines = re.split(r"\r\n|\r|\n", data.decode(encoding, "replace"))[: -1 if len(data) == _HEAD_BYTES else None]
+    filled = [line for line in lines if line.strip(" ,;\t")]
+    delimiter = next((mark for mark in "\t;" if filled and mark in filled[len(filled) // 2]), ",")
+    rows = [
+        [cell.strip(' "') for cell in row]
+        for row in (
+            next(csv.reader([line[: 10**5]], delimiter=delimiter, skipinitialspace=True), [])
+            for line in (line.replace("\0", "") for line in lines)
+        )
+    ]
+    first = next((at for at, row in enumerate(rows) if _is_sample(row)), len(rows))
+    body = [row for row in rows[first:] if any(row)][:300]
+    comments = "\n".join(line for line in lines[:first] if line.lstrip('"').startswith(("%", "#")))
+    names = _names(rows[:first], comments, body) if len(body) >= _LEAST_ROWS or len(data) == _HEAD_BYTES else []
+    if not (names and body):
+        raise SpellerError(
+            f"{path} is not a table of EEG. It needs a row of channel names, then a row for each sample."
+        )
+    stated = re.search(r"Sample Rate = ([\d.]+)", comments)
+    return Head(encoding, delimiter, first, names, body, float(stated[1]) if stated else None)
+
+
+def _is_sample(row: list[str]) -> bool:
+    numbers = sum(np.isfinite(Notation().guess(cell)) for cell in row)
+    begins_so = bool(row) and (np.isfinite(Notation().guess(row[0])) or bool(_CLOCK_TEXT.search(row[0])))
+    return begins_so and numbers >= 1 and len(row) > 1 and not row[0].startswith(("%", "#"))
+
+
+def _names(above: list[list[str]], comments: str, body: list[list[str]]) -> list[str]:
+    header = next((row for row in reversed(above) if any(row) and not row[0].startswith("%")), None)
+    if header:
+        return [header[0].removeprefix("#").strip(), *header[1:]]
+    count = re.search(r"Number of channels = (\d+)", comments)
+    return _openbci_names(int(count[1]), body[len(body) // 2]) if count and body else []
+
+
+def _openbci_names(channels: int, row: list[str]) -> list[str]:
+    """Versions 4 and 5 of its GUI write no names: a counter, the EEG, other inputs, and the time in two forms."""
+
+    def other(at: int) -> str:
+        value = Notation().guess(row[at])
+        unix = any(_UNIX_S[0] < value * scale < _UNIX_S[1] for scale in (1, 1e-3))
+        return "Timestamp" if unix else "Timestamp (Formatted)" if _CLOCK_TEXT.search(row[at]) else f"Other {at}"
+
+    return [
+        "Sample Index",
+        *(f"EXG Channel {at}" for at in range(channels)),
+        *map(other, range(channels + 1, len(row))),
+    ]

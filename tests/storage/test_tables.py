@@ -1,0 +1,127 @@
+"""Tables and lists as people really write them."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from speller import SpellerError, evaluate
+from speller.runs.spell import Writer
+from speller.storage import disk
+from speller.storage.profile import Profile
+from speller.textfiles import read_table
+from tests.helpers import copy_run, keyboard
+from tests.storage.made_files import keys_of, session, write_csv
+
+STUDY = "participant,a,b\nP1,81.5,90\nP2,77,78\nP3,69,80\nP4,88,91\n"
+
+
+def analysed(cli, text, fails=False):
+    Path("s.csv").write_text(text)
+    return cli("study", "analyse", "s.csv", fails=fails)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        STUDY,
+        STUDY + "Mean,78.9,84.8\nSD,8,6.7",
+        STUDY + "TOTAL:,315.5,339",
+        STUDY.replace("b\n", "b,How it went\n").replace("78", "78,tired"),
+    ],
+)
+def test_totals_and_remarks_are_no_figures(cli, text):
+    assert "t(3) = 2.52" in analysed(cli, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (STUDY + "Everyone,78.875,84.75", "line 6 is the sum or mean"),
+        (STUDY + ",315.5,339", "names no participant"),
+        (STUDY.replace("77", "7y"), "line 3: a is '7y'"),
+        ("participant,a,b,first\nP1,1,2,a\nP2,3,5,bb\n", "first is 'bb'"),
+    ],
+)
+def test_a_slip_in_a_study_table_is_named(cli, text, said):
+    assert said in analysed(cli, text, fails=True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["1,234.5", "987"], [1234.5, 987]),
+        (["1.234,5", "1.234"], [1234.5, 1234]),
+        (["1,234", "987.5"], [1234, 987.5]),
+        (["1,234", "0,5"], [1.234, 0.5]),
+        (["1 234,5", "1'234'567"], [1234.5, 1234567]),
+        (["1.234", "2"], [1.234, 2]),
+    ],
+)
+def test_thousands_are_read_by_the_tables_own_habit(cells, values):
+    Path("t.tsv").write_text("x\ty\n" + "".join(f"{cell}\t1\n" for cell in cells))
+    assert [row.number("x") for row in read_table(Path("t.tsv"), ["x", "y"])] == values
+
+
+def test_a_number_that_can_be_read_in_two_ways_is_refused():
+    Path("t.csv").write_text('x,y\n"1,234",2\n')
+    with pytest.raises(SpellerError, match=r"Write 1\.234 or 1234"):
+        read_table(Path("t.csv"), ["x", "y"])[0].number("x")
+
+
+def test_an_event_table_passes_over_totals_and_other_events_but_not_over_a_slip():
+    path, table = write_csv(*session()), Path("a_events.tsv")
+    text = table.read_text()
+    table.write_text(text + "\n5.5\t0\tresponse\tn/a\tn/a\nTotal\t24\t\t\t")
+    assert keys_of(path) == "ABCDABCD"
+    table.write_text(text.replace("flicker\t3", "fliker\t3"))
+    with pytest.raises(SpellerError, match="line 5: trial_type is 'fliker'"):
+        evaluate(path)
+
+
+def test_json_nested_beyond_reason_is_refused():
+    path = write_csv(*session())
+    Path("a_events.json").write_text("[" * 100_000)
+    with pytest.raises(SpellerError, match="not valid JSON"):
+        evaluate(path)
+
+
+def test_a_key_like_a_formula_stays_text_in_an_export_and_comes_back(cli):
+    Path("l.toml").write_text('[pages]\nletters = ["=1+1 B"]')
+    run, _ = copy_run("ssvep-yes-no", "=1+1", "layout=l.toml", calibrated=False)
+    cli("export", run.recording)
+    (events,), (header,) = (Path("export").rglob(pattern) for pattern in ("*events.tsv", "*.vhdr"))
+    assert "\t'=1+1" in events.read_text()
+    assert ",'=1+1" in Path("export/selections.csv").read_text("utf-8")
+    assert json.loads(cli("evaluate", "--test", header, "--json"))["selections"][0]["target"] == "=1+1"
+
+
+@pytest.mark.parametrize("content", ["Хочу пить".encode("cp1251"), bytes(range(256)), None])
+def test_a_bad_phrase_file_is_named_and_the_usual_phrases_stand_in(content):
+    profile = Profile.open("Ann", create=True)
+    path = profile.folder / "phrases.txt"
+    path.write_bytes(content) if content else path.mkdir()
+    writer = Writer(keyboard("ssvep-yes-no"), profile=profile)
+    assert (writer.wording.phrases[0], "phrases.txt" in writer.notice) == ("Yes", True)
+
+
+def test_a_file_that_is_held_open_for_a_moment_is_still_replaced(monkeypatch):
+    refusals, replace = [PermissionError] * 3, os.replace
+
+    def held(*paths):
+        if refusals:
+            raise refusals.pop()
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", held)
+    disk.write_whole(Path("text.json").resolve(), b"new")
+    assert Path("text.json").read_bytes() == b"new"
+
+
+@pytest.mark.parametrize(
+    ("keys", "text"), [("a i ı k", "kıi"), ("A İ I K", "kiı"), ("A İ I K", "KIİ"), ("ο σ ς α", "οσς")]
+)
+def test_letters_that_share_a_capital_stay_apart(keys, text):
+    Path("l.toml").write_text(f'[pages]\nletters = ["{keys}", "SPACE BACKSPACE . ,"]', "utf-8")
+    assert copy_run("p300-row-column", text, "layout=l.toml", calibrated=False)[1].text == text
