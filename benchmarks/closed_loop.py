@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.shared import on_all_cores, opened, print_row, recordings
-from speller.runs.simulate import simulate, some_sentences
-from speller.settings.files import load_settings
-from speller.settings.keyboard import Keyboard
+from speller.loop.keyboard import Keyboard
+from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.likeness import Likeness, fit_likeness
 from speller.simulation.typist import Errand
+from speller.tasks.simulate import simulate, some_sentences
 
 PEOPLE = {"p300": (("p300/guger", "p300/wadsworth", "idle/shaabani"), 360), "ssvep": (("ssvep/nakanishi",), 120)}
 USUAL = ["p300-sub-block:cold", "p300-sub-block:calibrated", "ssvep-screen:cold", "ssvep-screen:calibrated"]
@@ -35,7 +35,7 @@ def text(keyboard: Keyboard, seconds: float, seed: int) -> str:
 
 def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dict:
     preset, *how = row.split(":")
-    keyboard = Keyboard.of(load_settings(preset, options.set))
+    keyboard = load_keyboard(load_settings(preset, options.set))
     seconds = options.seconds or PEOPLE[keyboard.settings.paradigm][1]
     seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
     errand = Errand("" if "away" in how else text(keyboard, seconds, seed), seconds, options.search, seed)

@@ -13,17 +13,16 @@ import numpy as np
 import psutil
 
 from benchmarks.shared import TimedWorld, spell_freely
-from speller.runs.calibrate import simulated_calibration
-from speller.runs.people import Known
-from speller.runs.rigs import simulated_rig
-from speller.runs.sessions import Run
-from speller.runs.spell import Writer, spell
-from speller.session.rig import Rig
-from speller.settings.files import load_settings
-from speller.settings.keyboard import Keyboard
+from speller.loop.connections import Rig
+from speller.rig.devices import simulated_rig
+from speller.rig.run import Run
+from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import CHANNELS, Traits
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
+from speller.tasks.calibrate.calibration import simulated_calibration
+from speller.tasks.personal import Known
+from speller.tasks.spell.writer import Writer, spell
 from stimuli.screen.messages import Frame
 from stimuli.stage import Press
 
@@ -91,7 +90,7 @@ def watch_latency(rig: Rig, writer: Writer, found: list[tuple[float, float]]) ->
 def live(minutes: float, channels: float = 10, rate_hz: float = 256) -> None:
     names = (*CHANNELS, *(f"{row}{n}" for row in ("AF", "F", "FC", "C", "CP", "TP", "FT") for n in range(1, 9)))
     traits, profile = Traits(channels=names[: int(channels)], rate_hz=rate_hz), Profile.open("Long day", create=True)
-    keyboard = Keyboard.of(load_settings("p300-sub-block", ["window.fullscreen=false"]))
+    keyboard = load_keyboard(load_settings("p300-sub-block", ["window.fullscreen=false"]))
     known, writer, memory, latency = (
         Known(simulated_calibration(keyboard, traits)),
         Writer(keyboard, profile=profile),

@@ -6,26 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.shared import on_all_cores, opened, print_row, recordings
-from speller.decoding.p300.overlap import OverlapDecoder
-from speller.decoding.p300.swlda import Discriminant
+from speller.analysis.playback import calibration_from
 from speller.decoding.stopping import posterior
 from speller.decoding.trial import EPOCH_S, Array, Trial
 from speller.language.copying import Copy
 from speller.language.editor import Editor
 from speller.language.lexicon import Lexicon
 from speller.language.prior import Prior
-from speller.session.playback import calibration_from
-from speller.session.spelling import REST_COPYING
-from speller.settings.files import load_settings, load_wording
-from speller.settings.keyboard import Keyboard
+from speller.paradigms.p300.overlap import OverlapDecoder
+from speller.paradigms.p300.swlda import Discriminant
+from speller.settings.files import load_keyboard, load_settings, load_wording
+from speller.tasks.spell.spelling import REST_COPYING
 from speller.textfiles import read_lines
-from stimuli.plans import FlashPlan
+from stimuli.flashing import FlashPlan
 
 RARE = (
     "oluwaseun zbigniew siobhan xiomara nakamura thaddeus kwame ingeborg farrokh guadalupe "
     "baclofen riluzole tracheostomy gastrostomy spasticity quinoa ukulele zucchini llandudno ouagadougou"
 )
-KEYBOARD = Keyboard.of(load_settings("p300-row-column"))
+KEYBOARD = load_keyboard(load_settings("p300-row-column"))
 _PATIENCE = 8  # times the fewest selections; a person who needs more is too weak to count
 
 

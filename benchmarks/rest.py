@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from benchmarks.shared import TimedWorld, on_all_cores, opened, print_row, recordings, spell_freely
 from speller.analysis.evaluation import REST, decode, settings_of
-from speller.session.attention import REST_IDLE
+from speller.loop.attention import REST_IDLE
 from speller.simulation.participant import Traits
 
 PEOPLE, MINUTES = 4, 30

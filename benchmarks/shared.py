@@ -7,17 +7,16 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from speller.runs.calibrate import simulated_calibration
-from speller.runs.people import Known
-from speller.runs.sessions import Run
-from speller.runs.spell import Writer, spell
-from speller.settings.files import load_settings
-from speller.settings.keyboard import Keyboard
+from speller.rig.run import Run
+from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from speller.storage.recording import Recording
+from speller.tasks.calibrate.calibration import simulated_calibration
+from speller.tasks.personal import Known
+from speller.tasks.spell.writer import Writer, spell
 from stimuli.stage import Press
 
 
@@ -61,7 +60,7 @@ class TimedWorld(SimulatedWorld):
 
 
 def spell_freely(preset: str, world: SimulatedWorld, calibrated: bool, profile: Profile | None = None) -> Writer:
-    keyboard = Keyboard.of(load_settings(preset))
+    keyboard = load_keyboard(load_settings(preset))
     writer = Writer(keyboard, profile=profile)
     calibration = simulated_calibration(keyboard, world.participant.traits) if calibrated else None
     spell(Run(world.rig(), keyboard, profile, warned=True), writer, Known(calibration))

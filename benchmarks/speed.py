@@ -1,5 +1,6 @@
 """The default decoders' time for an update and for training, on one core, beside pyRiemann and meegkit."""
 
+import random
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -15,16 +16,17 @@ from sklearn.pipeline import make_pipeline
 
 from benchmarks.shared import print_row
 from speller.acquisition.buffer import EegBuffer
+from speller.decoding.gaze import Search
 from speller.decoding.model import Model
-from speller.decoding.registry import decoder_class
 from speller.decoding.trial import Array, Band
-from speller.runs.calibrate import simulated_calibration
-from speller.session.selector import Selector
-from speller.settings.keyboard import Keyboard
-from speller.settings.schema import Decoding, Settings
+from speller.loop.keyboard import Keyboard
+from speller.loop.selector import Selector
+from speller.loop.showing import Stimuli
+from speller.paradigms.registry import PARADIGMS, decoder_class
+from speller.settings.files import load_settings
+from speller.settings.schema import Decoding
 from speller.simulation.participant import CHANNELS, Participant, Traits
-from speller.storage.recording import Stimuli
-from stimuli.flicker import with_phases
+from speller.tasks.calibrate.calibration import simulated_calibration
 from stimuli.layout import Layout
 
 RIGS = {
@@ -43,22 +45,35 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start_s
 
 
-def calibrated(paradigm: str, traits: Traits) -> Model:
-    settings = Settings(paradigm=paradigm).changed(
-        {"pause_s": 1, "calibration.selections": 18 if paradigm == "p300" else 2 * KEYS}
+def keyboard_of(paradigm: str) -> Keyboard:
+    changes = ["pause_s=1", "flicker.step_hz=0.17", f"calibration.selections={18 if paradigm == 'p300' else 2 * KEYS}"]
+    settings, layout = (
+        load_settings(PARADIGMS[paradigm].preset, changes),
+        Layout.grid([f"K{n}" for n in range(KEYS)], 8),
     )
-    codes = with_phases([8 + 0.17 * key for key in range(KEYS)], True) if paradigm == "ssvep" else ()
-    return simulated_calibration(Keyboard(settings, Layout.grid([f"K{key}" for key in range(KEYS)], 8), codes), traits)
+    return PARADIGMS[paradigm].keyboard(settings, layout)
+
+
+def calibrated(paradigm: str, traits: Traits) -> Model:
+    return simulated_calibration(keyboard_of(paradigm), traits)
+
+
+def shown_by(keyboard: Keyboard) -> Stimuli:
+    player, shown, frame = keyboard.plan(random.Random(0)).player(KEYS, 60), [], 0
+    while player.levels(frame / 60) is not None:
+        shown += filter(None, [player.flipped(frame / 60)])
+        frame += 1
+    return PARADIGMS[keyboard.settings.paradigm].stimuli(tuple(shown), KEYS)
 
 
 def our_updates_s(paradigm: str, model: Model, traits: Traits) -> tuple[list[float], list[float]]:
     """From raw samples to probabilities: filter, resample, score. A selection's first step refits, so is apart."""
     buffer, participant = EegBuffer(model.band, traits.rate_hz, len(traits.channels)), Participant(traits, 0.0)
     selector = Selector(decoder_class(paradigm, "default")(), Decoding(), buffer, model.trials)
-    updates_s, refits_s, like = [], [], model.trials[0]
+    updates_s, refits_s, like = [], [], shown_by(keyboard_of(paradigm))
     while len(updates_s) < 1500:
-        stimuli = Stimuli(max(buffer.until_s, 0) + 2, 5.0, like.onsets_s, like.lit, like.frequencies, like.phases)
-        selector.begin(np.full(KEYS, 1 / KEYS), 0.99)
+        stimuli = like.later(max(buffer.until_s, 0) + 2)
+        selector.begin(np.full(KEYS, 1 / KEYS), 0.99, search=Search(1.0, 0.6))
         times_s, decided = [], False
         while not decided:
             chunk, start_s = participant.generate(selector.needs_s(stimuli, True) + 0.005), time.perf_counter()

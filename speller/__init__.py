@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from speller.analysis.evaluation import Result, evaluate
     from speller.cli import main
-    from speller.decoding.base import Decoder
-    from speller.decoding.registry import register_decoder
+    from speller.decoding.decoder import Decoder
     from speller.decoding.trial import Band, Trial
+    from speller.paradigms.registry import register_decoder
     from stimuli.errors import SpellerError
 
 __all__ = ["Band", "Decoder", "Result", "SpellerError", "Trial", "evaluate", "main", "register_decoder"]
@@ -16,8 +16,8 @@ __all__ = ["Band", "Decoder", "Result", "SpellerError", "Trial", "evaluate", "ma
 _HOMES = {
     "speller.analysis.evaluation": ("Result", "evaluate"),
     "speller.cli": ("main",),
-    "speller.decoding.base": ("Decoder",),
-    "speller.decoding.registry": ("register_decoder",),
+    "speller.decoding.decoder": ("Decoder",),
+    "speller.paradigms.registry": ("register_decoder",),
     "speller.decoding.trial": ("Band", "Trial"),
     "stimuli.errors": ("SpellerError",),
 }

@@ -1,8 +1,9 @@
-"""Flicker codes: a frequency and a phase for each key."""
+"""Flicker: a frequency and a phase for each key, and how those are spread over a keyboard."""
 
 import math
 import random
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stimuli.layout import Layout
+from stimuli.plans import Plan, Player, Shown
 
 # Successive frequencies step a quarter turn and a little more, so that near frequencies differ in phase at once.
 _PHASE_STEP = 0.55 * math.pi
@@ -27,6 +29,50 @@ def luminance(codes: Sequence[Code], seconds: float, contrast: float = 1.0) -> N
     """Each key's share of full light, `seconds` after the onset."""
     hz, phase = np.array(codes).T
     return np.where(hz > 0, 0.5 + 0.5 * contrast * np.sin(2 * np.pi * hz * seconds + phase), 0.0)
+
+
+@dataclass(frozen=True)
+class Flickering(Shown):
+    codes: tuple[Code, ...]
+    contrast: float = 1.0
+    event = "flicker"
+
+
+@dataclass(frozen=True)
+class FlickerPlan(Plan):
+    """All keys flicker at once, as sinusoids on a screen and as square waves on the board."""
+
+    codes: tuple[Code, ...]
+    duration_s: float
+    contrast: float = 1.0
+    flickers = True
+
+    @property
+    def length_s(self) -> float:
+        return self.duration_s
+
+    def player(self, keys: int, refresh_hz: float) -> Player:
+        return _FlickerPlayer(self)
+
+
+class _FlickerPlayer(Player):
+    """Follows the clock, so a dropped frame leaves frequency and phase as they were."""
+
+    def __init__(self, plan: FlickerPlan) -> None:
+        self._plan = plan
+        self._onset_s: float | None = None
+
+    def levels(self, flip_s: float) -> NDArray[np.float64] | None:
+        elapsed_s = 0.0 if self._onset_s is None else flip_s - self._onset_s
+        return (
+            luminance(self._plan.codes, elapsed_s, self._plan.contrast) if elapsed_s < self._plan.duration_s else None
+        )
+
+    def flipped(self, flip_s: float) -> Shown | None:
+        if self._onset_s is not None:
+            return None
+        self._onset_s = flip_s
+        return Flickering(flip_s, self._plan.duration_s, self._plan.codes, self._plan.contrast)
 
 
 def with_phases(frequencies: Sequence[float], phase_coded: bool) -> tuple[Code, ...]:

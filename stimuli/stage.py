@@ -72,6 +72,9 @@ class Stage(ABC):
     def stop(self) -> None:
         """End the plan at once."""
 
+    def revise(self, plan: Plan) -> None:  # noqa: B027
+        """Let the plan that plays go on as this one. What is shown is reported all the same."""
+
     def progress(self, share: float) -> None:  # noqa: B027
         """How far the running selection is on its way to a key, from 0 to 1."""
 

@@ -66,8 +66,8 @@ def recordings():
 
 @pytest.fixture
 def brief_screening(monkeypatch):
-    monkeypatch.setattr("speller.runs.screening._CHECKED_KEYS", {False: 2, True: 2})
-    monkeypatch.setattr("speller.runs.screening._GAZE_S", {False: 6.0, True: 4.0})
+    monkeypatch.setattr("speller.tasks.screening.screening._CHECKED_KEYS", {False: 2, True: 2})
+    monkeypatch.setattr("speller.tasks.screening.screening._GAZE_S", {False: 6.0, True: 4.0})
 
 
 @pytest.fixture

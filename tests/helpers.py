@@ -6,15 +6,14 @@ import sys
 import time
 from functools import cache
 
-from speller.runs.calibrate import calibrate, simulated_calibration
-from speller.runs.people import Known
-from speller.runs.sessions import Run
-from speller.runs.spell import Writer, copies_of, spell
-from speller.settings.files import load_settings
-from speller.settings.keyboard import Keyboard
+from speller.rig.run import Run
+from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage.profile import Profile
+from speller.tasks.calibrate.calibration import calibrate, simulated_calibration
+from speller.tasks.personal import Known
+from speller.tasks.spell.writer import Writer, copies_of, spell
 from stimuli.stage import Press
 
 SPELLER = [sys.executable, "-m", "speller"]
@@ -23,7 +22,7 @@ SURE = "decoding.confidence=0.999"  # for tests of an exact text: by default one
 
 
 def keyboard(preset, *changes):
-    return Keyboard.of(load_settings(preset, changes))
+    return load_keyboard(load_settings(preset, changes))
 
 
 @cache

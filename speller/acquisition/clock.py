@@ -45,7 +45,9 @@ class Clock:
         stamps_s = stamps * self._scale
         due_s = arrival_s - self._period_s * np.arange(len(stamps))[::-1]  # when each would have arrived by itself
         if not (known := np.isfinite(stamps_s)).all():
-            lag_s = np.median((due_s - stamps_s)[known]) if known.any() else self._offset_s + self._drift.lag_s(arrival_s)
+            lag_s = (
+                np.median((due_s - stamps_s)[known]) if known.any() else self._offset_s + self._drift.lag_s(arrival_s)
+            )
             stamps_s = np.where(known, stamps_s, due_s - lag_s)
         breaks = np.flatnonzero(np.abs(np.diff(stamps_s) - self._period_s) > _STEP_S) + 1
         pieces = zip(np.split(stamps_s, breaks), np.split(due_s, breaks))

@@ -90,7 +90,9 @@ class Dejitter:
         if self._line is None and not seen_enough:
             return np.zeros(0)
         if self._line is None:
-            self._line = _Line(float(np.min(self._held_s[:reach] - counts * self._period_s)), self._period_s, self._counted)
+            self._line = _Line(
+                float(np.min(self._held_s[:reach] - counts * self._period_s)), self._period_s, self._counted
+            )
         line = self._line
         delays_s = self._held_s[:reach] - line.time_s - counts * line.period_s
         if len(prompt := np.flatnonzero(delays_s <= line.gate_s)):

@@ -10,7 +10,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from speller.analysis.measures import rates
-from speller.session.playback import play_back
+from speller.analysis.playback import play_back
+from speller.paradigms.registry import AllSettings
 from speller.settings.schema import Settings, validated
 from speller.storage.opening import open_recording
 from speller.storage.recording import Recording
@@ -43,8 +44,8 @@ def evaluate(
 
 def settings_of(recording: Recording, changes: Mapping[str, Any] | None = None) -> Settings:
     """Those that it was recorded with; for another program's recording, the defaults."""
-    values = recording.marker("run").get("settings") or {"paradigm": recording.paradigm}
-    return validated(Settings, values, str(recording.path)).changed(changes or {})
+    values = recording.marker("run").get("settings") or {"paradigm": recording.paradigm.name}
+    return validated(AllSettings, values, str(recording.path)).changed(changes or {})
 
 
 def decode(test: Recording, train: Recording | None, settings: Settings, may_abstain: bool = False) -> list[Result]:
@@ -91,6 +92,6 @@ def summarise(results: Sequence[Result], keys: int, pause_s: float) -> dict[str,
 def usual_pause_s(recording: Recording) -> float:
     """Another program's recording gets the pause that the published figures assume."""
     if not recording.markers:
-        return {"p300": 2.0, "ssvep": 0.5}[recording.paradigm]
+        return recording.paradigm.usual_pause_s
     cue_s = settings_of(recording).cue_s
     return float(np.mean([each.asked.get("pause_s", cue_s) for each in recording.selections] or cue_s))

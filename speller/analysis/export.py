@@ -13,15 +13,14 @@ from speller.acquisition.quality import assumed_unit
 from speller.acquisition.stamps import measured_rate_hz
 from speller.analysis.evaluation import name_of
 from speller.decoding.trial import Array
-from speller.session.selector import full_length_s
 from speller.storage.opening import open_recording
 from speller.storage.profile import owner_of
-from speller.storage.recording import Recording, Selection
+from speller.storage.recording import Recording
 from speller.textfiles import spreadsheet_safe, write_table
 from stimuli.errors import SpellerError
 
 _COLUMNS = {
-    "trial_type": "flash or flicker",
+    "trial_type": "The kind of stimulus",
     "selection": "The number of the selection that the stimulus belongs to",
     "keys": "The keys that were lit, separated by spaces",
     "target": "The key that the person was asked to attend to",
@@ -87,37 +86,28 @@ def _sample_places(recording: Recording) -> tuple[float, Array]:
 
 
 def _write_events(recording: Recording, header: Path, file_times_s: Array) -> None:
-    codes = Counter(_codes(selection) for selection in recording.selections).most_common(1)[0][0]
-    lines = ["\t".join(["onset", "duration", *_COLUMNS])]
-    for number, selection in enumerate((each for each in recording.selections if _codes(each) == codes), 1):
-        for onset_s, duration_s, kind, keys in _stimuli(selection, recording.keys):
-            at_s = np.interp(onset_s, recording.stamps_s, file_times_s)
-            target = name_of(recording, selection.target) or "n/a"
-            lines.append(
-                f"{at_s:.6f}\t{duration_s:.6f}\t{kind}\t{number}\t{spreadsheet_safe(keys)}\t{spreadsheet_safe(target)}"
-            )
-    presentation: dict[str, Any] = {"SoftwareName": "speller", "paradigm": recording.paradigm, "keys": recording.keys}
-    if codes[0]:
-        presentation |= {"frequencies": codes[0], "phases": codes[1] or None}
-    elif recording.columns:
+    """A sidecar holds one set of codes, so selections with others, as when asleep, are left out."""
+    paradigm, lines = recording.paradigm, ["\t".join(["onset", "duration", *_COLUMNS])]
+    tables = [
+        (each, *paradigm.to_table(each.stimuli, each.decided.get("seconds", each.stimuli.length_s)))
+        for each in recording.selections
+    ]
+    codes = json.loads(Counter(json.dumps(own) for _, _, own in tables).most_common(1)[0][0])
+    for number, (selection, rows, _) in enumerate(
+        (each for each in tables if json.dumps(each[2]) == json.dumps(codes)), 1
+    ):
+        target = spreadsheet_safe(name_of(recording, selection.target) or "n/a")
+        for row in rows:
+            at_s = np.interp(row.onset_s, recording.stamps_s, file_times_s)
+            keys = spreadsheet_safe(" ".join(recording.keys[key] for key in sorted(row.keys)) or "n/a")
+            lines.append(f"{at_s:.6f}\t{row.duration_s:.6f}\t{paradigm.events[0]}\t{number}\t{keys}\t{target}")
+    presentation = {"SoftwareName": "speller", "paradigm": paradigm.name, "keys": recording.keys, **codes}
+    if recording.columns:
         presentation["shape"] = (len(recording.keys) // recording.columns, recording.columns)
     sidecar = {name: {"Description": text} for name, text in _COLUMNS.items()} | {"StimulusPresentation": presentation}
     stem = header.name.removesuffix("_eeg.vhdr")
     header.with_name(f"{stem}_events.tsv").write_text("\n".join(lines) + "\n", "utf-8", newline="\n")
     header.with_name(f"{stem}_events.json").write_text(json.dumps(sidecar, indent=1), "utf-8")
-
-
-def _codes(selection: Selection) -> tuple[tuple[float, ...], ...]:
-    """A sidecar holds one set of codes, so flicker with others, as when asleep, is left out."""
-    return tuple(selection.stimuli.frequencies.tolist()), tuple(selection.stimuli.phases.tolist())
-
-
-def _stimuli(selection: Selection, keys: Sequence[str]) -> Iterator[tuple[float, float, str, str]]:
-    stimuli = selection.stimuli
-    if len(stimuli.frequencies):
-        yield stimuli.onset_s, max(0.1, selection.decided.get("seconds", full_length_s(stimuli))), "flicker", "n/a"
-    for onset_s, lit in zip(stimuli.onsets_s, stimuli.lit):
-        yield stimuli.onset_s + onset_s, stimuli.duration_s, "flash", " ".join(np.array(keys)[lit])
 
 
 def _selection_rows(recording: Recording, anonymous: bool) -> Iterator[dict[str, Any]]:
@@ -139,8 +129,8 @@ def _write_root(root: Path, subjects: dict[str, str], anonymous: bool) -> None:
         "participants.json": json.dumps({"name": {"Description": "The name of the person's profile"}}),
         "dataset_description.json": json.dumps(description, indent=1),
         ".bidsignore": "selections.csv\n",
-        "README": "EEG from people using a P300 or SSVEP speller. Each events.tsv has a row for every flash or "
-        "flicker, and selections.csv a row for every selection, with whether its EEG was simulated.\n",
+        "README": "EEG from people using a speller. Each events.tsv has a row for every stimulus, "
+        "and selections.csv a row for every selection, with whether its EEG was simulated.\n",
     }
     for name, text in files.items():
         (root / name).write_text(text, "utf-8", newline="\n")

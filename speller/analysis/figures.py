@@ -11,10 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
-from speller.acquisition.quality import spectrum
-from speller.decoding import averages
-from speller.decoding.model import Model
 from speller.decoding.trial import Array
+from speller.paradigms.interface import Curves
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 
@@ -42,32 +40,16 @@ def save(figure: Figure, path: Path) -> None:
     figure.savefig(path, dpi=150)
 
 
-def erp(model: Model, title: str = "Response to flashes") -> Figure:
-    times_s, target, other = averages.erps(model.trials)
-    channel = averages.clearest_channel(model.channels, target - other, "Pz")
-    return erp_curves(times_s, target[:, channel], other[:, channel], f"{title}, at {model.channels[channel]}")
-
-
-def erp_curves(times_s: Array, target: Array, other: Array, title: str) -> Figure:
-    figure, axes = chart(title, "Seconds after a flash", "µV")
-    axes.plot(times_s, target, color=BLUE, label="Target")
-    axes.plot(times_s, other, color=GREY, label="Non-target")
-    axes.legend(frameon=False)
+def response(curves: Curves) -> Figure:
+    figure, axes = chart(curves.title, curves.x_label, curves.y_label)
+    for (name, line), colour in zip(curves.lines.items(), (BLUE, GREY)):
+        axes.plot(curves.x, line, color=colour, label=name)
+    if len(curves.lines) > 1:
+        axes.legend(frameon=False)
+    if curves.logarithmic:
+        axes.set_yscale("log")
+        axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator())
     return figure
-
-
-def spectra(model: Model) -> list[Figure]:
-    offsets_hz, power = averages.spectrum_around_target(model.trials)
-    channel = averages.clearest_channel(model.channels, power, "Oz")
-    around, axes = chart(
-        f"Response to flicker, at {model.channels[channel]}", "Hz from the key's frequency", "Relative power"
-    )
-    axes.plot(offsets_hz, power[:, channel], color=BLUE)
-    whole, axes = chart(f"Spectrum, at {model.channels[channel]}", "Hz", "µV²/Hz")
-    hz, density = spectrum(np.nan_to_num(np.vstack([trial.eeg for trial in model.trials])), model.band.rate_hz, 2.0)
-    axes.semilogy(hz[(hz >= 3) & (hz <= 45)], density[(hz >= 3) & (hz <= 45), channel] + 1e-12, color=BLUE)
-    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_locator=NullLocator())
-    return [around, whole]
 
 
 def accuracy_curves(curves: Mapping[str, tuple[Array, Array]], x: str) -> Figure:

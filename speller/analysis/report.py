@@ -85,21 +85,15 @@ def _activity(review: Review) -> Table:
 def _figures(review: Review) -> list[Figure]:
     if not review.responses.trials:
         return []
-    flashes = review.recording.paradigm == "p300"
-    found = [figures.erp(review.responses)] if flashes else figures.spectra(review.responses)
+    paradigm, responses = review.recording.paradigm, review.responses
+    found = list(map(figures.response, paradigm.curves(responses)))
     if not review.summary:
         return found
+    found += [figures.accuracy_bars(*each) for each in paradigm.accuracies(responses).items()]
     times_s, accuracy = review.accuracy_by_time()
-    if flashes:
-        longest = max(review.responses.trials, key=lambda trial: trial.seconds)
-        counts = np.searchsorted(longest.onsets_s, times_s)
-        last = np.append(np.diff(counts) > 0, True)  # the response to the last flash takes a while to come in
-        times_s, accuracy = counts[last].astype(float), accuracy[last]
-    else:
-        found.append(figures.accuracy_bars("Accuracy by electrodes (H1+H2)", review.accuracy_by_electrodes()))
-    curve = figures.accuracy_curves(
-        {"": (times_s, accuracy)}, "Flashes, at most" if flashes else "Window in seconds, at most"
-    )
+    x, label = paradigm.accuracy_axis(times_s, max(responses.trials, key=lambda trial: trial.seconds))
+    last = np.append(np.diff(x) > 0, True)  # the response to the last stimulus takes a while to come in
+    curve = figures.accuracy_curves({"": (x[last], accuracy[last])}, label)
     return [*found, curve, figures.error_map(error_offsets(review.results, review.layout))]
 
 

@@ -12,14 +12,11 @@ from speller.acquisition import quality
 from speller.acquisition.stamps import measured_rate_hz
 from speller.analysis import evaluation
 from speller.analysis.evaluation import Result
+from speller.analysis.playback import models_for, whole_trials
 from speller.decoding.model import Model
-from speller.decoding.registry import decoder_class
-from speller.decoding.ssvep import ranking
-from speller.decoding.ssvep.harmonic import HarmonicDecoder
-from speller.decoding.ssvep.spectrum import H1H2Decoder
-from speller.decoding.trial import Array, Band, Trial
+from speller.decoding.trial import Array, Trial
 from speller.decoding.validation import first_sure, held_out_odds, odds_over_time
-from speller.session.playback import models_for, whole_trials
+from speller.paradigms.registry import decoder_class
 from speller.settings.files import load_layout
 from speller.settings.schema import Settings
 from speller.storage.profile import owner_of
@@ -27,7 +24,6 @@ from speller.storage.recording import Recording
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 
-_ERP_BAND = Band(0.3, 30.0, 200.0)
 _MOST_TRIALS = 120
 
 
@@ -100,7 +96,7 @@ class Review:
     @cached_property
     def responses(self) -> Model:
         """Trials in microvolts, by their target; in free spelling, by the key that was typed."""
-        band = _ERP_BAND if self.recording.paradigm == "p300" else HarmonicDecoder.band
+        band = self.recording.paradigm.curve_band
         recording, channels = self.recording, self.recording.montage.pick(())
         typed = [each.decided.get("key") for each in recording.selections]
         labelled = [
@@ -114,16 +110,6 @@ class Review:
     def accuracy_by_time(self) -> tuple[Array, Array]:
         times_s, odds, trials = self._odds
         return times_s, np.mean(odds.argmax(axis=2) == np.array([[trial.target] for trial in trials]), axis=0)
-
-    def accuracy_by_electrodes(self) -> dict[str, float]:
-        """With Lim's H1+H2 decoder, which needs no calibration."""
-        channels = self.responses.channels
-        found = {}
-        for subset in [*(ranking.subsets(channels) or [(name,) for name in channels[:8]]), channels]:
-            trials = self.responses.on(subset).trials
-            name = " ".join(subset) if len(subset) <= 3 else "all"
-            found[name] = float(np.mean([H1H2Decoder().scores(trial).argmax() == trial.target for trial in trials]))
-        return found
 
     @cached_property
     def unit(self) -> tuple[str, float]:
@@ -142,8 +128,10 @@ class Review:
         }
         if end.get("frames"):
             found["Late frames"] = f"{end['late_frames']} of {end['frames']} ({end['late_frames'] / end['frames']:.1%})"
-        periods_s = np.concatenate([np.diff(each.stimuli.onsets_s) for each in recording.selections])
-        if len(periods_s):
+        periods_s = np.concatenate(
+            [np.diff([one.onset_s for one in each.stimuli.shown]) for each in recording.selections]
+        )
+        if recording.selections[0].stimuli.open_ended and len(periods_s):
             found["Between flashes"] = (
                 f"{1e3 * periods_s.mean():.1f} ms, standard deviation {1e3 * periods_s.std():.1f} ms"
             )
@@ -163,7 +151,7 @@ class Review:
 
     @cached_property
     def _odds(self) -> tuple[Array, Array, list[Trial]]:
-        kind = decoder_class(self.recording.paradigm, self.settings.decoding.decoder)
+        kind = decoder_class(self.recording.paradigm.name, self.settings.decoding.decoder)
         calibration = (
             None if self._cross_validates else models_for(self.recording, self.train, self.settings.decoding)[0]
         )

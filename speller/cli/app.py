@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from speller.cli import files, frequencies, people, questions, rig, spelling, studies
+from speller.cli import equipment, files, frequencies, people, selection_time, spelling, studies
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -28,13 +28,13 @@ def console(
 for command in (
     *(spelling.demo, spelling.calibrate, spelling.spell, spelling.simulate, spelling.presets),
     *(files.evaluate, files.replay, files.info, files.report, files.export),
-    *(rig.doctor, rig.amplifiers, rig.channels, rig.timing, rig.board),
+    *(equipment.doctor, equipment.amplifiers, equipment.channels, equipment.timing, equipment.board),
 ):
     app.command()(command)
 for name, group in (
     ("frequencies", frequencies.app),
     ("people", people.app),
     ("study", studies.app),
-    ("questions", questions.app),
+    ("questions", selection_time.app),
 ):
     app.add_typer(group, name=name, no_args_is_help=True)

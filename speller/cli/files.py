@@ -71,8 +71,8 @@ def replay(
     as_json: Json = False,
 ) -> None:
     """Play a recording in real time."""
-    from speller.runs.replay import replay, stream
     from speller.storage.opening import open_recording
+    from speller.tasks.replay import replay, stream
 
     path = test or file
     if path is None or (test and file):

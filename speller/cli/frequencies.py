@@ -26,8 +26,8 @@ from speller.cli.shared import (
 from stimuli.errors import SpellerError
 
 if TYPE_CHECKING:
-    from speller.runs.frequencies import Planner
     from speller.storage.profile import FrequencyPlan
+    from speller.tasks.screening.planner import Planner
 
 app = typer.Typer(help="Find and edit a person's flicker frequencies.")
 DEFAULT = "led-qwerty"
@@ -46,7 +46,7 @@ def screen(
     from_console: FromConsole = False,
 ) -> None:
     """Try 50 frequencies and keep the best. A stopped screening resumes."""
-    from speller.runs.screening import screen
+    from speller.tasks.screening.screening import screen
 
     planner = _planner(user, config, create=True, changes=changes)
     with open_run(planner.keyboard, planner.profile, input_from(stream, amplifier), simulated, from_console) as run:
@@ -136,8 +136,8 @@ def allow_risky(user: User, undo: Undo = False) -> None:
 
 
 def _planner(user: str, config: str, create: bool = False, changes: list[str] | None = None) -> "Planner":
-    from speller.runs.frequencies import Planner
     from speller.storage.profile import Profile
+    from speller.tasks.screening.planner import Planner
 
     settings = settings_from(config, changes)
     return Planner(person(user) if create else Profile.open(user), settings)

@@ -10,8 +10,8 @@ import typer
 
 if TYPE_CHECKING:
     from speller.acquisition.inputs import Input
-    from speller.runs.sessions import Run
-    from speller.settings.keyboard import Keyboard
+    from speller.loop.keyboard import Keyboard
+    from speller.rig.run import Run
     from speller.settings.schema import Settings
     from speller.storage.profile import Profile
     from speller.storage.recording import Recording
@@ -59,9 +59,9 @@ def person(name: str) -> "Profile":
 def open_run(
     keyboard: "Keyboard", profile: "Profile", eeg: "Input", simulated: bool, from_console: bool
 ) -> Iterator["Run"]:
-    from speller.runs.remote import Remote
-    from speller.runs.rigs import live_rig, simulated_rig
-    from speller.runs.sessions import Run
+    from speller.rig.devices import live_rig, simulated_rig
+    from speller.rig.remote import Remote
+    from speller.rig.run import Run
     from speller.simulation.participant import Traits
 
     risky = bool(profile.facts.risky_allowed)

@@ -40,8 +40,8 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Try the speller with a simulated participant."""
-    from speller.runs.demo import demo
     from speller.simulation.participant import Traits
+    from speller.tasks.demo import demo
 
     settings = settings_from(config, ["window.fullscreen=false", *(changes or ())], language)
     result = demo(settings, text, Traits(strength=strength), yes)
@@ -65,8 +65,8 @@ def calibrate(
     from_console: FromConsole = False,
 ) -> None:
     """Learn a person's response, and say how well they will do."""
-    from speller.runs.calibrate import calibrate
-    from speller.runs.people import personal_keyboard
+    from speller.tasks.calibrate.calibration import calibrate
+    from speller.tasks.personal import personal_keyboard
 
     settings = settings_from(config, changes, language)
     profile = person(user)
@@ -92,9 +92,9 @@ def spell(
     from_console: FromConsole = False,
 ) -> None:
     """Spell, until Escape. Space or F9 pauses."""
-    from speller.runs.demo import follow_pointer, summary
-    from speller.runs.people import known_of, personal_keyboard
-    from speller.runs.spell import Writer, copies_of, spell
+    from speller.tasks.demo import follow_pointer, summary
+    from speller.tasks.personal import known_of, personal_keyboard
+    from speller.tasks.spell.writer import Writer, copies_of, spell
 
     settings = settings_from(config, changes, language)
     profile = person(user)
@@ -128,17 +128,17 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Foretell how somebody would spell, from their recordings and without tiring them."""
-    from speller.runs.simulate import simulate, some_sentences
-    from speller.settings.keyboard import Keyboard
+    from speller.settings.files import load_keyboard
     from speller.simulation.likeness import fit_likeness
     from speller.simulation.typist import Errand
     from speller.storage.opening import open_recording
+    from speller.tasks.simulate import simulate, some_sentences
 
     if not seconds + search < float("inf"):
         raise SpellerError("--seconds and --search need numbers. Give them in seconds.")
     likeness = fit_likeness([open_recording(path) for path in like]) if like else None
-    usual = "ssvep-screen" if likeness and likeness.paradigm == "ssvep" else DEFAULT
-    keyboard = Keyboard.of(settings_from(config or usual, changes).changed({"output": _NO_OUTPUT}))
+    usual = likeness.paradigm.preset if likeness else DEFAULT
+    keyboard = load_keyboard(settings_from(config or usual, changes).changed({"output": _NO_OUTPUT}))
     goal = "" if away else text or some_sentences(keyboard, seconds, seed)
     found = simulate(keyboard, likeness, Errand(goal, seconds, search, seed), calibrated)
     print_json(found) if as_json else print(_in_words(found, bool(like)))

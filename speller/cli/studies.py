@@ -15,8 +15,8 @@ app = typer.Typer(help="Repeat a published study, or run your own.")
 def studies() -> None:
     """List the studies, and how many have begun each."""
     from speller.home import config_files
-    from speller.studies.design import Study
-    from speller.studies.progress import participants
+    from speller.tasks.studies.design import Study
+    from speller.tasks.studies.progress import participants
 
     rows = [
         (name, Study.load(name).design.title, *(len(participants(name, simulated)) for simulated in (False, True)))
@@ -37,9 +37,9 @@ def run(
 ) -> None:
     """Take one participant through a study. If it was interrupted, it resumes."""
     from speller.storage.profile import Profile
-    from speller.studies.design import Study
-    from speller.studies.progress import participants
-    from speller.studies.running import Sitting
+    from speller.tasks.studies.design import Study
+    from speller.tasks.studies.progress import participants
+    from speller.tasks.studies.running import Sitting
 
     loaded = Study.load(study)
     if bool(user) == bool(simulate):
@@ -73,10 +73,10 @@ def analyse(
 ) -> None:
     """Give the table per participant, means, paired tests and plots."""
     from speller.analysis.page import write_page
-    from speller.studies import group
-    from speller.studies.design import Study
-    from speller.studies.progress import participants
-    from speller.studies.table import analyse_table
+    from speller.tasks.studies import group
+    from speller.tasks.studies.design import Study
+    from speller.tasks.studies.progress import participants
+    from speller.tasks.studies.table import analyse_table
     from speller.textfiles import write_table
 
     name = Path(study).stem

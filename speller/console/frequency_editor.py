@@ -8,8 +8,8 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QWidget
 
 from speller.console.keyboard_view import KeyboardView
 from speller.console.widgets import BLUE, GREY, button, column, confirm, fill, label, plot, row
-from speller.runs.frequencies import Planner
 from speller.storage.profile import FrequencyPlan
+from speller.tasks.screening.planner import Planner
 
 _RISKY = "15–25 Hz is the band most likely to provoke a seizure. Allow it for this person, on a clinician's judgement?"
 

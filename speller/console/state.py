@@ -5,12 +5,12 @@ from pathlib import Path
 
 from speller.acquisition.amplifiers import PLAYBACK, SYNTHETIC
 from speller.acquisition.inputs import Input
-from speller.runs.people import personal_keyboard, require_calibration
+from speller.loop.keyboard import Keyboard
 from speller.settings.files import load_settings
-from speller.settings.keyboard import Keyboard
 from speller.settings.schema import Settings
 from speller.storage import calibrations
 from speller.storage.profile import Profile
+from speller.tasks.personal import personal_keyboard, require_calibration
 from stimuli.errors import SpellerError
 
 SIMULATED = "--simulated"

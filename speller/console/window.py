@@ -8,8 +8,8 @@ from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PyQt6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
 from speller.console.jobs import Command
-from speller.console.pages.base import Page
 from speller.console.pages.calibrate import CalibratePage
+from speller.console.pages.page import Page
 from speller.console.pages.person import PersonPage
 from speller.console.pages.review import ReviewPage
 from speller.console.pages.setup import SetupPage

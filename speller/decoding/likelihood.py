@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from speller.decoding.accumulator import MOST_ATTEMPTS, Accumulator
-from speller.decoding.base import Decoder
+from speller.decoding.decoder import Decoder
 from speller.decoding.noise import Trust
 from speller.decoding.trial import Array, Hunch, Mask, Trial, once_per_trial
 
@@ -24,6 +24,7 @@ class LikelihoodDecoder(Decoder):
     """
 
     order: ClassVar[int]
+    learns_from_pauses: ClassVar[bool] = False  # whether the EEG before a trial serves as background
     latency_s: ClassVar[float]  # from the light to the bulk of its evidence
 
     def __init__(self) -> None:
@@ -56,12 +57,20 @@ class LikelihoodDecoder(Decoder):
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> Accumulator | None:
         """Fit to the memory. With `own_noise`, the running trial must stand in as background too."""
 
+    def _repeats(self, past: Trial, trial: Trial) -> bool:
+        """Whether one key evokes the same in both."""
+        return True
+
+    def _known_s(self, trial: Trial) -> float:
+        rows = np.vstack([trial.before, trial.eeg]) if self.learns_from_pauses else trial.eeg
+        return float((~np.isnan(rows).all(axis=1)).sum() / trial.rate_hz)
+
     def _review(self, trial: Trial) -> None:
         """Once a second: start over if an electrode has failed, or if there is little background to go by."""
         self._reviewed_s = int(trial.seconds)
         if self._usable is None:
             self._usual_size = _usual_size(self._memory, trial.eeg.shape[1])
-            self._own_noise = sum(_known_s(past) for past in self._memory) + _known_s(trial) < _ENOUGH_MEMORY_S
+            self._own_noise = sum(map(self._known_s, [*self._memory, trial])) < _ENOUGH_MEMORY_S
         usable = _usable(trial, self._usual_size)
         if self._usable is not None:
             usable &= self._usable
@@ -79,8 +88,7 @@ class LikelihoodDecoder(Decoder):
         """The undecided trials just before this one, newest first, as far as they showed the same."""
 
         def alike(past: Trial) -> bool:
-            same = np.array_equal(past.frequencies, trial.frequencies) and past.keys == trial.keys
-            return isinstance(past, Hunch) and same and len(past.phases) == len(past.frequencies)
+            return isinstance(past, Hunch) and past.keys == trial.keys and self._repeats(past, trial)
 
         return list(takewhile(alike, self._memory[: -MOST_ATTEMPTS - 1 : -1]))
 
@@ -137,8 +145,3 @@ def _usual_size(memory: Sequence[Trial], channels: int) -> Array:
 @once_per_trial
 def _sizes(trial: Trial) -> Array:
     return channel_sizes(trial.eeg)
-
-
-def _known_s(trial: Trial) -> float:
-    rows = trial.eeg if len(trial.onsets_s) else np.vstack([trial.before, trial.eeg])
-    return float((~np.isnan(rows).all(axis=1)).sum() / trial.rate_hz)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from speller.decoding.base import Decoder
+from speller.decoding.decoder import Decoder
 from speller.decoding.trial import Array, Trial
 
 _FOLDS = 6

@@ -7,6 +7,8 @@ from typing import Any
 
 from speller.home import config_files, find_config
 from speller.language.wording import Wording
+from speller.loop.keyboard import Keyboard
+from speller.paradigms.registry import AllSettings, paradigm_of
 from speller.settings.schema import Section, Settings, merged, validated
 from speller.textfiles import read_toml
 from stimuli.errors import SpellerError
@@ -26,7 +28,11 @@ class _LanguageFile(Section):
 def load_settings(name: str, changes: Iterable[str] = (), beside: Path = Path()) -> Settings:
     """A preset or a file, with changes written as `section.name=value`."""
     path = find_config("presets", name, beside)
-    return validated(Settings, _values(path, depth=0), str(path)).changed(parse_changes(changes))
+    return validated(AllSettings, _values(path, depth=0), str(path)).changed(parse_changes(changes))
+
+
+def load_keyboard(settings: Settings) -> Keyboard:
+    return paradigm_of(settings).keyboard(settings, load_layout(settings.layout, settings.language))
 
 
 def parse_changes(changes: Iterable[str]) -> dict[str, Any]:

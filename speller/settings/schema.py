@@ -7,12 +7,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from speller.textfiles import nearest
 from stimuli.errors import SpellerError
-from stimuli.flashes import Pattern
 
 LONGEST_SELECTION_S = 60.0
 Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Listed = BeforeValidator(lambda value: value.replace(",", " ").split() if isinstance(value, str) else value)
-Paradigm = Literal["p300", "ssvep"]
 Device = Literal["screen", "board"]
 
 
@@ -20,27 +18,10 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Flash(Section):
-    pattern: Annotated[Pattern, Lower] = "sub-block"
-    on_s: float = Field(default=0.1, ge=0.01, le=1)
-    period_s: float = Field(default=0.125, ge=0.05, le=2)
-    rounds: int = Field(default=5, ge=1, le=100)
-
-    @model_validator(mode="after")
-    def _flashes_do_not_overlap(self) -> "Flash":
-        if self.on_s >= self.period_s:
-            raise ValueError("on_s must be shorter than period_s")
-        return self
-
-
 class Flicker(Section):
+    """Of any light that flickers."""
+
     device: Annotated[Device, Lower] = "screen"
-    frequencies: tuple[float, ...] = ()
-    phases: tuple[float, ...] = ()
-    lowest_hz: float = Field(default=8.0, ge=1, le=90)
-    step_hz: float = Field(default=0.2, ge=0.01, le=10)
-    phase_coded: bool = True
-    personal: bool = True
     longest_s: float = Field(default=5.0, ge=0.3, le=30)
     contrast: float = Field(default=1.0, ge=0.05, le=1)
     rest_after_s: float = Field(default=120.0, ge=5, le=600)
@@ -103,13 +84,17 @@ class Window(Section):
     screen: int = Field(default=0, ge=-1)
 
 
+Own = TypeVar("Own", bound=Section)
+
+
 class Settings(Section):
+    """Those of every paradigm. The registry adds each paradigm's own sections."""
+
     title: str = ""
-    paradigm: Annotated[Paradigm, Lower] = "p300"
+    paradigm: str
     layout: str = "grid"
     language: Annotated[str, Lower] = "en"
     pause_s: float = Field(default=2.0, ge=0.2, le=60)
-    flash: Flash = Flash()
     flicker: Flicker = Flicker()
     decoding: Decoding = Decoding()
     calibration: Calibration = Calibration()
@@ -118,30 +103,20 @@ class Settings(Section):
     output: Output = Output()
     window: Window = Window()
 
-    @model_validator(mode="after")
-    def _rule_suits_flashes(self) -> "Settings":
-        if self.paradigm == "p300" and (self.decoding.stop == "t-test" or (self.decoding.window_s or 1) < 1):
-            raise ValueError(
-                "flashes cannot be judged by the t-test, or in under 1 s. Change decoding.stop or .window_s"
-            )
-        return self
+    def section(self, name: str, kind: type[Own]) -> Own:
+        """A paradigm's own."""
+        found = getattr(self, name)
+        assert isinstance(found, kind)
+        return found
 
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
         """A copy with these changes, given as nested tables or by dotted names."""
-        return validated(Settings, merged(self.model_dump(), changes), "The settings")
+        return validated(type(self), merged(self.model_dump(), changes), "The settings")
 
     @property
     def cue_s(self) -> float:
         """The pause before a cued key."""
         return max(self.pause_s, self.calibration.pause_s)
-
-    @property
-    def device(self) -> Device:
-        return self.flicker.device if self.paradigm == "ssvep" else "screen"
-
-    @property
-    def on_board(self) -> bool:
-        return self.device == "board"
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

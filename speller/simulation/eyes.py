@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stimuli.flashes import Group
+from stimuli.flash_orders import Group
 from stimuli.layout import Layout
 
 _NEIGHBOUR = 0.12  # of a full response, for a flash beside one's key

@@ -1,6 +1,5 @@
 """A simulated person's EEG. It is made from what was shown and where they look, and from nothing else."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +7,12 @@ from scipy import signal
 
 from speller.acquisition.positions import position
 from speller.decoding.trial import Array
+from speller.paradigms.responding import Look, Responder, Wave, bump
 from speller.simulation.subject import Subject
+from stimuli.plans import Shown
 
 CHANNELS = ("Fz", "Cz", "Pz", "P3", "P4", "PO7", "PO8", "O1", "Oz", "O2")
 FRONTAL_CHANNELS = ("Fp1", "Fp2", "F3", "F4", "C3", "C4", "Fz", "Cz")
-_VISUAL_DELAY_S = 0.12
-_HARMONICS_UV = np.array([4.5, 2.2, 0.9])
 
 
 @dataclass(frozen=True)
@@ -29,16 +28,6 @@ class Traits:
 
 # Spells about as fast as the median of the real people whom docs/performance.md credits. The default is a gifted user.
 MIDDLING = Traits(strength=0.5, flicker_strength=0.6, unevenness=0.3, blinks_per_minute=15.0)
-
-
-@dataclass
-class _Wave:
-    """A time course, by seconds since its start, with its pattern over the channels."""
-
-    start_s: float
-    end_s: float
-    shape: Callable[[Array], Array]
-    pattern: Array
 
 
 class _Noise:
@@ -58,103 +47,59 @@ class _Noise:
 class Participant(Subject):
     def __init__(self, traits: Traits, start_s: float) -> None:
         super().__init__(traits.channels, traits.rate_hz, start_s)
-        self.traits, self.eyes_closed = traits, False
-        self._rng = rng = np.random.default_rng(traits.seed)
+        self.traits, self.strength, self.eyes_closed = traits, traits.strength, False
+        self.rng = rng = np.random.default_rng(traits.seed)
         self._places = np.array([position(name) or rng.uniform(-0.8, 0.8, 2) for name in traits.channels])
         self._tuning = rng.uniform(0, 2 * np.pi, 3)
-        self._waves: list[_Wave] = []
-        self._following: list[_Wave] = []
         self._build_background()
 
     def make_up_mind(self, press_s: float) -> None:
         """Before a key press, Fp1 and Fp2 share fast activity in opposite phase."""
-        pattern = np.array([{"Fp1": 1.0, "Fp2": -1.0}.get(name, 0.0) for name in self.traits.channels])
-        hz, phases = self._rng.uniform(20, 45, 12), self._rng.uniform(0, 2 * np.pi, 12)
-        size_uv = 2.0 * self.traits.strength
-        self._waves.append(
-            _Wave(
-                press_s - 1.8,
-                press_s,
-                lambda t: np.sin(2 * np.pi * t[:, None] * hz + phases).sum(axis=1),
-                size_uv * pattern,
-            )
-        )
+        pattern = 2.0 * self.strength * np.array([{"Fp1": 1, "Fp2": -1}.get(name, 0) for name in self.channels])
+        hz, phases, start_s = self.rng.uniform(20, 45, 12), self.rng.uniform(0, 2 * np.pi, 12), press_s - 1.8
+
+        def shape(times_s: Array) -> Array:
+            return np.outer(np.sin(2 * np.pi * np.outer(times_s - start_s, hz) + phases).sum(axis=1), pattern)
+
+        self._waves.append(Wave(start_s, press_s, shape))
+
+    def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]:
+        return responder.waves(shown, look, self)
 
     def _eeg(self, stamps_s: Array) -> Array:
         """In microvolts."""
         self._blink(stamps_s)
-        eeg = self._background(stamps_s)
-        for wave in self._waves:
-            during = slice(*np.searchsorted(stamps_s, (wave.start_s, wave.end_s)))
-            eeg[during] += wave.shape(stamps_s[during] - wave.start_s)[:, None] * wave.pattern
-        self._waves = [wave for wave in self._waves if wave.end_s > stamps_s[-1]]
-        return eeg
+        return self._add_waves(stamps_s, self._background(stamps_s))
 
     def response_gain(self, hz: float) -> float:
         bumps = np.cos(2 * np.pi * hz / np.array([1.7, 2.9, 4.3]) + self._tuning).sum()
         traits = self.traits
         return float(traits.strength * traits.flicker_strength * np.exp(traits.unevenness * bumps / 1.2))
 
-    def _around(self, x: float, y: float, reach: float) -> Array:
+    def around(self, x: float, y: float, reach: float) -> Array:
         return np.asarray(np.exp(-((self._places - (x, y)) ** 2).sum(axis=1) / (2 * reach**2)))
 
     def _build_background(self) -> None:
         rate_hz, count = self.traits.rate_hz, len(self._places)
         # Poles and zeros in turn give a spectrum that falls roughly as 1/f.
         pink = signal.bilinear_zpk(-2 * np.pi * np.array([1, 10]), -2 * np.pi * np.array([0.3, 3, 30]), 1, rate_hz)
-        alpha = signal.iirpeak(self._rng.uniform(9.3, 10.8), 14, rate_hz)
+        alpha = signal.iirpeak(self.rng.uniform(9.3, 10.8), 14, rate_hz)
         self._pink, self._alpha = (
-            _Noise(signal.zpk2sos(*pink), count, self._rng),
-            _Noise(signal.tf2sos(*alpha), 2, self._rng),
+            _Noise(signal.zpk2sos(*pink), count, self.rng),
+            _Noise(signal.tf2sos(*alpha), 2, self.rng),
         )
-        spread = np.array([self._around(x, y, 0.35) for x, y in self._places]) + 0.6 * np.eye(count)
+        spread = np.array([self.around(x, y, 0.35) for x, y in self._places]) + 0.6 * np.eye(count)
         self._spread = 11 * spread / np.linalg.norm(spread, axis=0)
-        self._alpha_pattern = np.array([self._around(side, -0.65, 0.45) for side in (-0.25, 0.25)])
-        self._mains, self._offsets = self._rng.uniform(1, 4, count), self._rng.uniform(-300, 300, count)
+        self._alpha_pattern = np.array([self.around(side, -0.65, 0.45) for side in (-0.25, 0.25)])
+        self._mains, self._offsets = self.rng.uniform(1, 4, count), self.rng.uniform(-300, 300, count)
 
     def _background(self, stamps_s: Array) -> Array:
         alpha = (16 if self.eyes_closed else 3.5) * self._alpha(len(stamps_s)) @ self._alpha_pattern
-        sensor = 1.5 * self._rng.standard_normal(alpha.shape)
+        sensor = 1.5 * self.rng.standard_normal(alpha.shape)
         mains = np.sin(2 * np.pi * 50 * stamps_s)[:, None] * self._mains
         return np.asarray(self._pink(len(stamps_s)) @ self._spread + alpha + sensor + mains + self._offsets)
 
     def _blink(self, stamps_s: Array) -> None:
         chance = self.traits.blinks_per_minute / 60 / self.traits.rate_hz * (not self.eyes_closed)
-        for start_s in stamps_s[self._rng.random(len(stamps_s)) < chance]:
-            self._bump(start_s + 0.24, 0.06, 140 * self._around(0, 1, 0.5))
-
-    def _bump(self, centre_s: float, width_s: float, pattern: Array) -> None:
-        self._waves.append(
-            _Wave(
-                centre_s - 4 * width_s, centre_s + 4 * width_s, lambda t: np.exp(-0.5 * (t / width_s - 4) ** 2), pattern
-            )
-        )
-
-    def _respond_to_flash(self, onset_s: float, gain: float) -> None:
-        strength = self.traits.strength
-        self._bump(onset_s + 0.11, 0.02, 1.2 * strength * self._around(0, -0.8, 0.35))
-        if gain:
-            size = strength * self._rng.uniform(0.6, 1.4) * gain
-            sides = self._around(-0.45, -0.65, 0.25) + self._around(0.45, -0.65, 0.25)
-            self._bump(onset_s + self._rng.normal(0.2, 0.008), 0.028, -7.5 * size * sides)
-            self._bump(onset_s + self._rng.normal(0.35, 0.025), 0.06, 11 * size * self._around(0, -0.25, 0.45))
-
-    def _follow_flicker(self, from_s: float) -> None:
-        """The gazed key drives the visual cortex, and its light of `_VISUAL_DELAY_S` ago."""
-        for wave in self._following:
-            wave.end_s = max(wave.start_s, min(wave.end_s, from_s + _VISUAL_DELAY_S))
-        self._following, shown = [], self._gazed
-        if not shown or self.eyes.key is None:
-            return
-        hz, phase = shown.codes[self.eyes.key]
-        phase += 2 * np.pi * hz * (from_s - shown.onset_s) + self._rng.normal(0, 0.12)
-        sizes = self.response_gain(hz) * shown.contrast * self._rng.uniform(0.8, 1.2) * _HARMONICS_UV
-
-        def shape(seconds: Array) -> Array:
-            waves = np.sin((2 * np.pi * hz * seconds + phase)[:, None] * np.arange(1, len(sizes) + 1))
-            return np.asarray(waves @ sizes * -np.expm1(-seconds / 0.06))
-
-        start_s = from_s + _VISUAL_DELAY_S
-        end_s = max(start_s, shown.onset_s + shown.duration_s + _VISUAL_DELAY_S)
-        self._following = [_Wave(start_s, end_s, shape, self._around(0, -0.85, 0.3))]
-        self._waves += self._following
+        for start_s in stamps_s[self.rng.random(len(stamps_s)) < chance]:
+            self._waves.append(bump(start_s + 0.24, 0.06, 140 * self.around(0, 1, 0.5)))

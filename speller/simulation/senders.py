@@ -13,7 +13,7 @@ import numpy as np
 from speller.acquisition import lsl
 from speller.acquisition.finding import find_stream
 from speller.decoding.trial import Array
-from speller.session.rig import StandIn
+from speller.loop.connections import StandIn
 from speller.simulation.participant import Participant, Traits
 from stimuli.errors import SpellerError
 from stimuli.plans import Shown

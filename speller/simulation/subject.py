@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from speller.decoding.trial import Array
+from speller.paradigms.registry import BY_EVENT
+from speller.paradigms.responding import Look, Responder, Wave
 from speller.simulation.eyes import Eyes
 from stimuli.plans import Shown
 
@@ -15,19 +17,21 @@ class Subject(ABC):
     def __init__(self, channels: tuple[str, ...], rate_hz: float, start_s: float) -> None:
         self.channels, self.rate_hz, self.eyes = channels, rate_hz, Eyes()
         self._start_s, self._made = start_s, 0
-        self._flicker: Shown | None = None
+        self._waves: list[Wave] = []
+        self._lasting: Shown | None = None
+        self._following: list[Wave] = []
 
     def look(self, key: int | None, now_s: float, attending: bool = True) -> None:
         moved, self.eyes.key, self.eyes.attending = key != self.eyes.key, key, attending
         if moved:
-            self._follow_flicker(now_s)
+            self._follow(self._lasting, now_s)
 
     def see(self, shown: Shown | None, now_s: float) -> None:
         """None: the light went out."""
-        self._flicker = shown if shown and shown.codes else None
-        self._follow_flicker(shown.onset_s if shown else now_s)
-        if shown and not shown.codes:
-            self._respond_to_flash(shown.onset_s, self.eyes.gain(shown.onset_s, shown.keys))
+        if shown and not BY_EVENT[shown.event].responder.follows(shown):
+            self._respond(shown, shown.onset_s)
+        else:
+            self._follow(shown, shown.onset_s if shown else now_s)
 
     def generate(self, until_s: float) -> tuple[Array, Array]:
         """The stamps and samples since the last call."""
@@ -38,17 +42,26 @@ class Subject(ABC):
     def make_up_mind(self, press_s: float) -> None:  # noqa: B027
         """They will press a key at that time."""
 
-    @property
-    def _gazed(self) -> Shown | None:
-        """The flicker, if the key that they look at has any."""
-        shown, key = self._flicker, self.eyes.key
-        return shown if shown and key is not None and key < len(shown.codes) and shown.codes[key].hz else None
-
     @abstractmethod
-    def _respond_to_flash(self, onset_s: float, gain: float) -> None: ...
-
-    @abstractmethod
-    def _follow_flicker(self, from_s: float) -> None: ...
+    def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]: ...
 
     @abstractmethod
     def _eeg(self, stamps_s: Array) -> Array: ...
+
+    def _add_waves(self, stamps_s: Array, total: Array) -> Array:
+        for wave in self._waves:
+            during = slice(*np.searchsorted(stamps_s, (wave.start_s - 1e-9, wave.end_s - 1e-9)))
+            if during.stop > during.start:
+                total[during] += wave.shape(stamps_s[during])
+        self._waves = [wave for wave in self._waves if wave.end_s > stamps_s[-1]]
+        return total
+
+    def _respond(self, shown: Shown, from_s: float) -> list[Wave]:
+        waves = self._evoked(BY_EVENT[shown.event].responder, shown, Look(self.eyes.key, from_s, self.eyes.gain))
+        self._waves += waves
+        return waves
+
+    def _follow(self, shown: Shown | None, from_s: float) -> None:
+        for wave in self._following:
+            wave.end_s = min(wave.end_s, from_s + wave.lag_s)
+        self._lasting, self._following = shown, self._respond(shown, from_s) if shown else []

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from speller.language.words import strokes
+from speller.loop.showing import Marker
 from speller.simulation.simulated_time import Glance, SimulatedWorld
 from speller.simulation.subject import Subject
-from speller.storage.recording import Marker
 from stimuli.stage import Press
 
 _SEARCH_SPREAD = 0.4  # of its logarithm

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from speller.decoding.model import Model
-from speller.settings.keyboard import Keyboard
+from speller.loop.keyboard import Keyboard
 from speller.storage import disk, models
 from speller.storage.profile import Profile
 

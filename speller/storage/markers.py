@@ -1,17 +1,11 @@
-"""The events of a run, as they are recorded and published. docs/formats.md lists them."""
+"""Finds a run's selections among its markers, which docs/formats.md lists."""
 
 from collections.abc import Iterable, Sequence
 
-from speller.storage.recording import Marker, Selection, Stimuli
-from stimuli.flicker import Code
+from speller.loop.showing import Marker
+from speller.paradigms.registry import BY_EVENT
+from speller.storage.recording import Selection
 from stimuli.plans import Shown
-
-
-def of_shown(shown: Shown, keys: Sequence[str]) -> Marker:
-    if not shown.codes:
-        return {"event": "flash", "keys": [keys[key] for key in sorted(shown.keys)], "duration_s": shown.duration_s}
-    frequencies, phases = zip(*shown.codes)
-    return {"event": "flicker", "frequencies": frequencies, "phases": phases, "duration_s": shown.duration_s}
 
 
 def selections(markers: Iterable[tuple[float, Marker]], keys: Sequence[str]) -> tuple[list[Selection], int]:
@@ -39,19 +33,14 @@ class _Reader:
         match marker["event"]:
             case "selection":
                 self._asked, self._shown = marker, []
-            case "flash":
-                self._shown.append(
-                    Shown(time_s, marker["duration_s"], frozenset(map(self._keys.index, marker["keys"])))
-                )
-            case "flicker":
-                codes = tuple(map(Code, marker["frequencies"], marker["phases"]))
-                self._shown.append(Shown(time_s, marker["duration_s"], codes=codes))
+            case event if event in BY_EVENT:
+                self._shown.append(BY_EVENT[event].stimuli.unmarked(time_s, marker, self._keys))
             case "unlearn":
                 self._unlearned.append(marker["number"])
             case "decision" | "cued" if self._shown and self._asked is not None:
                 asked, self._asked = self._asked, None
                 target = None if asked.get("target") is None else self._keys.index(asked["target"])
                 decided = marker if marker["event"] == "decision" else {}
-                stimuli = Stimuli.of(self._shown, len(self._keys))
+                stimuli = BY_EVENT[self._shown[0].event].stimuli(tuple(self._shown), len(self._keys))
                 self.found.append(Selection(stimuli, target, asked, decided, tuple(self._unlearned)))
                 self._unlearned = []

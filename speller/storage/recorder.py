@@ -18,8 +18,8 @@ from speller.acquisition.lsl import MARKER_STREAM
 from speller.acquisition.quality import assumed_unit
 from speller.acquisition.source import Source
 from speller.decoding.trial import Array
+from speller.loop.showing import Marker
 from speller.storage.formats import xdf_chunks as xdf
-from speller.storage.recording import Marker
 
 EEG_STREAM, MODEL_STREAM = "speller-eeg", "speller-models"
 RESERVE_BYTES = 200 * 2**20  # left for the text, the profile and the system

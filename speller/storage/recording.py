@@ -3,42 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from speller.acquisition.channels import Montage
 from speller.decoding.model import Model
-from speller.decoding.trial import Array, Mask
+from speller.decoding.trial import Array
+from speller.loop.showing import Marker, Stimuli
+from speller.paradigms.interface import Paradigm
+from speller.paradigms.registry import BY_EVENT
 from speller.storage.samples import Samples, Spooled
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
-from stimuli.plans import Shown
-
-Marker = dict[str, Any]  # `event` names its kind; docs/formats.md lists them
-
-
-@dataclass(frozen=True)
-class Stimuli:
-    """What one selection showed: flashes, or flicker."""
-
-    onset_s: float
-    duration_s: float  # of each flash, or of the flicker
-    onsets_s: Array = field(default_factory=lambda: np.zeros(0))  # from the first flash
-    lit: Mask = field(default_factory=lambda: np.zeros((0, 0), bool))
-    frequencies: Array = field(default_factory=lambda: np.zeros(0))
-    phases: Array = field(default_factory=lambda: np.zeros(0))
-
-    @classmethod
-    def of(cls, shown: Sequence[Shown], keys: int) -> "Stimuli":
-        first = shown[0]
-        if first.codes:
-            frequencies, phases = np.array(first.codes).T
-            return cls(first.onset_s, first.duration_s, frequencies=frequencies, phases=phases)
-        lit = np.zeros((len(shown), keys), bool)
-        for row, flash in zip(lit, shown):
-            row[list(flash.keys)] = True
-        return cls(first.onset_s, first.duration_s, np.array([flash.onset_s - first.onset_s for flash in shown]), lit)
 
 
 @dataclass(frozen=True)
@@ -81,8 +57,8 @@ class Recording:
         return float(self.stamps_s[-1] - self.stamps_s[0]) + 1 / self.rate_hz if len(self.stamps_s) else 0.0
 
     @property
-    def paradigm(self) -> str:
-        return "ssvep" if len(self.require_selections()[0].stimuli.frequencies) else "p300"
+    def paradigm(self) -> Paradigm:
+        return BY_EVENT[self.require_selections()[0].stimuli.shown[0].event]
 
     @property
     def grid(self) -> Layout:

@@ -7,7 +7,8 @@ from queue import Empty, SimpleQueue
 from stimuli.board.driver import Board
 from stimuli.board.link import BoardLost
 from stimuli.errors import SpellerError
-from stimuli.plans import FlickerPlan, Plan, Shown
+from stimuli.flicker import Flickering, FlickerPlan
+from stimuli.plans import Plan
 from stimuli.stage import Scene, Stage
 
 _PING_S = 0.1
@@ -89,7 +90,7 @@ class BoardStage(Stage):
         self._board.load(plan.codes)
         onset_s = self._board.start(plan.duration_s)
         self._end_s = self.reported_until_s = onset_s + plan.duration_s  # nothing else begins before the end
-        self.shown.put(Shown(onset_s, plan.duration_s, codes=plan.codes))
+        self.shown.put(Flickering(onset_s, plan.duration_s, plan.codes))
 
     def _end(self) -> None:
         self._end_s, self.playing = None, False

@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 from stimuli.board import protocol
 from stimuli.board.protocol import Command, Status
-from stimuli.flicker import Code
-from stimuli.plans import Shown
+from stimuli.flicker import Code, Flickering
 
 _SILENCE_S = 0.4
 
@@ -20,7 +19,7 @@ class VirtualBoard:
     boot_s = 0.0
 
     def __init__(self, clock: Callable[[], float], clock_error: float = 0.0) -> None:
-        self.on_light: Callable[[Shown | None], None] = lambda shown: None
+        self.on_light: Callable[[Flickering | None], None] = lambda shown: None
         self._clock, self._speed = clock, 1 + clock_error
         self._boot_s = self._heard_s = self._end_s = clock()
         self._parser, self._output, self._lock = protocol.Parser(), b"", threading.Lock()
@@ -119,7 +118,7 @@ class VirtualBoard:
         self._onset_tick, self._last_start = (self._ticks() + 1) % 2**32, sequence
         self._flickering, self._steady, self._end_s = True, 0, onset_s + run_ticks * tick_s
         codes = tuple(self._codes.get(key, Code(0.0)) for key in range(protocol.KEYS))
-        self.on_light(Shown(onset_s, run_ticks * tick_s, codes=codes))
+        self.on_light(Flickering(onset_s, run_ticks * tick_s, codes=codes))
         return Status.OK
 
     def _ticks(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyglet import gl
 
-from stimuli.screen.geometry import Box
+from stimuli.geometry import Box
 
 Colour = tuple[int, int, int]
 Picture = NDArray[np.uint8]  # (height, width): how much ink

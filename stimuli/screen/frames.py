@@ -13,9 +13,9 @@ import numpy as np
 import pyglet
 from numpy.typing import NDArray
 
-from stimuli.plans import FlashPlan, FlashPlayer, FlickerPlan, FlickerPlayer, player_for
+from stimuli.plans import Plan, Player
 from stimuli.screen import timing
-from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, WindowOptions
+from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, Revision, WindowOptions
 from stimuli.screen.painter import BACKGROUND, Painter
 from stimuli.stage import Press, Scene
 
@@ -67,7 +67,8 @@ class FrameLoop:
         self._painter = Painter(width, height)
         self._rhythm = timing.measure(self._flip)
         self._scene = Scene()
-        self._player: FlashPlayer | FlickerPlayer | None = None
+        self._player: Player | None = None
+        self._flickers = False
         self._drawn: tuple[Scene | None, NDArray[np.float64] | None, float] = None, None, 0.0
         self._request = 0
         self._progress = self._meter = 0.0
@@ -111,7 +112,7 @@ class FrameLoop:
     def _draw(self, levels: NDArray[np.float64] | None, due_s: float) -> float:
         gliding = min(1.0, (due_s - self._drawn[2]) / _METER_S)
         self._meter = 0.0 if levels is None else self._meter + gliding * (self._progress - self._meter)
-        self._painter.draw(levels, isinstance(self._player, FlickerPlayer), self._meter)
+        self._painter.draw(levels, self._flickers, self._meter)
         self._drawn = self._scene, levels, due_s
         if not self._rhythm.vsync and levels is not None:  # only stimuli need pacing
             pyglet.gl.glFinish()
@@ -142,11 +143,14 @@ class FrameLoop:
                 return False
             if isinstance(request.what, Scene):
                 self._set_scene(request.what)
+            elif isinstance(request.what, Revision):
+                if self._player:
+                    self._player.revise(request.what.plan)
             elif isinstance(request.what, Progress):
                 self._progress = request.what.share
-            elif isinstance(request.what, FlashPlan | FlickerPlan) and not self._escaped:
-                self._progress = 0.0
-                self._player = player_for(request.what, len(self._scene.labels), self._rhythm.refresh_hz)
+            elif isinstance(request.what, Plan) and not self._escaped:
+                self._progress, self._flickers = 0.0, request.what.flickers
+                self._player = request.what.player(len(self._scene.labels), self._rhythm.refresh_hz)
             else:
                 self._player = None
             self._request = request.number

@@ -17,7 +17,11 @@ class Progress(NamedTuple):
     share: float
 
 
-Order = Scene | Plan | Progress | Literal["stop", "close"]
+class Revision(NamedTuple):
+    plan: Plan
+
+
+Order = Scene | Plan | Revision | Progress | Literal["stop", "close"]
 
 
 class Request(NamedTuple):

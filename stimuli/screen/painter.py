@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from stimuli.geometry import Box, key_boxes, unit_of
 from stimuli.layout import Layout
 from stimuli.screen import lettering
 from stimuli.screen.canvas import Canvas, Colour
-from stimuli.screen.geometry import Box, key_boxes, unit_of
 from stimuli.stage import Scene
 
 BACKGROUND: Colour = (14, 17, 22)

@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection
 
 from stimuli.errors import SpellerError
 from stimuli.plans import Plan
-from stimuli.screen.messages import Frame, Opened, Order, Point, Progress, Request, WindowOptions
+from stimuli.screen.messages import Frame, Opened, Order, Point, Progress, Request, Revision, WindowOptions
 from stimuli.screen.timing import NO_VSYNC
 from stimuli.stage import Press, Scene, Stage
 
@@ -64,6 +64,9 @@ class ScreenStage(Stage):
 
     def stop(self) -> None:
         self._send("stop")
+
+    def revise(self, plan: Plan) -> None:
+        self._send(Revision(plan))
 
     def progress(self, share: float) -> None:
         self._send(Progress(share))

@@ -89,7 +89,9 @@ def test_stamps_taken_on_arrival_are_put_back_on_the_beat_with_their_gaps(bunche
     true_s, arrivals_s = sent(1, loss, true_hz)
     stamps = arrivals_s[:, None] - (1e-6 if bunched else 1 / RATE_HZ) * np.arange(PACKET)[::-1]
     live_s, filed_s = timed(stamps, arrivals_s, true_s)[0], steadied(stamps.ravel(), RATE_HZ)[0] - true_s.ravel()
-    assert max(spread_s(live_s), spread_s(filed_s)) < (0.004 if loss < 0.1 else 0.007)  # a packet between two losses tells little
+    assert max(spread_s(live_s), spread_s(filed_s)) < (
+        0.004 if loss < 0.1 else 0.007
+    )  # a packet between two losses tells little
 
 
 def test_a_stall_that_is_made_up_for_is_no_gap():

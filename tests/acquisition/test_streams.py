@@ -13,7 +13,7 @@ from speller.acquisition.finding import find_stream, offered
 from speller.acquisition.inputs import Input
 from speller.acquisition.live import LiveSource
 from speller.analysis.evaluation import decode, settings_of
-from speller.runs.doctor import examine_stream
+from speller.rig.doctor import examine_stream
 from speller.storage.opening import open_recording
 from stimuli.errors import SpellerError
 from tests.helpers import calibration_run, command_json, copy_run, wait_for

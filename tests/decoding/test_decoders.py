@@ -4,19 +4,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from speller.decoding.p300 import histogram, swlda
-from speller.decoding.registry import decoder_class, decoder_names
-from speller.decoding.ssvep import cca, templates
 from speller.decoding.stopping import TTestWindow, posterior
-from speller.runs.people import Known
-from speller.runs.sessions import Run
-from speller.runs.spell import Writer, copies_of, spell
+from speller.paradigms.p300 import histogram, swlda
+from speller.paradigms.registry import PARADIGMS, decoder_class
+from speller.paradigms.ssvep import cca, templates
+from speller.rig.run import Run
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
+from speller.tasks.personal import Known
+from speller.tasks.spell.writer import Writer, copies_of, spell
 from tests.helpers import SURE, calibration, copy_run, keyboard
 
 FOUR_KEYS = ("layout=five-line", "flicker.frequencies=[7,8.2,9.6,12.2,13]", "calibration.selections=25")
-EVERY = [(paradigm, name) for paradigm in ("p300", "ssvep") for name in decoder_names(paradigm)]
+EVERY = [(paradigm, name) for paradigm in ("p300", "ssvep") for name in PARADIGMS[paradigm].decoders]
 
 
 def fitted(paradigm, name):
@@ -51,7 +51,7 @@ def test_the_defaults_give_the_same_evidence_in_steps_as_at_once(paradigm):
 
 
 @pytest.mark.parametrize("stop", ["fixed", "t-test", "posterior"])
-@pytest.mark.parametrize("name", decoder_names("ssvep"))
+@pytest.mark.parametrize("name", PARADIGMS["ssvep"].decoders)
 def test_every_stopping_rule_works_with_every_ssvep_decoder(name, stop):
     changes = (
         *FOUR_KEYS,

@@ -6,17 +6,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from speller.analysis.selection_time import answers_in
 from speller.decoding.selection_time import fitting
 from speller.decoding.selection_time.features import features
 from speller.decoding.selection_time.rules import Rule, RuleSet, similarity
-from speller.runs import questions
-from speller.runs.sessions import Run
+from speller.rig.run import Run
 from speller.simulation.participant import FRONTAL_CHANNELS, Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
-from speller.storage.rules import read_rules, write_rules
+from speller.storage.rule_files import read_rules, write_rules
+from speller.tasks.questions import questionnaire
+from speller.tasks.questions.scoring import answers_in
 from tests.helpers import keyboard
 
 PAIR = ("Fp1", "Fp2")
@@ -25,7 +25,7 @@ PAIR = ("Fp1", "Fp2")
 def asked(name, strength, rules=None, seed=0):
     world = SimulatedWorld(Traits(seed, strength, channels=FRONTAL_CHANNELS))
     run = Run.of(world.rig(), keyboard("ssvep-yes-no"), Profile.open(name, create=True))
-    questions.ask(run, questions.load_questions(None), rules, baseline_s=1, swap=True)
+    questionnaire.ask(run, questionnaire.load_questions(None), rules, baseline_s=1, swap=True)
     return open_recording(run.recording)
 
 
@@ -69,7 +69,7 @@ def test_rules_beat_the_fixed_time_only_where_there_is_an_effect(strength):
 def test_online_detection_agrees_with_the_analysis_and_rules_can_be_borrowed(cli):
     asked("Ann", 1.5)
     assert "Best fixed time" in cli("questions", "fit", "--user", "Ann")
-    rules = questions.own_rules(Profile.open("Ann"))
+    rules = questionnaire.own_rules(Profile.open("Ann"))
     recording = asked("Bo", 1.5, rules, seed=1)
     online = np.array(
         [marker["detected_s"] or np.inf for _, marker in recording.markers if marker["event"] == "question"]

@@ -8,17 +8,18 @@ import numpy as np
 import pytest
 
 from speller.acquisition import lsl
-from speller.acquisition.inlet import LslSource
-from speller.runs.people import Known
-from speller.runs.sessions import Run
-from speller.runs.spell import Writer, copies_of, spell
-from speller.session.rig import Rig, StandIn
+from speller.acquisition.inlet import LslLink
+from speller.acquisition.live import LiveSource
+from speller.loop.connections import Rig, StandIn
+from speller.rig.run import Run
 from speller.simulation.participant import Participant, Traits
 from speller.simulation.simulated_time import SimulatedWorld
+from speller.tasks.personal import Known
+from speller.tasks.spell.writer import Writer, copies_of, spell
 from stimuli.board.driver import Board, BoardOptions, find_board
 from stimuli.board.stage import BoardStage
 from stimuli.board.virtual import VirtualBoard
-from stimuli.plans import FlickerPlan
+from stimuli.flicker import FlickerPlan
 from tests.helpers import keyboard, wait_for
 
 pytestmark = pytest.mark.live

@@ -2,10 +2,10 @@
 
 import pytest
 
-from speller.runs.frequencies import Planner
-from speller.runs.questions import load_questions
 from speller.settings.files import load_layout, load_settings
 from speller.storage.profile import Profile
+from speller.tasks.questions.questionnaire import load_questions
+from speller.tasks.screening.planner import Planner
 from speller.textfiles import read_lines
 from stimuli.errors import SpellerError
 from tests.helpers import keyboard

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from stimuli.errors import SpellerError
-from stimuli.plans import FlickerPlan
+from stimuli.flicker import FlickerPlan
 from stimuli.screen import stage as stages
 from stimuli.screen import timing
 from stimuli.screen.messages import WindowOptions

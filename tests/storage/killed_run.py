@@ -7,9 +7,9 @@ import signal
 import time
 from pathlib import Path
 
-from speller.runs.people import known_of
 from speller.storage.profile import Profile
 from speller.storage.writing import load_text, own_words
+from speller.tasks.personal import known_of
 from tests.helpers import Person, calibration, free_run, keyboard
 
 PRESET = "ssvep-yes-no"

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pyxdf
 
-from speller.session.keeping import UNSAVED
 from speller.storage import disk, recorder
 from speller.storage.opening import open_recording
 from speller.storage.writing import load_text
+from speller.tasks.spell.keeper import UNSAVED
 from stimuli.errors import SpellerError
 from tests.helpers import Person, calibration_run, copy_run, free_run, wait_for
 
@@ -33,7 +33,15 @@ def test_pyxdf_opens_a_recording_with_its_settings():
     markers = [json.loads(text) for (text,) in streams["speller-markers"]["time_series"]]
     assert streams["speller-eeg"]["time_series"].shape == (run.rig.source.samples, 10)
     assert markers[0]["settings"]["flicker"]["frequencies"] == [8, 10.6]
-    assert [marker["event"] for marker in markers] == ["run", "keyboard", "selection", "flicker", "decision", "copied", "end"]
+    assert [marker["event"] for marker in markers] == [
+        "run",
+        "keyboard",
+        "selection",
+        "flicker",
+        "decision",
+        "copied",
+        "end",
+    ]
 
 
 def test_a_recording_cut_at_any_byte_opens_up_to_its_last_second(tmp_path):

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from speller import evaluate
 from speller.analysis.evaluation import as_recorded
-from speller.runs.questions import own_rules
-from speller.storage import calibrations, models, rigs, writing
+from speller.storage import amplifier_memory, calibrations, models, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import FrequencyPlan, Profile, everyone
-from speller.studies.progress import participants
+from speller.tasks.questions.questionnaire import own_rules
+from speller.tasks.studies.progress import participants
 from stimuli.errors import SpellerError
 from tests.helpers import calibration_run, copy_run
 
@@ -108,7 +108,7 @@ def test_everything_stored_in_format_1_opens_whole(home):
     assert (writing.load_text(profile.folder), writing.load_text(profile.folder, "copied")) == ("Hi 안녕", "YES NO")
     assert writing.own_words(profile.folder) == {"hi": 1}
     assert profile.phrases("en", ())[0][0] == "Yes"
-    assert rigs.amplifier("amp", 2).offsets_s == {"screen": 0.12}
+    assert amplifier_memory.amplifier("amp", 2).offsets_s == {"screen": 0.12}
     assert own_rules(profile).rules[0].high == -0.5
     assert participants("t-test-window", False)[0][1].steps["Two targets"].rating == 5
     assert [len(models.load(path).trials) for path in sorted(profile.folder.glob("*/*.npz"))] == [4, 2]

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from speller import SpellerError, evaluate
-from speller.runs.spell import Writer
 from speller.storage import disk
 from speller.storage.profile import Profile
+from speller.tasks.spell.writer import Writer
 from speller.textfiles import read_table
 from tests.helpers import copy_run, keyboard
 from tests.storage.made_files import keys_of, session, write_csv

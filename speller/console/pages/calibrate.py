@@ -5,7 +5,7 @@ from typing import Any
 import pyqtgraph
 from PyQt6.QtWidgets import QCheckBox, QProgressBar
 
-from speller.console.pages.base import RunPage
+from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.widgets import BLUE, GREY, INK, button, column, label, plot, row
 

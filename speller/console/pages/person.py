@@ -4,7 +4,7 @@ from PyQt6.QtCore import QUrl
 from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QLineEdit, QListWidget
 
-from speller.console.pages.base import Page
+from speller.console.pages.page import Page
 from speller.console.state import State
 from speller.console.widgets import button, column, confirm, label, panel, row
 from speller.settings.files import load_wording

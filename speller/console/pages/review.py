@@ -9,7 +9,7 @@ from PyQt6.QtGui import QDesktopServices
 from PyQt6.QtWidgets import QAbstractItemView, QCheckBox, QFileDialog, QListWidget, QTextBrowser
 
 from speller.console.jobs import Command
-from speller.console.pages.base import Page
+from speller.console.pages.page import Page
 from speller.console.state import State
 from speller.console.widgets import button, column, confirm, label, row
 

@@ -1,5 +1,6 @@
 """Step 3: the keyboard and its settings, and for flicker each key's frequency."""
 
+import random
 from typing import Any
 
 from PyQt6.QtCore import Qt
@@ -7,14 +8,14 @@ from PyQt6.QtWidgets import QComboBox, QFormLayout, QProgressBar, QSlider
 
 from speller.console.frequency_editor import FrequencyEditor
 from speller.console.keyboard_view import KeyboardView
-from speller.console.pages.base import RunPage
+from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.widgets import button, column, fill, label, panel, row
 from speller.home import config_files
-from speller.runs.frequencies import Planner
-from speller.runs.spell import Writer
+from speller.loop.keyboard import Keyboard
 from speller.settings.files import languages, load_settings
-from speller.settings.keyboard import Keyboard
+from speller.tasks.screening.planner import Planner
+from speller.tasks.spell.writer import Writer
 from stimuli.errors import SpellerError
 
 _LANGUAGES = {"en": "English", "ko": "Korean"}
@@ -81,8 +82,9 @@ class SetupPage(RunPage):
         self.contrast.blockSignals(True)
         self.contrast.setValue(round(100 * settings.flicker.contrast))
         self.contrast.blockSignals(False)
-        self.contrast.setEnabled(settings.paradigm == "ssvep" and not settings.on_board)
-        self._show_keyboard(self.state.keyboard)
+        keyboard = self.state.keyboard
+        self.contrast.setEnabled(keyboard.plan(random.Random(), calibrating=True).flickers and not keyboard.on_board)
+        self._show_keyboard(keyboard)
 
     def show_running(self, running: bool) -> None:
         super().show_running(running)
@@ -105,8 +107,7 @@ class SetupPage(RunPage):
         labels = [text or "word" for text in Writer(plain).editor(None).labels]
         self.preview.set_keys(keyboard.layout, labels)
         self.preview.set_marks(None)
-        editable = settings.paradigm == "ssvep" and settings.flicker.personal
-        self.editor.edit(Planner(self.state.person, self.state.settings) if editable else None, labels)
+        self.editor.edit(Planner(self.state.person, self.state.settings) if keyboard.tunable else None, labels)
         self.problem.emit(
             " ".join(each.message for each in keyboard.conflicts(bool(self.state.person.facts.risky_allowed))[:2])
         )

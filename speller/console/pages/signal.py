@@ -14,12 +14,12 @@ from speller.acquisition.source import Source
 from speller.acquisition.stamps import measured_rate_hz
 from speller.console.head_map import HeadMap
 from speller.console.jobs import Background
-from speller.console.pages.base import Page
+from speller.console.pages.page import Page
 from speller.console.signal_picker import SignalPicker
 from speller.console.state import SIMULATED, State
 from speller.console.traces import Traces
 from speller.console.widgets import button, column, label, row
-from speller.runs.rigs import open_source, remember_channels
+from speller.rig.devices import open_source, remember_channels
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from stimuli.board.link import likely_ports

@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QCheckBox, QLineEdit
 
 from speller.analysis.evaluation import Result, summarise
 from speller.console.keyboard_view import KeyboardView
-from speller.console.pages.base import RunPage
+from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.widgets import button, column, label, panel, row
 from speller.storage.writing import kind_of, load_text

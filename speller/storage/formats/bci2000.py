@@ -8,9 +8,10 @@ from urllib.parse import unquote
 import numpy as np
 
 from speller.acquisition.channels import Montage, check_size
-from speller.storage.recording import Recording, Selection, Stimuli
+from speller.paradigms.p300.flashes import Flashes
+from speller.storage.recording import Recording, Selection
 from stimuli.errors import SpellerError
-from stimuli.plans import Shown
+from stimuli.flashing import Flash
 
 _MOST_BYTES = 2**28  # its reader holds a file in memory several times over
 
@@ -44,10 +45,10 @@ def _with_selections(recording: Recording, parameters: Any, states: dict[str, np
     selections, rate_hz = [], recording.rate_hz
     for number in sorted({sequence[start] for start, _ in flashes}):
         own = [(start, end) for start, end in flashes if sequence[start] == number]
-        shown = [Shown(start / rate_hz, (end - start) / rate_hz, groups[codes[start] - 1]) for start, end in own]
+        shown = [Flash(start / rate_hz, (end - start) / rate_hz, groups[codes[start] - 1]) for start, end in own]
         attended = [groups[codes[start] - 1] for start, _ in own if states["StimulusType"][start]]
         common = frozenset.intersection(*attended) if attended else frozenset()
-        selections.append(Selection(Stimuli.of(shown, grid.size), min(common) if len(common) == 1 else None))
+        selections.append(Selection(Flashes(tuple(shown), grid.size), min(common) if len(common) == 1 else None))
     events = [(start / rate_hz, "flash") for start, _ in flashes]
     return replace(recording, keys=_keys(parameters, grid.size), columns=columns, selections=selections, events=events)
 

@@ -8,26 +8,24 @@ from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 from pydantic import BaseModel, Field
 
 from speller.decoding.trial import REST
-from speller.settings.schema import LONGEST_SELECTION_S, Lower, Paradigm, validated
-from speller.storage.recording import Recording, Selection, Stimuli
-from speller.textfiles import Row, read_table, read_text
+from speller.paradigms.interface import TableRow
+from speller.paradigms.registry import PARADIGMS
+from speller.settings.schema import LONGEST_SELECTION_S, Lower, validated
+from speller.storage.recording import Recording, Selection
+from speller.textfiles import Row, nearest, read_table, read_text
 from stimuli.errors import SpellerError
 from stimuli.layout import MOST_KEYS
-from stimuli.plans import Shown
 
-_STIMULI = ("flash", "flicker")
+_STIMULI = [each.events[0] for each in PARADIGMS.values()]
 
 
-class _Sidecar(BaseModel):
-    paradigm: Annotated[Paradigm, Lower]
+class _Sidecar(BaseModel, extra="allow"):
+    paradigm: Annotated[str, Lower]
     keys: list[str] = Field(min_length=2, max_length=MOST_KEYS)
     shape: tuple[int, int] | None = None
-    frequencies: list[Annotated[float, Field(ge=0, le=200)]] = []
-    phases: list[Annotated[float, Field(allow_inf_nan=False)]] | None = None
 
 
 def with_event_table(recording: Recording) -> Recording:
@@ -39,7 +37,7 @@ def with_event_table(recording: Recording) -> Recording:
     sidecar = _read_sidecar(sidecar_path)
     if sidecar is None:
         return recording
-    needed = ["onset", "duration", "selection", *(["keys"] if sidecar.paradigm == "p300" else [])]
+    needed = ["onset", "duration", "selection", *PARADIGMS[sidecar.paradigm].table_columns]
     rows = [row for row in read_table(table, needed) if not row.is_summary and _is_stimulus(row)]
     if not rows:
         raise SpellerError(f"{table} has no row whose trial_type is {' or '.join(_STIMULI)}. Name the stimuli so.")
@@ -79,9 +77,8 @@ def _read_sidecar(path: Path) -> _Sidecar | None:
     if "paradigm" not in values and not isinstance(values.get("keys"), list):  # the sidecar of some other experiment
         return None
     sidecar = validated(_Sidecar, {name: value for name, value in values.items() if value is not None}, str(path))
-    counts = {len(sidecar.keys), len(sidecar.frequencies), len(sidecar.phases or sidecar.keys)}
-    if sidecar.paradigm == "ssvep" and len(counts) > 1:
-        raise SpellerError(f"{path}: keys, frequencies and phases differ in length. Give one of each for every key.")
+    if sidecar.paradigm not in PARADIGMS:
+        raise SpellerError(f"{path}: there is no paradigm '{sidecar.paradigm}'. {nearest(sidecar.paradigm, PARADIGMS)}")
     return sidecar
 
 
@@ -97,20 +94,16 @@ def _selection(rows: Sequence[Row], sidecar: _Sidecar, recording: Recording) -> 
         raise SpellerError(f"{first.place}: a selection may last up to {LONGEST_SELECTION_S:g} s. Split it.")
     target = first.text("target")
     index = None if not target else REST if target.lower() == "rest" else _index(target, sidecar.keys, first)
-    stimuli = _stimuli(rows, sidecar)
-    return Selection(replace(stimuli, onset_s=recording.stamps_s[0] + stimuli.onset_s), index)
-
-
-def _stimuli(rows: Sequence[Row], sidecar: _Sidecar) -> Stimuli:
-    first = rows[0]
-    if sidecar.paradigm == "p300":
-        groups = [frozenset(_index(name, sidecar.keys, row) for name in row.text("keys").split()) for row in rows]
-        shown = [Shown(row.number("onset"), row.number("duration"), group) for row, group in zip(rows, groups)]
-        return Stimuli.of(shown, len(sidecar.keys))
-    if first.number("duration") < 0.1:
-        raise SpellerError(f"{first.place}: the flicker lasts under 0.1 s. Give its duration in seconds.")
-    codes = {"frequencies": np.array(sidecar.frequencies), "phases": np.array(sidecar.phases or [])}
-    return Stimuli(first.number("onset"), first.number("duration"), **codes)
+    paradigm, start_s = PARADIGMS[sidecar.paradigm], float(recording.stamps_s[0])
+    named = "keys" in paradigm.table_columns
+    groups = [frozenset(_index(name, sidecar.keys, row) for name in row.text("keys").split() if named) for row in rows]
+    listed = [
+        TableRow(start_s + row.number("onset"), row.number("duration"), group) for row, group in zip(rows, groups)
+    ]
+    try:
+        return Selection(paradigm.from_table(listed, vars(sidecar) | (sidecar.model_extra or {})), index)
+    except ValueError as error:
+        raise SpellerError(f"{first.place}: {error}.") from error
 
 
 def _index(name: str, keys: list[str], row: Row) -> int:

@@ -12,11 +12,12 @@ from speller.acquisition.channels import Montage, check_size
 from speller.acquisition.lsl import MARKER_STREAM
 from speller.acquisition.stamps import steadied, true_rate_hz
 from speller.decoding.trial import Array
+from speller.loop.showing import Marker
 from speller.storage import disk, markers, models
 from speller.storage.formats.xdf_chunks import MAGIC, Chunks
 from speller.storage.formats.xdf_streams import Stream, read_streams
 from speller.storage.recorder import EEG_STREAM, MODEL_STREAM
-from speller.storage.recording import Marker, Recording
+from speller.storage.recording import Recording
 from speller.storage.samples import check_length, gathered
 from speller.textfiles import decoded
 from stimuli.errors import SpellerError

@@ -1,0 +1,113 @@
+"""Feeds a recording through the loop, as fast as it goes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from speller.acquisition.buffer import EegBuffer
+from speller.decoding.gaze import Search
+from speller.decoding.model import Model
+from speller.decoding.trial import Band, Trial, same_eeg
+from speller.loop.selector import Decision, Selector, cut_trial
+from speller.paradigms.registry import decoder_class
+from speller.settings.schema import Decoding
+from speller.storage.recording import Recording, Selection
+from stimuli.errors import SpellerError
+
+# Where a recording may hold rest, the prior that no key is looked at follows how often none was.
+_WARINESS = 2.5  # times those odds: a key typed at rest is worse than one that is missed
+_LEAST_REST = 0.3
+_CHUNK_S = 5.0
+
+
+class Feed:
+    """Fills a buffer from a recording. Filters are causal and reads go by time, so running ahead reveals nothing."""
+
+    def __init__(self, recording: Recording, band: Band, channels: Sequence[str]) -> None:
+        self.buffer = EegBuffer(band, recording.rate_hz, len(channels))
+        self._recording, self._columns, self._next = recording, recording.montage.columns(channels), 0
+
+    def until(self, time_s: float) -> None:
+        stamps_s = self._recording.stamps_s
+        while self.buffer.until_s < time_s and self._next < len(stamps_s):
+            chunk = slice(self._next, self._next + round(_CHUNK_S * self._recording.rate_hz))
+            self.buffer.push(stamps_s[chunk], self._recording.samples[chunk][:, self._columns])
+            self._next = chunk.stop
+
+
+def whole_trials(recording: Recording, band: Band, channels: Sequence[str]) -> list[Trial]:
+    """Every selection for as long as it was shown, with its target where that is known."""
+    feed, trials, since_s = Feed(recording, band, channels), [], -np.inf
+    for selection in recording.require_selections():
+        stimuli = selection.stimuli
+        seconds = stimuli.length_s
+        if not stimuli.open_ended:  # a decision cuts the flicker short
+            seconds = min(seconds, selection.decided.get("seconds", np.inf) + 1 / band.rate_hz)
+        feed.until(stimuli.onset_s + seconds)
+        trials.append(cut_trial(feed.buffer, stimuli, seconds, since_s, selection.target))
+        since_s = stimuli.onset_s + seconds
+    return trials
+
+
+def calibration_from(recording: Recording, band: Band, wanted: Sequence[str] = ()) -> Model:
+    channels = recording.montage.pick(wanted)
+    trials = [trial for trial in whole_trials(recording, band, channels) if trial.target is not None]
+    if not any(trial.target is not None and trial.target >= 0 for trial in trials):
+        raise SpellerError(f"{recording.path} names no targets, so it cannot train. Use a calibration or a copy run.")
+    return Model(band, channels, len(recording.montage.names), tuple(trials))
+
+
+def models_for(test: Recording, train: Recording | None, decoding: Decoding) -> tuple[Model, Model]:
+    """The calibration and the history to start from, on the channels that the test recording offers."""
+    kind = decoder_class(test.paradigm.name, decoding.decoder)
+    stored = {role: model for role, model in test.models.items() if same_eeg(model.band, kind.band) and not train}
+    if train and train.paradigm != test.paradigm:
+        raise SpellerError(
+            f"{train.path} is {train.paradigm.title} and {test.path} {test.paradigm.title}. Train on the same kind."
+        )
+    calibration = calibration_from(train, kind.band, decoding.channels) if train else stored.get("calibration")
+    if calibration:
+        channels = test.montage.match(calibration.channels, calibration.source_channels)[0]
+    else:
+        channels = test.montage.pick(decoding.channels)
+    empty = Model(kind.band, channels, len(test.montage.names))
+    if kind.needs_calibration and not (calibration and calibration.trials):
+        raise SpellerError(f"The decoder '{decoding.decoder}' needs a calibration. Give one with --train FILE.")
+    return replace((calibration or empty).on(channels), band=kind.band), stored.get("history", empty).on(channels)
+
+
+def _rest(selector: Selector) -> float:
+    odds = _WARINESS * (1 + selector.rested) / (1 + selector.number - selector.rested)
+    return max(_LEAST_REST, odds / (1 + odds))
+
+
+def decide(selector: Selector, selection: Selection, wait: Callable[[float], None], may_abstain: bool) -> Decision:
+    """Run one recorded selection. Our own recordings bring the prior and the terms that held live."""
+    stimuli, asked = selection.stimuli, selection.asked
+    keys = stimuli.keys
+    for number in selection.unlearned:
+        selector.unlearn(number)
+    selector.begin(
+        np.array(asked.get("prior") or np.full(keys, 1 / keys)),
+        asked.get("rest", _rest(selector) if may_abstain else 0.0),
+        asked.get("forced", True) and not may_abstain,
+        Search(*asked["search"]) if asked.get("search") else None,
+    )
+    live_end_s = stimuli.onset_s + selection.decided.get("seconds", -np.inf)
+    while True:
+        complete = selector.needs_s(stimuli, complete=False) > live_end_s + 1e-6  # until then, more flashes were due
+        wait(selector.needs_s(stimuli, complete))
+        if decision := selector.step(stimuli, complete):
+            return decision
+
+
+def play_back(
+    test: Recording, train: Recording | None, decoding: Decoding, may_abstain: bool = False
+) -> Iterator[Decision]:
+    calibration, history = models_for(test, train, decoding)
+    decoder = decoder_class(test.paradigm.name, decoding.decoder)()
+    feed = Feed(test, decoder.band, calibration.channels)
+    selector = Selector(decoder, decoding, feed.buffer, calibration.trials, history.trials)
+    for selection in test.selections:
+        yield decide(selector, selection, feed.until, may_abstain)

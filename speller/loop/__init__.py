@@ -1,0 +1,1 @@
+"""Selection after selection. It imports no storage, settings files or window. Private."""

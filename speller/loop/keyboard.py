@@ -1,0 +1,73 @@
+"""The keyboard that a run uses. Each paradigm has its own kind, which says what to show."""
+
+import random
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from speller.decoding.decoder import Decoder
+from speller.decoding.trial import Array
+from speller.loop.showing import Stimuli
+from speller.settings.schema import Device, Settings
+from stimuli import safety
+from stimuli.errors import SpellerError
+from stimuli.layout import Layout
+from stimuli.plans import Plan
+
+# Is given what was shown, the seconds of it that are judged, and each key's probability. Returns a better plan, if any.
+Steering = Callable[[Stimuli, float, Array], Plan | None]
+
+
+class Keyboard:
+    """A paradigm's own refuses a layout that it cannot use. This plain one plans nothing, as in a replay."""
+
+    frames_cue: ClassVar[bool] = True  # whether a cued key keeps its frame during the stimuli
+    device: Device = "screen"
+    kind = ""  # calibrations serve every keyboard of their kind
+    fingerprint = ""  # changes when a calibration goes stale
+    tunable = False  # whether a clinician can set its frequencies
+
+    def __init__(self, settings: Settings, layout: Layout) -> None:
+        self.settings, self.layout = settings, layout
+
+    def plan(self, rng: random.Random, calibrating: bool = False) -> Plan:
+        raise NotImplementedError
+
+    def plan_for(self, keys: Sequence[int], rng: random.Random) -> Plan:
+        """Only these keys light, as when the person is asleep."""
+        raise NotImplementedError
+
+    def conflicts(
+        self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
+    ) -> list[safety.Conflict]:
+        return []
+
+    def steering(self, plan: Plan) -> Steering | None:
+        """What chooses the next stimuli from the evidence so far, while this plan plays."""
+        return None
+
+    def why_calibrate(self, decoder: type[Decoder]) -> str:
+        """Why it cannot be used without a calibration, if so."""
+        return (
+            f"The decoder '{self.settings.decoding.decoder}' needs a calibration with this keyboard."
+            * decoder.needs_calibration
+        )
+
+    @property
+    def on_board(self) -> bool:
+        return self.device == "board"
+
+    @property
+    def calibration_s(self) -> float:
+        each_s = self.plan(random.Random(0), calibrating=True).length_s + self.settings.cue_s
+        return self.settings.calibration.planned * each_s
+
+    def check(self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None) -> list[str]:
+        """Refuse what must not be shown, and return warnings about the rest."""
+        found = self.conflicts(allow_risky, refresh_hz, sampling_hz)
+        if blocking := [conflict.message for conflict in found if conflict.blocking]:
+            raise SpellerError("Nothing was shown. " + " ".join(_first_few(blocking)))
+        return _first_few([conflict.message for conflict in found])
+
+
+def _first_few(messages: list[str]) -> list[str]:
+    return messages if len(messages) <= 3 else [*messages[:2], f"There are {len(messages) - 2} more like these."]

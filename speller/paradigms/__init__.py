@@ -1,0 +1,1 @@
+"""The ways of telling keys apart, each in one folder. The registry lists them. Private."""

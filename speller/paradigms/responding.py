@@ -1,0 +1,68 @@
+"""How a simulated person responds to a paradigm's stimuli. No decoder knows of this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from speller.decoding.trial import Array
+from stimuli.flash_orders import Group
+
+LIKENESS_HZ = 256.0
+VISUAL_DELAY_S = 0.12
+
+
+@dataclass
+class Wave:
+    """A time course of several columns. `lag_s` is how long it outlasts its cause."""
+
+    start_s: float
+    end_s: float
+    shape: Callable[[Array], Array]  # times to (times, columns)
+    lag_s: float = 0.0
+
+
+class Look(NamedTuple):
+    key: int | None
+    from_s: float
+    gain: Callable[[float, Group], float]  # of the response to a flash at that time; ask once for each
+
+
+class Head(Protocol):
+    """The built-in participant's."""
+
+    rng: np.random.Generator
+    strength: float
+
+    def around(self, x: float, y: float, reach: float) -> Array: ...
+    def response_gain(self, hz: float) -> float: ...
+
+
+class Responder(ABC):
+    response_s: ClassVar[float]  # the length of a fitted impulse response
+    ridge: ClassVar[float]
+
+    def follows(self, shown: Any) -> bool:
+        """Whether the response follows the gaze for as long as this lasts. Else it is evoked once."""
+        return False
+
+    @abstractmethod
+    def inputs(self, shown: Any, look: Look) -> list[Wave]:
+        """The two inputs that drive a model fitted to a real person, at `LIKENESS_HZ`."""
+
+    @abstractmethod
+    def waves(self, shown: Any, look: Look, head: Head) -> list[Wave]:
+        """The built-in participant's response, in microvolts on each channel."""
+
+    def completed(self, kernels: Array, gazed: Sequence[tuple[Any, int]]) -> Array:
+        """Fill in what these stimuli, each with the key looked at, could not show. Raises ValueError if unfit."""
+        return kernels
+
+
+def bump(centre_s: float, width_s: float, pattern: Array) -> Wave:
+    def shape(times_s: Array) -> Array:
+        return np.outer(np.exp(-0.5 * ((times_s - centre_s) / width_s) ** 2), pattern)
+
+    return Wave(centre_s - 4 * width_s, centre_s + 4 * width_s, shape)

@@ -1,0 +1,75 @@
+"""The flickering keyboard, on the screen or the LED board, and its settings."""
+
+import hashlib
+import random
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from speller.decoding.decoder import Decoder
+from speller.loop.keyboard import Keyboard
+from speller.settings.schema import Flicker, Settings
+from stimuli import safety
+from stimuli.board.protocol import KEYS as BOARD_KEYS
+from stimuli.errors import SpellerError
+from stimuli.flicker import Code, FlickerPlan, place, with_phases
+from stimuli.layout import Layout
+
+
+class FlickerSettings(Flicker):
+    frequencies: tuple[float, ...] = ()
+    phases: tuple[float, ...] = ()
+    lowest_hz: float = Field(default=8.0, ge=1, le=90)
+    step_hz: float = Field(default=0.2, ge=0.01, le=10)
+    phase_coded: bool = True
+    personal: bool = True
+
+
+class FlickerKeyboard(Keyboard):
+    def __init__(self, settings: Settings, layout: Layout) -> None:
+        super().__init__(settings, layout)
+        self.flicker = settings.section("flicker", FlickerSettings)
+        self.device, self.tunable, self.codes = self.flicker.device, self.flicker.personal, _codes(self.flicker, layout)
+        self.kind = f"ssvep-{self.device}-{len(self.codes)}"
+        self.fingerprint = hashlib.sha256(repr(self.codes).encode()).hexdigest()[:12]
+        if self.on_board and (keys := len(layout.keys)) > BOARD_KEYS:
+            raise SpellerError(f"The LED board has {BOARD_KEYS} keys and the layout {keys}. Use a smaller layout.")
+
+    def plan(self, rng: random.Random, calibrating: bool = False) -> FlickerPlan:
+        seconds = self.settings.calibration.gaze_s if calibrating else self.flicker.longest_s
+        return FlickerPlan(self.codes, seconds, self.flicker.contrast)
+
+    def plan_for(self, keys: Sequence[int], rng: random.Random) -> FlickerPlan:
+        codes = tuple(code if key in keys else Code(0.0) for key, code in enumerate(self.codes))
+        return FlickerPlan(codes, self.flicker.longest_s, self.flicker.contrast)
+
+    def conflicts(
+        self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
+    ) -> list[safety.Conflict]:
+        window_s = self.settings.decoding.window_s or self.flicker.longest_s
+        limits = safety.Limits(window_s, allow_risky, None if self.on_board else refresh_hz, sampling_hz)
+        return safety.conflicts(self.layout.keys, self.codes, limits)
+
+    def why_calibrate(self, decoder: type[Decoder]) -> str:
+        if len({code.hz for code in self.codes}) == len(self.codes):
+            return super().why_calibrate(decoder)
+        if not decoder.learns_phases:
+            raise SpellerError(
+                f"'{self.settings.decoding.decoder}' cannot part keys of one frequency. Use the default decoder."
+            )
+        return "Keys that share a frequency can be told apart only after a calibration."
+
+
+def _codes(flicker: FlickerSettings, layout: Layout) -> tuple[Code, ...]:
+    keys = len(layout.keys)
+    for name, values in (("frequencies", flicker.frequencies), ("phases", flicker.phases)):
+        if values and len(values) != keys:
+            raise SpellerError(
+                f"flicker.{name} has {len(values)} values and the layout {keys} keys. "
+                "Give one for each key, with decimal points."
+            )
+    ladder = [round(flicker.lowest_hz + rank * flicker.step_hz, 2) for rank in range(keys)]
+    frequencies = flicker.frequencies or place(ladder, layout)
+    if flicker.phases:
+        return tuple(map(Code, frequencies, flicker.phases))
+    return with_phases(frequencies, flicker.phase_coded)

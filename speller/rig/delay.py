@@ -1,0 +1,92 @@
+"""Measures how much later than its event a light shows in the EEG's own time."""
+
+import random
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from speller.acquisition.channels import canonical
+from speller.decoding.trial import Array
+from speller.loop.connections import Rig
+from speller.textfiles import nearest
+from stimuli.errors import SpellerError
+from stimuli.flashing import FlashPlan
+from stimuli.flicker import Code, FlickerPlan
+from stimuli.layout import Layout
+from stimuli.stage import Scene
+
+_EARLIEST_S, _LATEST_S = -0.15, 0.4
+_HINT = "Hold the photodiode on the square at the bottom left. Nobody should watch."
+
+
+class Delay(NamedTuple):
+    delay_s: float
+    jitter_s: float
+    pulses: int
+
+
+def measure(rig: Rig, channel: str, pulses: int = 20) -> Delay:
+    """`channel` carries a photodiode on the screen's corner patch, or the board's onset pin."""
+    names = rig.source.montage.names
+    if canonical(channel) not in names:
+        raise SpellerError(f"The stream has no channel '{channel}'. {nearest(channel, names)}")
+    chunks: list[tuple[Array, Array]] = []
+    column = names.index(canonical(channel))
+
+    def sink(stamps_s: Array, samples: Array) -> None:
+        chunks.append((stamps_s, samples[:, column]))
+
+    rig.source.attach(sink)
+    onsets_s = _pulse(rig, pulses)
+    rig.source.detach(sink)
+    stamps_s, values = (np.concatenate(part) for part in zip(*chunks))
+    return delay_of(onsets_s, stamps_s, values)
+
+
+def delay_of(onsets_s: list[float], stamps_s: Array, values: Array) -> Delay:
+    """Each pulse's first crossing of half its height, whichever way it goes."""
+    delays_s = []
+    for onset_s in onsets_s:
+        span = slice(*np.searchsorted(stamps_s, (onset_s + _EARLIEST_S, onset_s + _LATEST_S)))
+        height = (
+            np.abs(np.nan_to_num(values[span] - np.median(values[span]))) if span.stop > span.start + 9 else np.zeros(1)
+        )
+        edge = int(np.argmax(height > height.max() / 2))
+        if edge and height.max() > 10 * np.median(height):
+            delays_s.append(stamps_s[span][edge - 1 : edge + 1].mean() - onset_s)
+    if len(delays_s) < 0.7 * len(onsets_s) or np.std(delays_s) > 0.05:
+        raise SpellerError(
+            f"Only {len(delays_s)} of {len(onsets_s)} pulses showed clearly and regularly on that channel, so nothing "
+            "was stored. Check the channel, and the photodiode or the onset pin's wire."
+        )
+    return Delay(float(np.median(delays_s)), float(np.std(delays_s)), len(delays_s))
+
+
+def _pulse(rig: Rig, pulses: int) -> list[float]:
+    on_board, rng = rig.stage is not rig.screen, random.Random(0)
+    rig.stage.show(
+        Scene(
+            Layout.grid(["·"], 1),
+            ("",),
+            prompt="Measuring the delay",
+            hint="" if on_board else _HINT,
+            patch=not on_board,
+            dim=True,
+        )
+    )
+    start_s = rig.now() + 1
+    for due_s in accumulate((rng.uniform(0.7, 0.9) for _ in range(pulses)), initial=start_s):
+        _sleep_until(rig, due_s)
+        rig.stage.play(FlickerPlan((Code(0.0),), 0.1) if on_board else FlashPlan((frozenset([0]),), (0.0,), 0.1))
+    _sleep_until(rig, rig.now() + 1.5)
+    return [rig.stage.shown.get().onset_s for _ in range(rig.stage.shown.qsize())][1:]  # the first one warms up
+
+
+def _sleep_until(rig: Rig, time_s: float) -> None:
+    while rig.now() < time_s:
+        if fault := rig.source.fault or rig.stage.fault:
+            raise SpellerError(f"Nothing was stored. {fault}")
+        if not rig.stage.presses.empty() and rig.stage.presses.get().name == "escape":
+            raise KeyboardInterrupt
+        rig.sleep(0.01)

@@ -1,0 +1,155 @@
+"""Opens a live rig: the window, the LED board, and the EEG of a person or of the simulated participant."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+
+import numpy as np
+
+from speller.acquisition import lsl
+from speller.acquisition.channels import Montage, canonical, channel_names
+from speller.acquisition.inlet import LslLink
+from speller.acquisition.inputs import Input
+from speller.acquisition.link import Link
+from speller.acquisition.live import LiveSource
+from speller.acquisition.source import Source
+from speller.loop.connections import Rig, StandIn
+from speller.loop.keyboard import Keyboard
+from speller.settings.schema import Settings
+from speller.simulation.participant import Traits
+from speller.simulation.senders import LiveParticipant
+from speller.simulation.simulated_time import BADGE
+from speller.storage import amplifier_memory
+from speller.textfiles import nearest
+from stimuli.board.driver import Board, BoardOptions, find_board
+from stimuli.board.stage import BoardStage
+from stimuli.board.virtual import VirtualBoard
+from stimuli.errors import SpellerError
+from stimuli.flicker import Flickering, FlickerPlan
+from stimuli.screen.lettering import hangul_font, has_hangul
+from stimuli.screen.messages import WindowOptions
+from stimuli.screen.stage import ScreenStage, require_display
+from stimuli.stage import Stage
+
+
+def open_source(link: Link) -> LiveSource:
+    """With the channel names and exclusions that are remembered for this amplifier."""
+    remembered = amplifier_memory.amplifier(link.name, len(link.labels))
+    return LiveSource(link, remembered.names, remembered.excluded)
+
+
+def remember_channels(source: Source, names: Sequence[str] | None, excluded: Sequence[str] | None) -> None:
+    """None leaves that as it is. It holds from the next time that the source is opened."""
+    count = len(source.montage.names)
+    if names and (len(names) != count or len(set(map(canonical, names))) != count):
+        raise SpellerError(f"The stream has {count} channels. Give {count} different names, in its order.")
+    known = channel_names(names) if names else source.montage.names
+    if unknown := [name for name in excluded or () if canonical(name) not in known]:
+        raise SpellerError(f"The stream has no channel '{unknown[0]}'. {nearest(unknown[0], known)}")
+    if excluded and not set(known) - set(map(canonical, excluded)):
+        raise SpellerError("That would leave no channel. Keep at least one.")
+    renamed = dict(zip(source.montage.names, known))
+    with amplifier_memory.editing(source.name, count) as amplifier:
+        amplifier.names = amplifier.names if names is None else list(names)
+        kept = [renamed.get(name, name) for name in amplifier.excluded]
+        amplifier.excluded = kept if excluded is None else list(map(canonical, excluded))
+
+
+def start_screen(settings: Settings) -> ScreenStage:
+    window = settings.window
+    fullscreen = window.fullscreen and not settings.output.keystrokes  # the other program needs room too
+    return ScreenStage(WindowOptions(window.size, fullscreen, window.screen), lsl.now_s)
+
+
+def board_options(settings: Settings, allow_risky: bool) -> BoardOptions:
+    return BoardOptions(settings.flicker.brightness, settings.flicker.duty, allow_risky)
+
+
+@contextmanager
+def live_rig(keyboard: Keyboard, eeg: Input, allow_risky: bool = False, needs_eeg: bool = True) -> Iterator[Rig]:
+    """The stream is found first, so that a full-screen window never hides why there is none."""
+    settings = keyboard.settings
+    _check_before_opening(keyboard, allow_risky)
+    with ExitStack() as stack:
+        source = stack.enter_context(closing(open_source(eeg.open()) if needs_eeg else _no_eeg()))
+        screen = stack.enter_context(closing(start_screen(settings)))
+        stage: Stage = screen
+        if keyboard.on_board:
+            options = board_options(settings, allow_risky)
+            stage = _board_stage(stack, screen, lambda: find_board(settings.flicker.port, lsl.now_s, options))
+        screen.wait_until_open()
+        offset_s = amplifier_memory.amplifier(source.name, len(source.montage.names)).offsets_s.get(
+            keyboard.device, 0.0
+        )
+        yield Rig(
+            source,
+            stage,
+            screen,
+            lsl.now_s,
+            time.sleep,
+            StandIn(),
+            True,
+            eeg.simulated,
+            BADGE * eeg.simulated,
+            offset_s,
+        )
+
+
+@contextmanager
+def simulated_rig(
+    keyboard: Keyboard, traits: Traits, allow_risky: bool = False, meanwhile: Callable[[], None] = lambda: None
+) -> Iterator[Rig]:
+    """`meanwhile` runs while the window and the participant's process start."""
+    settings = keyboard.settings
+    _check_before_opening(keyboard, allow_risky)
+    lsl.stay_on_loopback()
+    lsl.library()
+    with ExitStack() as stack:
+        participant = stack.enter_context(closing(LiveParticipant(traits)))
+        screen = stack.enter_context(closing(start_screen(settings)))
+        meanwhile()
+        source = stack.enter_context(closing(LiveSource(LslLink(participant.found()))))
+        screen.wait_until_open()
+        stage: Stage = screen
+        if keyboard.on_board:
+            port = _drawn_board(screen, participant, len(keyboard.layout.keys))
+            stage = _board_stage(stack, screen, lambda: Board(port, lsl.now_s, board_options(settings, allow_risky)))
+        else:
+            screen.on_light = participant.see
+        badge = f"{BADGE}, virtual LED board" if keyboard.on_board else BADGE
+        yield Rig(source, stage, screen, lsl.now_s, time.sleep, participant, simulated=True, badge=badge)
+
+
+def _no_eeg() -> Source:
+    """One placeholder sample, so that the run's markers are recorded as in any other."""
+    source = Source("no EEG", 100.0, Montage(("none",), ("none",)))
+    source.deliver(np.array([lsl.now_s()]), np.zeros((1, 1)))
+    return source
+
+
+def _check_before_opening(keyboard: Keyboard, allow_risky: bool) -> None:
+    keyboard.check(allow_risky)
+    if has_hangul("".join(keyboard.layout.keys)) and not hangul_font():
+        raise SpellerError("No installed font has Hangul. Install NanumGothic (Debian and Ubuntu: fonts-nanum).")
+    require_display()
+
+
+def _board_stage(stack: ExitStack, screen: Stage, connect: Callable[[], Board]) -> Stage:
+    return stack.enter_context(closing(BoardStage(screen, connect, lsl.now_s)))
+
+
+def _drawn_board(screen: ScreenStage, participant: LiveParticipant, keys: int) -> VirtualBoard:
+    """The participant sees what the virtual LEDs do, and the window draws it."""
+
+    def on_light(shown: Flickering | None) -> None:
+        participant.see(shown)
+        if shown:
+            screen.play(FlickerPlan(shown.codes[:keys], shown.duration_s))
+        else:
+            screen.stop()
+        while not screen.shown.empty():  # the board's own events are the ones that count
+            screen.shown.get()
+
+    board = VirtualBoard(lsl.now_s)
+    board.on_light = on_light
+    return board

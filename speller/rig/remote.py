@@ -1,0 +1,83 @@
+"""Lets the console follow and steer a run: JSON lines out on standard output, and in on standard input."""
+
+import json
+import os
+import sys
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+
+from speller.loop.session import Session
+from speller.loop.showing import Marker
+from stimuli.stage import Press
+
+
+class Remote:
+    """When the console goes, however it goes, the run stops."""
+
+    def __init__(self) -> None:
+        self._updates: deque[Marker | None] = deque(maxlen=500)  # a frozen console must not hold up the run
+        self._wake = threading.Event()
+        self._session: Session | None = None
+        self._stopped = False
+        self._writer = threading.Thread(target=self._write, name="console out", daemon=True)
+        self._writer.start()
+        threading.Thread(target=self._read, name="console in", daemon=True).start()
+
+    def connect(self, session: Session) -> None:
+        self._session, session.watch = session, self.send
+        if self._stopped:
+            self._obey({"press": "escape"})
+
+    def send(self, update: Marker | None) -> None:
+        self._updates.append(update)
+        self._wake.set()
+
+    def close(self) -> None:
+        self.send(None)
+        self._writer.join(2)
+
+    def _write(self) -> None:
+        with suppress(OSError):
+            while self._wake.wait():
+                self._wake.clear()
+                while self._updates:
+                    if (update := self._updates.popleft()) is None:
+                        return
+                    print(json.dumps(update), flush=True)
+
+    def _read(self) -> None:
+        pending = b""
+        with suppress(OSError, ValueError):
+            while data := _await_input():
+                *lines, pending = (pending + data).split(b"\n")
+                for line in lines:
+                    self._obey(json.loads(line))
+        self._obey({"press": "escape"})
+
+    def _obey(self, order: dict[str, str]) -> None:
+        self._stopped |= order.get("press") == "escape"
+        if self._session is None:
+            return
+        if "message" in order:
+            self._session.message = order["message"]
+        else:
+            press_from_outside(self._session, order["press"])
+
+
+def _await_input() -> bytes:
+    """Not through sys.stdin, whose lock a daemon thread must not hold at exit."""
+    if sys.platform == "win32":  # there a read that waits on the pipe hangs every child process as it starts
+        import _winapi
+        import msvcrt
+
+        while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:
+            time.sleep(0.02)
+    return os.read(0, 4096)
+
+
+def press_from_outside(session: Session, name: str) -> None:
+    session.rig.stage.presses.put(Press(name, session.rig.now()))
+    if name == "escape":  # at once, and not only when the session next looks
+        session.rig.stage.stop()

@@ -1,0 +1,194 @@
+"""Puts a session together on an open rig: its buffer, recording, marker stream, speech and stop key."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from queue import Empty
+
+from speller.acquisition.buffer import EegBuffer
+from speller.acquisition.publishing import publisher
+from speller.decoding.model import Model
+from speller.decoding.trial import Array, Band
+from speller.feedback import hotkeys
+from speller.feedback.alarm import Alarm
+from speller.feedback.engines import open_engine
+from speller.feedback.voice import Voice
+from speller.loop.connections import Rig
+from speller.loop.keyboard import Keyboard
+from speller.loop.session import Session, Stopped
+from speller.loop.showing import Marker
+from speller.paradigms.registry import paradigm_of
+from speller.rig.remote import Remote, press_from_outside
+from speller.settings.files import load_wording
+from speller.storage import disk, models
+from speller.storage.profile import Profile
+from speller.storage.recorder import Recorder
+from stimuli import safety
+from stimuli.errors import SpellerError
+from stimuli.stage import Scene, Stage
+
+
+@dataclass
+class Run:
+    """Who does what on which rig. `recording`, `stopped` and `notes` are filled in as it goes."""
+
+    rig: Rig
+    keyboard: Keyboard
+    profile: Profile | None = None  # None: nothing is recorded
+    remote: Remote | None = None
+    warned: bool = False  # whether the seizure warning may be skipped
+    allow_risky: bool = False
+    private: bool = False
+    recording: Path | None = None
+    on_recording: Callable[[str], None] | None = None  # is given its file name as it begins
+    stopped: bool = False
+    publishing: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, rig: Rig, keyboard: Keyboard, profile: Profile, remote: Remote | None = None) -> "Run":
+        facts = profile.facts
+        nobody_looks = not rig.real_time
+        return cls(rig, keyboard, profile, remote, bool(facts.warned) or nobody_looks, bool(facts.risky_allowed))
+
+    def make_private(self) -> None:
+        self.private, self.rig.badge = True, f"Private: nothing is kept. {self.rig.badge}".strip()
+
+    def note(self, *notes: str) -> None:
+        """Tell the operator, once."""
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+                if self.remote:
+                    self.remote.send({"event": "note", "text": note})
+                elif self.rig.real_time:
+                    print(note, file=sys.stderr)
+
+
+@contextmanager
+def session_for(
+    run: Run, task: str, band: Band, channels: tuple[str, ...], start: Mapping[str, Model] | None = None
+) -> Iterator[Session]:
+    """`start` holds the models that the run begins with. Escape or Ctrl-C ends the block quietly."""
+    rig, keyboard = run.rig, run.keyboard
+    warnings = keyboard.check(run.allow_risky, rig.screen.refresh_hz, rig.source.rate_hz)
+    run.note(*rig.source.notes, *warnings, *rig.screen.notices)
+    buffer = EegBuffer(band, rig.source.rate_hz, len(channels))
+    session = Session(
+        rig,
+        keyboard,
+        paradigm_of(keyboard.settings).stimuli,
+        load_wording(keyboard.settings.language),
+        buffer,
+        channels,
+    )
+    session.notices += [partial(str, notice) for notice in rig.screen.notices if not keyboard.on_board]
+    session.on_marker.append(rig.stand_in.read)
+    session.on_review = lambda: run.note(*rig.source.notes)
+    with ExitStack() as stack:
+        _feed(stack, session, _recorder(stack, run, session, task, start or {}))
+        if rig.real_time:
+            _connect_outside(stack, run, session, task)
+        session.mark(_run_marker(session, task))
+        run.stopped = True
+        try:
+            with suppress(Stopped, KeyboardInterrupt):
+                yield session
+                run.stopped = False
+        finally:
+            rig.stage.stop()
+            session.mark({"event": "end", "frames": rig.screen.frames, "late_frames": rig.screen.late_frames})
+            run.note(*filter(None, (notice() for notice in session.notices)))
+
+
+def warn_first(run: Run) -> None:
+    """Before anything flashes: the seizure warning, and a moment for listeners to join."""
+    if not run.warned:
+        if not acknowledged(run.rig.screen):
+            raise Stopped
+        run.warned = True
+        if run.profile:
+            run.profile.acknowledge_warning()
+    if run.publishing:
+        publisher().await_listener()
+
+
+def acknowledged(screen: Stage) -> bool:
+    """Show the seizure warning until it is answered."""
+    screen.show(Scene(title="Flashing light", body=safety.WARNING, hint="Enter: I understand, go on.     Escape: end."))
+    while not screen.fault:
+        with suppress(Empty):
+            if (name := screen.presses.get(timeout=0.1).name) in ("return", "escape"):
+                return name == "return"
+    return False
+
+
+def _recorder(stack: ExitStack, run: Run, session: Session, task: str, start: Mapping[str, Model]) -> Recorder | None:
+    if run.profile is None or run.private:
+        return None
+    try:
+        run.recording = disk.new_path(run.profile.folder / "recordings", task, ".xdf")
+    except SpellerError as error:
+        session.notices.append(partial(str, f"Not recording: {error}"))
+        return None
+    recorder = stack.enter_context(closing(Recorder(run.recording, run.rig.source)))
+    if run.on_recording:
+        run.on_recording(run.recording.name)
+    session.on_marker.append(recorder.marker)
+    session.notices.append(lambda: recorder.notice)
+    for role, model in start.items():
+        recorder.model(run.rig.now(), role, models.to_bytes(model))
+    return recorder
+
+
+def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None:
+    """One sink for both, so that the recording holds exactly what the decoder was given."""
+    source = session.rig.source
+    columns = source.montage.columns(session.channels)
+
+    def sink(stamps_s: Array, samples: Array) -> None:
+        session.buffer.push(stamps_s, samples[:, columns])
+        if recorder:
+            recorder.eeg(stamps_s, samples)
+
+    source.attach(sink)
+    stack.callback(source.detach, sink)
+
+
+def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) -> None:
+    settings = session.settings
+    session.voice, session.alarm = Voice(partial(open_engine, settings.speech.voice, settings.language)), Alarm()
+    stack.callback(session.voice.close)
+    stack.callback(session.alarm.silence)
+    if stop_listening := hotkeys.listen(partial(press_from_outside, session)):
+        stack.callback(stop_listening)
+    else:
+        run.note(hotkeys.UNAVAILABLE)
+    if settings.output.publish or not (task in ("spell", "replay") or run.private):
+        session.on_marker.append(publisher().send)
+        run.publishing = True
+    if run.remote:
+        run.remote.connect(session)
+
+
+def _run_marker(session: Session, task: str) -> Marker:
+    rig, layout = session.rig, session.keyboard.layout
+    return {
+        "event": "run",
+        "format": disk.FORMAT,
+        "program": version("speller"),
+        "task": task,
+        "began": disk.timestamp(),
+        "simulated": rig.simulated,
+        "settings": session.settings.model_dump(mode="json", exclude={"output": {"file"}}),
+        "keys": layout.keys,
+        "columns": layout.shape[1] if layout.shape else 0,
+        "channels": rig.source.montage.names,
+        "eeg": rig.source.montage.eeg,
+        "refresh_hz": rig.screen.refresh_hz,
+        "offset_s": rig.offset_s,
+    }

@@ -1,1 +1,0 @@
-"""Puts a rig, a person and a task together. The commands and the console share it. Private."""

@@ -1,1 +1,0 @@
-"""The loop, and the tasks built on it. Private."""

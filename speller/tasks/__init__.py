@@ -1,0 +1,1 @@
+"""What a person can be asked to do, each whole in one module or folder. Private."""

@@ -1,0 +1,31 @@
+"""Tells when a calibration has learned enough."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from speller.decoding.decoder import Decoder
+from speller.decoding.trial import Trial
+
+# A response is known about as well as the evidence that was seen of it, so one limit serves strong and weak alike.
+# More makes the first minutes of spelling a little quicker; after those the decoder has learned the rest by itself.
+_ENOUGH = 150.0
+_MOST_EACH = 25.0  # so that several keys are seen, however clear each is
+_LEAST_S = 15.0
+
+
+class Sufficiency:
+    """Adds up the log odds that each trial gave its key against all others, before it was learned from."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder, self._evidence = decoder, 0.0
+
+    def reached(self, trials: Sequence[Trial]) -> bool:
+        """Call it after each new trial."""
+        *earlier, latest = trials
+        self._decoder.fit(earlier)
+        blind = latest.until(latest.seconds)
+        odds = np.nan_to_num(self._decoder.log_odds(self._decoder.scores(blind), blind))
+        lead = odds[latest.target] - np.logaddexp.reduce([*np.delete(odds, latest.target or 0), 0.0])
+        self._evidence += float(np.clip(lead, 0, _MOST_EACH))
+        return self._evidence >= _ENOUGH and sum(trial.seconds for trial in trials) >= _LEAST_S

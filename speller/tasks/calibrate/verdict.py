@@ -1,0 +1,59 @@
+"""Says in plain words how well a calibration promises that the person will spell."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from speller.decoding.trial import Trial
+from speller.decoding.validation import first_sure, held_out_odds
+from speller.paradigms.registry import decoder_of, paradigm_of
+from speller.settings.schema import Settings
+from stimuli.errors import SpellerError
+
+_USABLE = 0.7
+
+
+class Verdict(NamedTuple):
+    text: str
+    accuracy: float | None = None
+    seconds: float | None = None
+
+    @property
+    def poor(self) -> bool:
+        return self.accuracy is not None and self.accuracy < _USABLE
+
+
+def judge(trials: Sequence[Trial], settings: Settings) -> Verdict:
+    decoding, longest_s = settings.decoding, min(trial.seconds for trial in trials)
+    longest_s = min(longest_s, decoding.window_s or longest_s)
+    times_s = (
+        np.linspace(0, longest_s, 17)[3 if longest_s < 4 else 1 :]
+        if decoding.stop == "posterior"
+        else np.array([longest_s])
+    )
+    try:
+        odds = held_out_odds(decoder_of(settings), trials, times_s)
+    except SpellerError:
+        return Verdict("The calibration is saved. It has too few trials of each key to foretell the accuracy.")
+    stops = first_sure(odds, decoding.confidence)
+    right = sum(each[stop].argmax() == trial.target for each, stop, trial in zip(odds, stops, trials))
+    accuracy, seconds = float(right / len(trials)), float(times_s[stops].mean())
+    found = (
+        f"{right} of {len(trials)} keys were recognised, each without learning from it, in {seconds:.1f} s on average."
+    )
+    if accuracy >= 0.9:
+        speed = (2 * accuracy - 1) * 60 / (seconds + settings.cue_s)
+        return Verdict(f"Good. {found} Expect about {speed:.0f} keys a minute.", accuracy, seconds)
+    outlook = (
+        "Usable, but expect waits and corrections." if accuracy >= _USABLE else "Poor: spelling will hardly work yet."
+    )
+    advice = f"Check the electrodes at {paradigm_of(settings).electrodes}, {paradigm_of(settings).advice}"
+    return Verdict(f"{outlook} {found} {advice}", accuracy, seconds)
+
+
+def what_to_try(settings: Settings) -> str:
+    """For the operator, when attempt after attempt gives nothing."""
+    return (
+        f"No key lately. If they are trying: check the electrodes at {paradigm_of(settings).electrodes}, or calibrate."
+    )

@@ -1,0 +1,1 @@
+"""The question task, and its selection times. Private."""

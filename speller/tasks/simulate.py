@@ -1,0 +1,65 @@
+"""Free spelling by a simulated person, through the real session, in simulated time. Nothing is stored."""
+
+import random
+from dataclasses import replace
+from importlib.resources import files
+from typing import Any
+
+from speller.language.copying import Copy
+from speller.loop.keyboard import Keyboard
+from speller.rig.run import Run
+from speller.settings.files import load_wording
+from speller.simulation.double import Double
+from speller.simulation.eyes import RECOVERY_S, Eyes
+from speller.simulation.likeness import Likeness
+from speller.simulation.participant import MIDDLING, Participant
+from speller.simulation.simulated_time import START_S
+from speller.simulation.typist import Errand, Typist
+from speller.tasks.calibrate.calibration import calibration_trials
+from speller.tasks.cueing import INTRODUCTION_S
+from speller.tasks.personal import Known, require_calibration
+from speller.tasks.spell.writer import Writer, spell
+from stimuli.errors import SpellerError
+
+_CHARACTERS_PER_S = 2.0  # more than anybody types, so that the sentences last
+
+
+def simulate(
+    keyboard: Keyboard, likeness: Likeness | None, errand: Errand, calibrated: bool, recovery_s: float = RECOVERY_S
+) -> dict[str, Any]:
+    """Without a likeness, the person is the built-in one."""
+    _check(keyboard, likeness, errand.text, calibrated)
+    seed = errand.seed
+    subject = Double(likeness, START_S, seed) if likeness else Participant(replace(MIDDLING, seed=seed), START_S)
+    subject.eyes = Eyes(keyboard.layout, recovery_s)
+    typist = Typist(subject, errand)
+    run, began_s = Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist.now_s
+    calibration = calibration_trials(run) if calibrated else None
+    calibration_s, typist.spelling = typist.now_s - began_s - INTRODUCTION_S, True
+    spell(run, Writer(keyboard), Known(calibration))
+    return typist.summary() | {"calibration_s": round(calibration_s, 1) if calibrated else None}
+
+
+def some_sentences(keyboard: Keyboard, seconds: float, seed: int) -> str:
+    language = keyboard.settings.language
+    english = (files("configs") / "sentences.txt").read_text("utf-8").splitlines()
+    lines = [line for line in english if line[:1] != "#"] if language == "en" else load_wording(language).phrases
+    text, rng = "", random.Random(seed)
+    while len(text) < min(1500, _CHARACTERS_PER_S * seconds):
+        text += "".join(f"{line}. " for line in rng.sample(lines, 4))
+    return text
+
+
+def _check(keyboard: Keyboard, likeness: Likeness | None, text: str, calibrated: bool) -> None:
+    settings = keyboard.settings
+    if likeness and likeness.paradigm.name != settings.paradigm:
+        raise SpellerError(
+            f"The recordings are {likeness.paradigm.name} and the settings {settings.paradigm}. Choose another --config."
+        )
+    if text and "BACKSPACE" not in keyboard.layout.keys:
+        raise SpellerError("This keyboard cannot erase, so nobody can spell freely on it. Choose another --config.")
+    if text:
+        Copy(
+            " ".join(sorted(set(text))), keyboard.layout, load_wording(settings.language)
+        )  # refuses what cannot be spelled
+    require_calibration(keyboard, calibrated, "Add --calibrated.")

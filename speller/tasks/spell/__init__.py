@@ -1,0 +1,1 @@
+"""Free spelling and copy spelling. Private."""

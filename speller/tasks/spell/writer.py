@@ -1,0 +1,143 @@
+"""A spelling run, free or copying, with all that is loaded before it and kept after it."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from speller.decoding.model import Model
+from speller.feedback.outputs import Outputs
+from speller.language.copying import Copy
+from speller.language.editor import Editor
+from speller.language.lexicon import Lexicon
+from speller.language.prior import Prior
+from speller.loop.attention import Attention
+from speller.loop.keyboard import Keyboard
+from speller.loop.selector import Selector
+from speller.loop.session import Session, Stopped
+from speller.loop.showing import Marker
+from speller.paradigms.registry import decoder_of
+from speller.rig.run import Run, session_for, warn_first
+from speller.settings.files import load_wording
+from speller.storage import calibrations, models, writing
+from speller.storage.profile import Profile
+from speller.tasks import cueing
+from speller.tasks.personal import Known, on_montage
+from speller.tasks.spell.keeper import Keeper
+from speller.tasks.spell.spelling import Spelling
+from stimuli.errors import SpellerError
+
+_SAVE_EVERY = 25  # selections between two saves of what was learned
+_SIMULATED_PATIENCE = 12  # times the fewest selections, after which a simulated person gives up
+
+
+@dataclass
+class Writer:
+    """All that is read from disk for a run, so that a bad file is refused before anything opens."""
+
+    keyboard: Keyboard
+    copies: Sequence[Copy] = ()
+    profile: Profile | None = None  # whose text, words and phrases are used
+    keeps: bool = True  # whether text, words and what the decoder learns are written back
+    greets: bool = True
+    simulated: bool = False
+    decisions: list[Marker] = field(default_factory=list)
+    copied: list[str] = field(default_factory=list)  # the copies that were finished
+
+    def __post_init__(self) -> None:
+        settings, profile = self.keyboard.settings, self.profile
+        self.wording = load_wording(settings.language)
+        self.kind = writing.kind_of(self.keyboard.layout, bool(self.copies), self.simulated)
+        self.text = writing.load_text(profile.folder, self.kind) if profile and not self.copies else ""
+        phrases, self.notice = profile.phrases(settings.language, self.wording.phrases) if profile else (None, "")
+        self.wording = self.wording if phrases is None else self.wording._replace(phrases=phrases)
+        predicts = settings.prediction.prior or settings.prediction.suggestions
+        self.lexicon = (
+            Lexicon(settings.language, writing.own_pairs(profile.folder) if profile else {}) if predicts else None
+        )
+
+    def editor(self, copying: str | None) -> Editor:
+        suggests = self.lexicon if self.keyboard.settings.prediction.suggestions else None
+        return Editor(self.keyboard.layout, self.wording, "" if copying else self.text, suggests, copying)
+
+
+def copies_of(texts: Sequence[str], keyboard: Keyboard) -> list[Copy]:
+    return [Copy(text, keyboard.layout, load_wording(keyboard.settings.language)) for text in texts]
+
+
+def spell(run: Run, writer: Writer, known: Known) -> None:
+    """Leaves the text and the decisions in `writer`."""
+    settings = run.keyboard.settings
+    calibration, history, notes = on_montage(known, settings, run.rig.source.montage)
+    run.note(*notes, *filter(None, [writer.notice]))
+    start = {"calibration": calibration, "history": history}
+    task = "copy" if writer.copies else "spell"
+    with session_for(run, task, calibration.band, calibration.channels, start) as session, ExitStack() as stack:
+        warn_first(run)
+        decoder = decoder_of(settings)()
+        selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
+        spelling = _spelling(stack, session, selector, writer)
+        spelling.attention = Attention(known.search_s)
+        save = partial(_save_learned, run, writer, selector, history, spelling.attention)
+        stack.callback(save)
+        spelling.on_decision += [writer.decisions.append, lambda _: None if selector.number % _SAVE_EVERY else save()]
+        try:
+            _go(session, spelling, writer)
+        except Stopped:
+            raise
+        except Exception as error:
+            _report_crash(run, session, error)
+        finally:
+            writer.text = spelling.editor.text
+
+
+def _spelling(stack: ExitStack, session: Session, selector: Selector, writer: Writer) -> Spelling:
+    settings = session.settings
+    outputs = stack.enter_context(closing(Outputs(settings.output, writer.text)))
+    session.notices.append(lambda: outputs.notice)
+    folder = writer.profile.folder if writer.profile and writer.keeps else None
+    keeper = Keeper(folder, writer.kind, writer.lexicon, outputs)
+    stack.callback(keeper.retry)
+    prior = Prior(writer.lexicon if settings.prediction.prior else None)
+    return Spelling(session, selector, writer.editor(None), prior, keeper)
+
+
+def _go(session: Session, spelling: Spelling, writer: Writer) -> None:
+    if writer.copies and writer.greets:
+        cueing.introduce(session, "Copy spelling", "Copy the text at the top. The next key is named beside it.")
+    else:
+        session.voice.say(session.wording.says[session.settings.paradigm])
+    if not writer.copies:
+        spelling.spell()
+    for copy in writer.copies:
+        spelling.editor = writer.editor(copy.text)
+        spelling.copy(copy, _SIMULATED_PATIENCE * (len(copy.path) + 1) if session.rig.simulated else float("inf"))
+        writer.copied.append(spelling.editor.text)
+        session.mark({"event": "copied", "asked": copy.text, "typed": spelling.editor.text})
+        if copy.text[-1].isalpha() and len(copy.text) > 1 and session.settings.speech.words:
+            session.voice.say(spelling.editor.text)
+        session.insist(lambda: session.wait(min(1.0, session.settings.pause_s)))
+    session.voice.finish()
+
+
+def _report_crash(run: Run, session: Session, error: Exception) -> None:
+    known = isinstance(error, SpellerError)
+    reason = (
+        str(error) if known else f"Decoding failed ({type(error).__name__}: {error}). The text is kept; start again."
+    )
+    if session.guards_input and not run.rig.simulated:
+        run.note(reason)
+        session.hold(reason)
+    raise SpellerError(reason) from error
+
+
+def _save_learned(run: Run, writer: Writer, selector: Selector, like: Model, attention: Attention) -> None:
+    if not (writer.profile and writer.keeps and selector.decoding.adapt and selector.number):
+        return
+    path = calibrations.learned_path(writer.profile, run.keyboard, run.rig.simulated)
+    about = calibrations.describe(run.keyboard, run.rig.simulated)
+    about.search_s = attention.usual_search_s
+    try:
+        models.save(path, replace(like, trials=tuple(selector.history)), about)
+    except (OSError, SpellerError):
+        run.note("What the decoder learned today could not be saved. Check the disk.")
