@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stimuli.layout import Layout
+from stimuli.placing import spread
 from stimuli.plans import Plan, Player, Shown
 
 # Successive frequencies step a quarter turn and a little more, so that near frequencies differ in phase at once.
 _PHASE_STEP = 0.55 * math.pi
-_SWAPS = 4000
 
 
 class Code(NamedTuple):
@@ -102,15 +102,7 @@ def _placed(frequencies: tuple[float, ...], layout: Layout, pinned: tuple[tuple[
     for key, hz in pinned:
         holder = next(k for k, rank in enumerate(order) if frequencies[rank] == hz)
         order[[key, holder]] = order[[holder, key]]
-    free = [key for key in range(len(order)) if key not in dict(pinned)]
-    first, second = np.nonzero(np.triu(layout.neighbours))
-    rng, cost = random.Random(0), math.inf
-    for _ in range(_SWAPS if len(free) > 2 else 0):
-        trial, pair = order.copy(), rng.sample(free, 2)
-        trial[pair] = trial[pair[::-1]]
-        if (trial_cost := closeness[trial[first], trial[second]].sum()) <= cost:
-            order, cost = trial, trial_cost
-    return [frequencies[rank] for rank in order]
+    return [frequencies[rank] for rank in spread(closeness, layout, order, dict(pinned))]
 
 
 def _closeness(codes: Sequence[Code]) -> NDArray[np.float64]:

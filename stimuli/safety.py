@@ -9,6 +9,10 @@ from stimuli.flicker import Code, likeness
 RISKY_HZ = (15.0, 25.0)  # the band most likely to provoke a seizure (Fisher et al. 2005)
 RANGE_HZ = (1.0, 90.0)
 MAINS_HZ = (50.0, 60.0)
+RISKY = (
+    "15–25 Hz, the band most likely to provoke a seizure. Choose another, or have a clinician "
+    "allow the band with `speller frequencies allow-risky --user NAME`."
+)
 _TOO_ALIKE = 0.8
 
 WARNING = (
@@ -63,10 +67,7 @@ def frequency_fault(hz: float, limits: Limits) -> str | None:
     if not RANGE_HZ[0] <= hz <= RANGE_HZ[1]:
         return f"is outside {RANGE_HZ[0]:g}–{RANGE_HZ[1]:g} Hz. Choose a frequency in that range."
     if RISKY_HZ[0] <= hz <= RISKY_HZ[1] and not limits.allow_risky:
-        return (
-            "lies in 15–25 Hz, the band most likely to provoke a seizure. Choose another, or have a clinician "
-            "allow the band with `speller frequencies allow-risky --user NAME`."
-        )
+        return f"lies in {RISKY}"
     if any(abs(hz - mains) < 1 for mains in MAINS_HZ):
         return "lies on the mains frequency. Keep 1 Hz away from 50 and 60 Hz."
     if limits.refresh_hz and hz >= limits.refresh_hz / 2 - 0.5:

@@ -1,0 +1,89 @@
+"""A decoder for responses that add up: white EEG = common features × weights + the key's own features × weights + noise.
+
+The key's weights are integrated out under their posterior. With no calibration that is their prior, and the key wins
+whose stimuli are followed by any repeating response.
+"""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from speller.decoding.accumulator import Accumulator, Sums
+from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
+from speller.decoding.noise import Trust, Whitener, fit_whitener
+from speller.decoding.regression import Response, fit_response
+from speller.decoding.trial import Array, Mask, Trial
+
+_COMMON_RIDGE = 30.0
+
+
+class LinearDecoder(LikelihoodDecoder):
+    prior: ClassVar[Array]  # the variance of each own feature's weight
+    floor: ClassVar[float]  # see `fit_whitener`
+    passband: ClassVar[Array]
+    temper: ClassVar[float]  # responses vary from one stimulus to the next, which the model leaves out
+    background_s: ClassVar[float] = np.inf  # how much of the latest EEG the noise is fitted to
+
+    @abstractmethod
+    def features(self, trial: Trial, first: int, basis: Array) -> tuple[Array, Array]:
+        """From that sample on: the common (samples, features), and each key's own (keys, samples, features) @ basis."""
+
+    @abstractmethod
+    def design(self, trial: Trial) -> Array:
+        """(samples, common and own features), the own ones for the key of its `lesson`, times that chance."""
+
+    def usual_gram(self, trials: Sequence[Trial]) -> Array | float:
+        """Roughly any key's own XᵀX, where features overlap so much that this must be known even with no lesson."""
+        return 0.0
+
+    def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
+        trials = [*memory, trial] if own_noise else list(memory)
+        design, stretches = np.vstack([self.design(past) for past in trials]), [lead_in(past, self.order) for past in trials]
+        older = int(np.sum(np.cumsum([past.seconds for past in trials[::-1]])[:-1] > self.background_s))
+        rows = sum(len(past.eeg) for past in trials[:older])
+        whitener = fit_whitener(stretches[older:], usable, self.order, self.floor, self.passband, design[rows:])
+        if whitener is None:
+            return None
+        white = np.vstack([whitener(stretch) for stretch in stretches])
+        weights = Trust(whitener, trial.rate_hz)(white)
+        chances = np.concatenate([np.full(len(past.eeg), (lesson(past) or (0, 1.0))[1]) for past in trials])
+        return _Evidence(self, whitener, *self._responses(design, np.nan_to_num(white), weights, chances, trials))
+
+    def _responses(self, design: Array, white: Array, weights: Array, chances: Array, trials: Sequence[Trial]) -> tuple[Array, Response]:
+        split, weighted = design.shape[1] - len(self.prior), design * weights[:, None]
+        gram, moment = weighted.T @ design, weighted.T @ white
+        doubted = chances < 1  # there the own features' squares must count by the chance, and not by its square
+        gram[split:, split:] += (weighted[doubted, split:] * (1 / chances[doubted, None] - 1)).T @ design[doubted, split:]
+        common_gram = gram[:split, :split] + _COMMON_RIDGE * np.eye(split)
+        shared, common = (np.linalg.solve(common_gram, right) for right in (gram[:split, split:], moment[:split]))
+        cross = gram[split:, :split]
+        own_gram = gram[split:, split:] - cross @ shared + 1e-3 * self.usual_gram(trials)
+        response = fit_response(own_gram, moment[split:] - cross @ common, self.prior)
+        return common @ response.rotation - shared @ response.basis @ response.mean, response
+
+
+@dataclass
+class _Evidence(Accumulator):
+    decoder: LinearDecoder
+    whitener: Whitener
+    common: Array
+    response: Response
+
+    def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
+        common, features = self.decoder.features(trial, first, self.response.basis)
+        rest = white @ self.response.rotation - common @ self.common
+        root = np.sqrt(trust(rest))[:, None]
+        rest, features = np.where(root > 0, rest * root, 0.0), features * root
+        expected = features @ self.response.mean
+        fit = np.einsum("ktc,ktc->k", expected, rest - expected / 2)
+        pull = features.swapaxes(1, 2) @ (rest - expected)  # how the residuals would move the weights
+        return fit, pull, np.einsum("ktf,ktf->kf", features, features)
+
+    def log_odds(self, *sums: np.ndarray) -> Array:
+        fit, pull, seen = sums
+        spread = 1 + seen[..., None] * self.response.variance
+        doubt = (pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
+        return np.asarray(self.decoder.temper * (fit + doubt))
