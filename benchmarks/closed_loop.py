@@ -11,13 +11,18 @@ import numpy as np
 
 from benchmarks.shared import on_all_cores, opened, print_row, recordings
 from speller.loop.keyboard import Keyboard
+from speller.paradigms.registry import PARADIGMS
 from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.likeness import Likeness, fit_likeness
 from speller.simulation.typist import Errand
 from speller.tasks.simulate import simulate, some_sentences
 
-PEOPLE = {"p300": (("p300/guger", "p300/wadsworth", "idle/shaabani"), 360), "ssvep": (("ssvep/nakanishi",), 120)}
-USUAL = ["p300-sub-block:cold", "p300-sub-block:calibrated", "ssvep-screen:cold", "ssvep-screen:calibrated"]
+PEOPLE = {
+    "p300": (("p300/guger", "p300/wadsworth", "idle/shaabani"), 360),
+    "ssvep": (("ssvep/nakanishi",), 120),
+    "cvep": (("cvep/thielen",), 120),
+}
+USUAL = [f"{each.preset}:{how}" for each in PARADIGMS.values() for how in ("cold", "calibrated")]
 
 
 @cache

@@ -1,7 +1,6 @@
 """Flicker: a frequency and a phase for each key, and how those are spread over a keyboard."""
 
 import math
-import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache

@@ -12,7 +12,9 @@ from stimuli.layout import Layout
 _SWAPS = 4000
 
 
-def spread(closeness: NDArray[np.float64], layout: Layout, order: NDArray[np.int_], pinned: Collection[int] = ()) -> NDArray[np.int_]:
+def spread(
+    closeness: NDArray[np.float64], layout: Layout, order: NDArray[np.int_], pinned: Collection[int] = ()
+) -> NDArray[np.int_]:
     """Improves `order`, each key's code, by swaps. `closeness` is (codes, codes). The result never varies."""
     free = [key for key in range(len(order)) if key not in pinned]
     first, second = np.nonzero(np.triu(layout.neighbours))

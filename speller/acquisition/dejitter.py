@@ -85,6 +85,7 @@ class Dejitter:
 
     def _next_part(self, final: bool) -> Array:
         reach = int(np.argmax(np.append(self._held_s, np.inf) > self._held_s[0] + _BLOCK_S))
+        reach = max(reach, round(_BLOCK_S / self._period_s))
         seen_enough = final or reach < len(self._held_s)
         counts = np.cumsum(self._steps[:reach])
         if self._line is None and not seen_enough:
@@ -106,9 +107,10 @@ class Dejitter:
         return self._on_line(line, 1 + int(delays_s.argmin()))
 
     def _catching_up(self, line: _Line, delays_s: Array) -> bool:
-        """After a stall, the backlog may take longer than a block to drain."""
+        """After a stall, the backlog may take longer than a block to drain; and what came just before it is too
+        little to judge."""
         later_s = self._held_s - line.time_s - np.cumsum(self._steps) * line.period_s
-        return bool(later_s.min() <= line.gate_s < delays_s.min())
+        return bool(later_s.min() <= line.gate_s or delays_s[-1] > delays_s.min() + _BLOCK_S)
 
     def _on_line(self, line: _Line, count: int, observed: bool = True) -> Array:
         stamps_s, steps = self._release(count)

@@ -15,7 +15,8 @@ _SPREAD = 0.5  # of the logarithm of the search time; less is quicker for a stea
 _GLANCE_S = 0.15  # longer makes a passing gaze safer, and every key slower
 _BETWEEN_GLANCES_S = 1.0
 _LINGERING = 0.5  # the share of a search for which the gaze may stay on the key just chosen
-_WAKING_S = 400.0  # the mean rest; shorter hears a person sooner after one, and types more by accident
+# A rest ends the less readily the longer it has lasted. Shorter times hear a person sooner, and type more by accident.
+_WAKING_S, _WAKING_GROWTH, _LONGEST_WAKING_S = 200.0, 60.0, 10_000.0
 
 
 class Search(NamedTuple):
@@ -73,7 +74,7 @@ class Gaze:
 
     def _settle(self, seconds: float) -> None:
         going_on = self._search.unfinished(seconds) / max(self._search.unfinished(self._seconds), 1e-300)
-        waking = (seconds - self._seconds) / _WAKING_S
+        waking = (seconds - self._seconds) / min(_WAKING_S + _WAKING_GROWTH * self._search.elapsed_s, _LONGEST_WAKING_S)
         with np.errstate(divide="ignore"):
             arriving = np.logaddexp(self._searching + np.log1p(-going_on), self._resting + np.log(waking))
             self._searching += np.log(going_on)

@@ -70,7 +70,7 @@ class LikelihoodDecoder(Decoder):
         self._reviewed_s = int(trial.seconds)
         if self._usable is None:
             self._usual_size = _usual_size(self._memory, trial.eeg.shape[1])
-            self._own_noise = sum(map(self._known_s, [*self._memory, trial])) < _ENOUGH_MEMORY_S
+            self._own_noise = sum(map(self._known_s, [*self._memory, trial.until(0)])) < _ENOUGH_MEMORY_S
         usable = _usable(trial, self._usual_size)
         if self._usable is not None:
             usable &= self._usable

@@ -14,7 +14,7 @@ import numpy as np
 from speller.decoding.accumulator import Accumulator, Sums
 from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
 from speller.decoding.noise import Trust, Whitener, fit_whitener
-from speller.decoding.regression import Response, fit_response
+from speller.decoding.regression import Response, fit_response, one_source_odds
 from speller.decoding.trial import Array, Mask, Trial
 
 _COMMON_RIDGE = 30.0
@@ -41,7 +41,10 @@ class LinearDecoder(LikelihoodDecoder):
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
         trials = [*memory, trial] if own_noise else list(memory)
-        design, stretches = np.vstack([self.design(past) for past in trials]), [lead_in(past, self.order) for past in trials]
+        design, stretches = (
+            np.vstack([self.design(past) for past in trials]),
+            [lead_in(past, self.order) for past in trials],
+        )
         older = int(np.sum(np.cumsum([past.seconds for past in trials[::-1]])[:-1] > self.background_s))
         rows = sum(len(past.eeg) for past in trials[:older])
         whitener = fit_whitener(stretches[older:], usable, self.order, self.floor, self.passband, design[rows:])
@@ -50,13 +53,18 @@ class LinearDecoder(LikelihoodDecoder):
         white = np.vstack([whitener(stretch) for stretch in stretches])
         weights = Trust(whitener, trial.rate_hz)(white)
         chances = np.concatenate([np.full(len(past.eeg), (lesson(past) or (0, 1.0))[1]) for past in trials])
-        return _Evidence(self, whitener, *self._responses(design, np.nan_to_num(white), weights, chances, trials))
+        common, response = self._responses(design, np.nan_to_num(white), weights, chances, trials)
+        return _Evidence(self, whitener, common, response, sum(each[1] for each in map(lesson, trials) if each) < 1)
 
-    def _responses(self, design: Array, white: Array, weights: Array, chances: Array, trials: Sequence[Trial]) -> tuple[Array, Response]:
+    def _responses(
+        self, design: Array, white: Array, weights: Array, chances: Array, trials: Sequence[Trial]
+    ) -> tuple[Array, Response]:
         split, weighted = design.shape[1] - len(self.prior), design * weights[:, None]
         gram, moment = weighted.T @ design, weighted.T @ white
         doubted = chances < 1  # there the own features' squares must count by the chance, and not by its square
-        gram[split:, split:] += (weighted[doubted, split:] * (1 / chances[doubted, None] - 1)).T @ design[doubted, split:]
+        gram[split:, split:] += (weighted[doubted, split:] * (1 / chances[doubted, None] - 1)).T @ design[
+            doubted, split:
+        ]
         common_gram = gram[:split, :split] + _COMMON_RIDGE * np.eye(split)
         shared, common = (np.linalg.solve(common_gram, right) for right in (gram[:split, split:], moment[:split]))
         cross = gram[split:, :split]
@@ -71,6 +79,7 @@ class _Evidence(Accumulator):
     whitener: Whitener
     common: Array
     response: Response
+    untaught: bool  # whether the response's pattern over the head is still unknown
 
     def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
         common, features = self.decoder.features(trial, first, self.response.basis)
@@ -86,4 +95,6 @@ class _Evidence(Accumulator):
         fit, pull, seen = sums
         spread = 1 + seen[..., None] * self.response.variance
         doubt = (pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
+        if self.untaught:
+            doubt = np.logaddexp(doubt, one_source_odds(pull, seen, self.response.variance.sum(axis=1))) - np.log(2)
         return np.asarray(self.decoder.temper * (fit + doubt))

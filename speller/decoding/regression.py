@@ -6,7 +6,7 @@ import numpy as np
 
 from speller.decoding.trial import Array
 
-_ROUNDS = 4
+_ROUNDS, _SADDLE_ROUNDS = 4, 3
 _PRIOR_WEIGHT = 3.0
 
 
@@ -38,3 +38,25 @@ def fit_response(gram: Array, moment: Array, prior: Array) -> Response:
         update = (mean.T @ mean + _PRIOR_WEIGHT * np.eye(len(spread))) / np.outer(determined, determined)
         spatial = rotation @ update @ rotation.T
     return Response(basis, rotation, mean, variance)
+
+
+def one_source_odds(pull: Array, seen: Array, variance: Array) -> Array:
+    """The log odds of a response that has one unknown pattern over the components, against none.
+
+    `pull` is XᵀY as (…, features, components), `seen` the diagonal of XᵀX, and `variance` each weight's prior.
+    Far fewer responses are of this kind than of any, so a faint one shows much sooner.
+    """
+    spread = 1 + seen * variance
+    scaled = pull * np.sqrt(variance / spread / 2)[..., None]
+    powers = np.linalg.eigvalsh(scaled.swapaxes(-1, -2) @ scaled)
+    return np.asarray(_over_sphere(powers) - _over_sphere(np.zeros(powers.shape[-1])) - np.log(spread).sum(axis=-1) / 2)
+
+
+def _over_sphere(powers: Array) -> Array:
+    """log ∫ exp(Σ powers × u²) over unit vectors u, but for a constant, by a saddle point. Powers ascend."""
+    gaps = powers[..., -1:] - powers + 0.5
+    for _ in range(_SADDLE_ROUNDS):
+        total, slope = (np.sum(0.5 / gaps**n, axis=-1, keepdims=True) for n in (1, 2))
+        gaps = gaps + total * (total - 1) / slope
+    curvature = np.sum(0.5 / gaps**2, axis=-1)
+    return np.asarray(gaps[..., -1] + powers[..., -1] - (np.log(gaps).sum(axis=-1) + np.log(curvature)) / 2)

@@ -8,6 +8,7 @@ from speller.loop.selector import Decision
 
 # The prior that the person looks at no key. Lower is quicker, and types more by accident.
 _REST_AFTER_KEY, _REST_AT_START, REST_IDLE = 0.4, 0.7, 0.99
+_LEAST_WAKING = 0.0005  # the chance that a rest ends before an attempt, which falls as the rest goes on
 _STAYING = 0.9  # the chance that somebody whose key did not come keeps to it
 _USUAL_SEARCH_S = 1.0
 _SEARCH_LIMITS_S = (0.3, 10.0)
@@ -21,6 +22,7 @@ class Attention:
         self._rest = _REST_AT_START
         self._held: Array | float = 0.0  # the chance of each key that the last attempt left
         self._from_key: int | None = None
+        self._misses = 0
         self._since_s: float | None = None
 
     @property
@@ -41,8 +43,9 @@ class Attention:
     def note(self, decision: Decision) -> None:
         if decision.key is None:
             self._held = _STAYING * decision.probabilities
-            chosen = decision.probabilities.sum()
-            self._rest = 1 - ((1 - _STAYING) * chosen / 2 + (1 - REST_IDLE) * (1 - chosen)) / (1 - _STAYING * chosen)
+            chosen, self._misses = decision.probabilities.sum(), self._misses + 1
+            waking = max(_LEAST_WAKING, (1 - REST_IDLE) / self._misses)
+            self._rest = 1 - ((1 - _STAYING) * chosen / 2 + waking * (1 - chosen)) / (1 - _STAYING * chosen)
             return
         self.start_afresh()
         self._rest, self._from_key = _REST_AFTER_KEY, decision.key
@@ -52,4 +55,4 @@ class Attention:
 
     def start_afresh(self) -> None:
         """The keyboard has changed."""
-        self._held, self._since_s, self._from_key = 0.0, None, None
+        self._held, self._since_s, self._from_key, self._misses = 0.0, None, None, 0

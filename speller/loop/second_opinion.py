@@ -6,8 +6,8 @@ from speller.decoding.decoder import Decoder
 from speller.decoding.trial import Array, Trial
 from speller.loop.history import History
 
-_FIRST_LEAD = -2.0  # log odds for it against the usual decoder; higher rescues sooner, and slows the usual one
-_DISMISSED = -7.0
+_FIRST_LEAD = -4.0  # log odds for it against the usual decoder; higher rescues sooner, and slows the usual one
+_DISMISSED = -9.0
 _MOST_LEAD = 5.0  # so that the usual decoder can come back once it has learned the new ways
 
 

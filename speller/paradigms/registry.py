@@ -5,13 +5,14 @@ from typing import Annotated, Any
 from pydantic import create_model, model_validator
 
 from speller.decoding.decoder import Decoder
+from speller.paradigms.cvep.paradigm import Cvep
 from speller.paradigms.interface import Paradigm
 from speller.paradigms.p300.paradigm import P300
 from speller.paradigms.ssvep.paradigm import Ssvep
 from speller.settings.schema import Lower, Settings
 from stimuli.errors import SpellerError
 
-PARADIGMS: dict[str, Paradigm] = {each.name: each for each in (P300(), Ssvep())}
+PARADIGMS: dict[str, Paradigm] = {each.name: each for each in (P300(), Ssvep(), Cvep())}
 BY_EVENT = {event: each for each in PARADIGMS.values() for event in each.events}
 DEFAULT = next(iter(PARADIGMS.values()))
 

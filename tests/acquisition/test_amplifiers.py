@@ -79,7 +79,9 @@ def test_real_eeg_through_the_playback_board_gives_the_same_keys(recordings):
         source.attach(lambda *chunk: chunks.append(chunk))
         wait_for(lambda: source.samples > 12 * 250)
     stamps_s, samples = (np.concatenate(part) for part in zip(*chunks))
-    played = replace(test, stamps_s=stamps_s - stamps_s[0], samples=samples, rate_hz=250.0)
+    first = np.abs(rows[:, 1:9] - samples[0]).sum(axis=1).argmin()
+    assert np.ptp(stamps_s) == pytest.approx(len(stamps_s) / 250, rel=0.1)  # that board plays a little slowly
+    played = replace(test, stamps_s=times_s[first:][: len(samples)], samples=samples, rate_hz=250.0)
     assert [each.key for each in decode(played, train, settings_of(test))] == [
         test.keys[each.target] for each in test.selections
     ]

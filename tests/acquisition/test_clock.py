@@ -97,7 +97,7 @@ def test_stamps_taken_on_arrival_are_put_back_on_the_beat_with_their_gaps(bunche
 def test_a_stall_that_is_made_up_for_is_no_gap():
     true_s, arrivals_s = sent()
     arrivals_s = np.maximum(arrivals_s, 5020.9 * (arrivals_s > 5020) + 1e-4 * (arrivals_s - 5020))
-    assert spread_s(timed(np.repeat(arrivals_s[:, None], PACKET, 1), arrivals_s, true_s)[0][1000:], 1) < 0.003
+    assert spread_s(timed(np.repeat(arrivals_s[:, None], PACKET, 1), arrivals_s, true_s)[0], 1) < 0.003
 
 
 def test_a_packet_counter_shows_losses_that_jitter_would_hide():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from speller.acquisition import lsl
-from speller.acquisition.inlet import LslLink
+from speller.acquisition.inputs import Input
 from speller.acquisition.live import LiveSource
 from speller.loop.connections import Rig, StandIn
 from speller.rig.run import Run
@@ -63,7 +63,7 @@ def test_a_word_is_spelled_through_the_whole_chain(emulator, clock_error):
     writer = Writer(keys, copies_of(["CAT"], keys), greets=False)
     with (
         closing(viewer),
-        closing(LslSource(lsl.find_stream(emulated.port))) as source,
+        closing(LiveSource(Input(emulated.port).open())) as source,
         closing(BoardStage(screen, lambda: find_board(emulated.port, lsl.now_s, BoardOptions()), lsl.now_s)) as stage,
     ):
         spell(

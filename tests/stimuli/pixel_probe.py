@@ -6,19 +6,25 @@ from multiprocessing import Pipe
 
 import numpy as np
 
+from speller.paradigms.registry import paradigm_of
+from stimuli.geometry import key_boxes
 from stimuli.screen import timing
 from stimuli.screen.frames import FrameLoop, open_window
 from stimuli.screen.messages import Request, WindowOptions
-from stimuli.screen.painter import key_boxes
 from stimuli.stage import Scene
 from tests.helpers import keyboard
 
 SIZE = (640, 360)
 
 
+def marker_of(shown, keys):
+    fields = paradigm_of(keys.settings).stimuli.marker(shown, keys.layout.keys)
+    return {"event": shown.event, "duration_s": shown.duration_s, **fields}
+
+
 def probe(window, preset, refresh_hz, frames, dropped, *changes):
     keys, (near, far), now, pixels = keyboard(preset, *changes), Pipe(), [0.0], []
-    boxes = key_boxes(keys.layout, *SIZE)
+    boxes = key_boxes(Scene(keys.layout), *SIZE)
 
     def flip(loop):
         picture = np.asarray(window.getMovieFrame("back"))
@@ -39,11 +45,12 @@ def probe(window, preset, refresh_hz, frames, dropped, *changes):
         now[0] += (1.3 if frame == dropped else 0.1) / refresh_hz
         loop.frame()
         reports.append(near.recv())
-    named = [sorted(each.shown.keys) if each.shown else None for each in reports]
+    named = [sorted(getattr(each.shown, "keys", ())) if each.shown else None for each in reports]
     return {
         "pixels": pixels,
         "flips": [each.flip_s for each in reports],
         "named": named,
+        "markers": [(each.shown.onset_s, marker_of(each.shown, keys)) for each in reports if each.shown],
         "late": sum(bool(each.late) for each in reports),
     }
 
@@ -52,4 +59,5 @@ if __name__ == "__main__":
     window = open_window(WindowOptions(SIZE))
     found = {preset: probe(window, preset, 60, 120, 50) for preset in ("p300-sub-block", "p300-row-column")}
     found |= {str(hz): probe(window, "ssvep-screen", hz, 2 * hz, 30, "flicker.contrast=0.8") for hz in (60, 144)}
+    found |= {f"code {hz}": probe(window, "cvep-screen", hz, hz, 20) for hz in (60, 75, 120, 144)}
     print(json.dumps(found))

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from speller.paradigms.cvep.blinking import Blinks
 from stimuli.errors import SpellerError
 from stimuli.flicker import FlickerPlan
 from stimuli.screen import stage as stages
@@ -36,6 +37,17 @@ def test_the_keys_lit_in_each_frame_are_those_that_the_events_name(probed, prese
         assert np.flatnonzero(np.array(pixels)[:, 2] > 80).tolist() == (named if frames_left > 0 else [])
     assert sum(map(bool, probed[preset]["named"])) == 16
     assert probed[preset]["late"] == 1
+
+
+@pytest.mark.parametrize("refresh_hz", [60, 75, 120, 144])
+def test_the_decoder_is_told_the_code_that_each_frame_really_showed(probed, refresh_hz):
+    found = probed[f"code {refresh_hz}"]
+    shown = tuple(Blinks.unmarked(time_s, marker, ()) for time_s, marker in found["markers"])
+    trial, light = Blinks(shown, 35).trial(None, None, 1), np.array(found["pixels"])[..., 1] > 127
+    times_s = np.array(found["flips"]) - shown[0].onset_s
+    np.testing.assert_array_equal(trial.lit[np.searchsorted(trial.onsets_s, times_s + 1e-6) - 1], light)
+    last_bit = round(times_s[-1] * refresh_hz) // round(refresh_hz / 20)
+    assert ([each.event for each in shown], light[-1].tolist()) == (["code", "slip"], shown[0].bits[last_bit].tolist())
 
 
 @pytest.mark.parametrize("refresh_hz", ["60", "144"])

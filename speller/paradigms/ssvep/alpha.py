@@ -23,17 +23,25 @@ class AlphaRival:
     def __init__(self, axes: Complex, spreads: Array, keys_hz: Array) -> None:
         self._apart = np.abs(keys_hz[:, None] - ALPHA_HZ) > _APART_HZ
         self._axes, self._prior = axes.conj(), _STRENGTHS * spreads
-        self._variance = self._prior
+        self._variance, self._explained = self._prior, np.zeros(len(keys_hz))
         self._mean = np.zeros((len(_STRENGTHS), len(ALPHA_HZ), len(spreads)), complex)
         self._log_odds = np.zeros((len(_STRENGTHS), len(ALPHA_HZ)))
 
     def add(self, first: int, weighted: Array, weights: Array) -> Array:
-        """(keys,): how much of each key's log odds alpha explains. Far from a key's frequency, both can be there."""
+        """(keys,): how much of each key's log odds alpha explains. Far from a key's frequency, both can be there.
+
+        It never falls, or a key would gain from alpha that wavers.
+        """
         for start in range(0, len(weights), 8):
             self._step(first + start, weighted[start : start + 8], float(weights[start : start + 8].sum()))
-        alpha = np.logaddexp.reduce(self._log_odds) + _LOG_PRIOR
-        beside = np.logaddexp.reduce(np.where(self._apart, alpha + _TOGETHER, -np.inf), axis=1)
-        return np.asarray(np.logaddexp(np.log(0.8), np.logaddexp.reduce(alpha)) - np.logaddexp(np.log(0.8), beside))
+            self._explained = np.maximum(self._explained, self._explained_now())
+        return self._explained
+
+    def _explained_now(self) -> Array:
+        alpha = np.logaddexp.reduce(self._log_odds, axis=None) + _LOG_PRIOR
+        mild = np.logaddexp.reduce(self._log_odds[:-1]) + _LOG_PRIOR  # the strongest is that of closed eyes
+        beside = np.logaddexp.reduce(np.where(self._apart, mild + _TOGETHER, -np.inf), axis=1)
+        return np.asarray(np.logaddexp(np.log(0.8), alpha) - np.logaddexp(np.log(0.8), beside))
 
     def _step(self, first: int, weighted: Array, samples: float) -> None:
         times_s = (first + np.arange(len(weighted))) / RATE_HZ

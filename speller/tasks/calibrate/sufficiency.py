@@ -9,9 +9,9 @@ from speller.decoding.trial import Trial
 
 # A response is known about as well as the evidence that was seen of it, so one limit serves strong and weak alike.
 # More makes the first minutes of spelling a little quicker; after those the decoder has learned the rest by itself.
-_ENOUGH = 150.0
-_MOST_EACH = 25.0  # so that several keys are seen, however clear each is
-_LEAST_S = 15.0
+_ENOUGH = 50.0
+_MOST_EACH = 12.0  # so that several keys are seen, however clear each is
+_LEAST_S = 18.0
 
 
 class Sufficiency:
