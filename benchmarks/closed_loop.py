@@ -16,6 +16,7 @@ from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.likeness import Likeness, fit_likeness
 from speller.simulation.typist import Errand
 from speller.tasks.simulate import simulate, some_sentences
+from speller.tasks.spell.forecasting import model_folder, word_model
 
 PEOPLE = {
     "p300": (("p300/guger", "p300/wadsworth", "idle/shaabani"), 360),
@@ -50,6 +51,8 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
 def measure(row: str, options: argparse.Namespace) -> None:
     folders = options.people or PEOPLE[load_settings(row.split(":")[0]).paradigm][0]
     paths = [path for folder in folders for path in recordings(folder)]
+    if folder := model_folder(load_settings(row.split(":")[0], options.set)):
+        word_model(folder, "en")  # once, for all workers
     runs = on_all_cores(spelled, [(path, seed, row, options) for path in paths for seed in range(options.seeds)])
 
     def table(name: str, missing: float = np.inf) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Every decoder on real EEG. Name parts to run only those: defaults, published, windows, artefacts."""
+"""Every decoder on real EEG. Name parts to run only those: defaults, published, windows, artefacts, peer."""
 
 import sys
 from pathlib import Path
@@ -9,6 +9,8 @@ import numpy as np
 from benchmarks.artefacts import ARTEFACTS
 from benchmarks.shared import on_all_cores, opened, print_row, recordings
 from speller.analysis.evaluation import REST, Result, decode, settings_of, summarise
+from speller.analysis.playback import whole_trials
+from speller.decoding.trial import Band, Trial
 
 SETS = {  # files, whether calibrated, and the pause
     "p300": ("p300/*", True, 2.0),
@@ -18,8 +20,15 @@ SETS = {  # files, whether calibrated, and the pause
     "ssvep-uncalibrated": ("ssvep/nakanishi", False, 0.5),
     "led": ("ssvep/exoskeleton", False, 0.5),
     "led-low": ("ssvep/kolodziej", False, 0.5),
+    "cvep": ("cvep/*", True, 0.5),
+    "cvep-uncalibrated": ("cvep/*", False, 0.5),
     "rest": ("ssvep/exoskeleton", True, 0.5),
+    "idle": ("idle/*", True, 2.0),
+    "idle-cold": ("idle/*", False, 2.0),
+    "p300-cold": ("p300/*", False, 2.0),
+    "ssvep-cold": ("ssvep/nakanishi", False, 0.5),
 }
+ABSTAINING = ("rest", "idle", "idle-cold", "p300-cold", "ssvep-cold")
 PUBLISHED = {  # decoder: the sets, each with its fixed window
     "swlda": {"p300": None},
     "histogram": {"p300": None},
@@ -37,7 +46,7 @@ def decoded(path: Path, calibrated: bool, changes: dict[str, Any], may_abstain: 
 
 def results(name: str, may_abstain: bool = False, artefact: str = "", **changes: Any) -> list[Result]:
     pattern, calibrated, _ = SETS[name]
-    jobs = [(path, calibrated, changes, may_abstain or name == "rest", artefact) for path in recordings(pattern)]
+    jobs = [(path, calibrated, changes, may_abstain or name in ABSTAINING, artefact) for path in recordings(pattern)]
     return [result for each in on_all_cores(decoded, jobs) for result in each]
 
 
@@ -48,12 +57,13 @@ def figures(name: str, found: list[Result]) -> tuple[str, ...]:
 
 
 def defaults() -> None:
-    pooled: dict[str, list[Result]] = {"p300": [], "ssvep": []}
+    pooled: dict[str, list[Result]] = {"p300": [], "ssvep": [], "cvep": []}
     for name in SETS:
         found = results(name)
-        rests = [result.key is not None for result in found if result.target == REST and name == "rest"]
+        rests = [result.key is not None for result in found if result.target == REST and name in ABSTAINING]
         print_row(name, *figures(name, found), f"typed in {sum(rests)} of {len(rests)} rests" if rests else "")
-        pooled["p300" if "p300" in name else "ssvep"] += [r for r in found if r.target != REST and name != "rest"]
+        if name not in ABSTAINING:
+            pooled[SETS[name][0].partition("/")[0]] += [result for result in found if result.target != REST]
     for low, high in zip(CONFIDENCES, CONFIDENCES[1:]):
         bins = [[r.key == r.target for r in found if low <= r.confidence < high] for found in pooled.values()]
         print_row(
@@ -84,7 +94,36 @@ def artefacts() -> None:
         print_row(artefact or "none", *cells)
 
 
+def peer_results(path: Path) -> list[Result]:
+    """pyntbci's rCCA with its beta stopping rule, on the EEG as our filters give it."""
+    from pyntbci.classifiers import rCCA
+    from pyntbci.stopping import DistributionStopping
+
+    test, train = opened(path, calibrated=True)
+    tests, trains = (whole_trials(each, Band(2, 45, 120), each.montage.eeg) for each in (test, train))
+    start, length = test.selections[0].stimuli.start, min(len(trial.eeg) for trial in trains) - 1
+    codes = start.bits.T.repeat(round(120 / start.frame_hz), axis=1).astype(int)
+    peer = DistributionStopping(
+        rCCA(codes, 120, "refe", True, encoding_length=0.3), 0.1, 120, target_p=0.99, max_time=4
+    )
+    peer.fit(np.nan_to_num([trial.eeg[:length].T for trial in trains]), np.array([trial.target for trial in trains]))
+
+    def decided(trial: Trial) -> Result:
+        tries = (
+            (end, peer.predict(np.nan_to_num(trial.eeg[None, :end].swapaxes(1, 2)))[0]) for end in range(12, 493, 12)
+        )
+        end, key = next((end, key) for end, key in tries if key >= 0)
+        return Result(test.keys[key], end / 120, 1.0, test.keys[trial.target])
+
+    return list(map(decided, tests))
+
+
+def peer() -> None:
+    found = on_all_cores(peer_results, [(path,) for path in recordings("cvep/*")])
+    print_row("pyntbci", "cvep", *figures("cvep", [result for each in found for result in each]))
+
+
 if __name__ == "__main__":
-    for part in (defaults, published, windows, artefacts):
+    for part in (defaults, published, windows, artefacts, peer):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -1,41 +1,43 @@
-"""False keys in free spelling: over two simulated hours of rest, and on the real rest trials."""
+"""Keys typed by accident: with closed eyes, and on a sleeping keyboard. closed_loop.py has looking away."""
 
-from dataclasses import replace
+import sys
 
-from benchmarks.shared import TimedWorld, on_all_cores, opened, print_row, recordings, spell_freely
-from speller.analysis.evaluation import REST, decode, settings_of
-from speller.loop.attention import REST_IDLE
+from benchmarks.shared import TimedWorld, on_all_cores, print_row
+from speller.language.editor import ASLEEP
+from speller.rig.run import Run
+from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
+from speller.tasks.calibrate.calibration import simulated_calibration
+from speller.tasks.personal import Known
+from speller.tasks.spell.writer import Writer, spell
 
-PEOPLE, MINUTES = 4, 30
+PEOPLE = 2
+
+
+class _Sleeper(Writer):
+    def editor(self, copying: str | None):
+        editor = super().editor(copying)
+        editor.page = ASLEEP
+        return editor
 
 
 def _doze(world: TimedWorld) -> None:
     world.participant.eyes_closed = world.elapsed_s % 300 > 150
 
 
-def false_keys(preset: str, seed: int) -> int:
-    writer = spell_freely(preset, TimedWorld(Traits(seed), 60 * MINUTES, _doze), calibrated=preset != "ssvep-yes-no")
-    return sum(decision["key"] is not None for decision in writer.decisions)
-
-
-def real_rest() -> None:
-    results = []
-    for path in recordings("ssvep/exoskeleton"):
-        test, train = opened(path, calibrated=True)
-        idle = [replace(each, asked={"rest": REST_IDLE, "forced": False}) for each in test.selections]
-        results += decode(replace(test, selections=idle), train, settings_of(test))
-    rests, meant = ([r for r in results if (r.target == REST) == resting] for resting in (True, False))
-    typed, minutes = sum(result.key is not None for result in rests), sum(result.seconds for result in rests) / 60
-    print_row(
-        "real rest",
-        f"{typed} in {minutes:.1f} min",
-        f"{sum(r.key == r.target for r in meant) / len(meant):.0%} of keys right",
-    )
+def names_chosen(preset: str, seed: int, asleep: bool, minutes: float) -> list[str]:
+    keyboard = load_keyboard(load_settings(preset, ["prediction.model="]))
+    writer, traits = (_Sleeper if asleep else Writer)(keyboard), Traits(seed)
+    run = Run(TimedWorld(traits, 60 * minutes, _doze).rig(), keyboard, warned=True)
+    spell(run, writer, Known(simulated_calibration(keyboard, traits)))
+    return [decision["name"] for decision in writer.decisions if decision["name"]]
 
 
 if __name__ == "__main__":
-    real_rest()
-    for preset in ("p300-sub-block", "ssvep-screen", "ssvep-yes-no"):
-        typed = sum(on_all_cores(false_keys, [(preset, seed) for seed in range(PEOPLE)]))
-        print_row(preset, f"{typed} in {PEOPLE * MINUTES} min", f"{typed / PEOPLE / MINUTES:.3f}")
+    minutes = float(sys.argv[1]) if sys.argv[1:] else 30
+    for preset in sys.argv[2:] or ("p300-sub-block", "ssvep-screen", "cvep-screen"):
+        for asleep in (False, True):
+            found = on_all_cores(names_chosen, [(preset, seed, asleep, minutes) for seed in range(PEOPLE)])
+            print_row(
+                preset, "asleep" if asleep else "awake", f"{sum(map(len, found))} in {PEOPLE * minutes:g} min", found
+            )

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 from meegkit.trca import TRCA
+from pyntbci.classifiers import rCCA
 from pyriemann.estimation import XdawnCovariances
 from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
@@ -86,12 +87,16 @@ def our_updates_s(paradigm: str, model: Model, traits: Traits) -> tuple[list[flo
 
 
 def peer_updates_s(paradigm: str, traits: Traits) -> tuple[list[float], float]:
-    """From raw samples too, through our filters: one epoch at 128 Hz, or one second at 256 Hz. Noise will do here."""
+    """From raw samples too, through our filters: one epoch at 128 Hz, or one second of flicker. Noise will do here."""
     rng, channels = np.random.default_rng(0), len(traits.channels)
     if paradigm == "p300":
         peer = make_pipeline(XdawnCovariances(4, estimator="oas"), TangentSpace(), LogisticRegression())
         data, labels = rng.standard_normal((2160, channels, 96)), np.arange(2160) % 6 == 0
         band, length, score = Band(1, 20, 128), 96, lambda eeg: peer.decision_function(eeg.T[None])
+    elif paradigm == "cvep":
+        peer = rCCA(rng.integers(2, size=(KEYS, 60)).repeat(2, axis=1), 120, "refe", True, encoding_length=0.3)
+        data, labels = rng.standard_normal((2 * KEYS, channels, 240)), np.arange(2 * KEYS) % KEYS
+        band, length, score = Band(2, 45, 120), 120, lambda eeg: peer.decision_function(eeg.T[None])
     else:
         peer = TRCA(256, [[(6 + 8 * band, 90), (4 + 6 * band, 100)] for band in range(3)], ensemble=True)
         data, labels = rng.standard_normal((256, channels, 2 * KEYS)), np.arange(2 * KEYS) % KEYS
@@ -124,7 +129,7 @@ def training(paradigm: str, model: Model, times: int) -> tuple[float, float]:
 
 if __name__ == "__main__":
     print_row("", "update: median, p99 (ms)", "peer's", "refit (ms)", "training (s, MB)", "×10", "peer's training (s)")
-    for paradigm in ("p300", "ssvep"):
+    for paradigm in PARADIGMS:
         for rig, traits in RIGS.items():
             model = calibrated(paradigm, traits)
             (ours_s, refits_s), (theirs_s, fit_s) = (

@@ -43,6 +43,7 @@ def display():
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("SPELLER_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("ALSA_CONFIG_PATH", os.devnull)  # no test is heard
+    monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "hub"))  # and none has a language model unless it asks
     monkeypatch.chdir(tmp_path)
     return tmp_path / "home"
 

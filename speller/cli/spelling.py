@@ -149,6 +149,7 @@ def _in_words(found: dict[str, Any], fitted: bool) -> str:
     lines = {
         "Simulated": "a model fitted to the recordings" if fitted else "the built-in participant",
         "Calibration": f"{found['calibration_s']:.0f} s" if found["calibration_s"] else "none",
+        "Suggestions": found["language_model"] or "without a language model",
         "Speed": f"{found['characters_per_minute']:.1f} correct characters a minute",
         "Keys": f"{found['keys']}, of which {found['wrong']} wrong",
         "First key": first,
@@ -156,6 +157,25 @@ def _in_words(found: dict[str, Any], fitted: bool) -> str:
         "Typed": found["typed"],
     }
     return "\n".join(f"{name + ':':14}{value}" for name, value in lines.items())
+
+
+def model(
+    config: Config = DEFAULT,
+    changes: Changes = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Fetch it without asking.")] = False,
+    from_console: FromConsole = False,
+) -> None:
+    """Fetch the language model that makes suggestions better. It runs on this computer."""
+    from speller.language.neural import fetching
+
+    if not (name := settings_from(config, changes).prediction.model):
+        raise SpellerError("The settings name no model. Set prediction.model.")
+    if not (folder := fetching.local_folder(name)):
+        if not yes:
+            typer.confirm(fetching.question(name), abort=True)
+        report = (lambda megabytes: print_json({"event": "fetched", "megabytes": megabytes})) if from_console else None
+        folder = fetching.fetch(name, report)
+    print(f"The language model is in {folder}.")
 
 
 def presets() -> None:

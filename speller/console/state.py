@@ -43,7 +43,7 @@ class State:
     @property
     def changes(self) -> list[str]:
         """The stimuli go to another monitor where there is one."""
-        chosen = [f"{name}={value}" for name, value in self.choices.items() if name != "config"]
+        chosen = [f"{name}={value}" for name, value in self.choices.items() if name != "config" and value]
         beside = ["window.fullscreen=false", "window.size=[960,540]"] if self.simulated else []
         return chosen + (["window.screen=-1"] if self.screens > 1 else beside)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from speller.language import hangul, words
-from speller.language.lexicon import Lexicon
+from speller.language.predictor import Prediction, Predictor
 from speller.language.wording import Wording
 from stimuli.layout import BLANK, MAIN, PAGE_KEYS, Layout
 
@@ -15,6 +15,7 @@ ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
 _PAGE_KEYS = {**PAGE_KEYS, "BACK": MAIN, "SLEEP": ASLEEP}
 _CONTROLS = {*_PAGE_KEYS, *ERASERS, "SPEAK", "SHIFT", "HELP", "WAKE", BLANK}
 _CHARACTERS = {"SPACE": " ", "ENTER": "\n"}
+_ENGLISH_I = re.compile(r"\bi(?= |'(m|ll|ve|d) )")
 _SLOT = re.compile(r"(WORD|PHRASE)([1-9]\d*)")
 
 
@@ -36,14 +37,16 @@ class Editor:
         layout: Layout,
         wording: Wording,
         text: str = "",
-        lexicon: Lexicon | None = None,
+        predictor: Predictor | None = None,
         copying: str | None = None,
+        suggests: bool = True,
     ) -> None:
         self.layout, self.wording, self.text, self.page = layout, wording, text, MAIN
-        self._lexicon, self._copying = lexicon, copying
+        self._predictor, self._copying = predictor, copying
+        self._slots = suggests * sum(name.startswith("WORD") for name in layout.keys)
         self._earlier: deque[str] = deque(maxlen=100)
         self._shift = self._after_whole_word = False
-        self._suggestions: dict[str, float] | None = None
+        self._prediction: Prediction | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -77,8 +80,14 @@ class Editor:
             self._after_whole_word = bool(self._whole(name))
         self._shift = not self._shift if name == "SHIFT" else self._shift and after == before
         self.text, self.page = after, self._next_page(name)
-        self._suggestions = None
+        self._prediction = self._prediction if after == before else None
         return outcome
+
+    def hear(self, remark: str) -> None:
+        """What the partner has just said bears on what comes next."""
+        if self._predictor:
+            self._predictor.conversation.hear(remark, self.text)
+            self._prediction = None
 
     def preview(self, name: str) -> str:
         """The text as this key would leave it."""
@@ -121,8 +130,8 @@ class Editor:
         if self._copying is not None:
             model = self._copying[len(start) :].ljust(len(new), self._copying[-1:] or " ")
             return "".join((lower if like.islower() else upper)(char) for char, like in zip(new, model))
-        capital = capital or words.starts_sentence(start) != self._shift or new in ("i ", "i'm ", "i'll ", "i've ")
-        return upper(new[0]) + lower(new[1:]) if capital else lower(new)
+        capital = capital or words.starts_sentence(start) != self._shift
+        return _ENGLISH_I.sub("I", upper(new[0]) + lower(new[1:]) if capital else lower(new))
 
     def _outcome(self, name: str, label: str, after: str) -> Outcome:
         whole = self._whole(name)
@@ -141,13 +150,15 @@ class Editor:
         return _PAGE_KEYS.get(name, MAIN)
 
     @property
+    def prediction(self) -> Prediction | None:
+        """It stands still during a selection. Found on use, after the letter is shown."""
+        if self._prediction is None and self._predictor:
+            self._prediction = self._predictor.predict(self.text, self._slots)
+        return self._prediction
+
+    @property
     def suggestions(self) -> dict[str, float]:
-        """Only a key changes them, so they stand still during a selection. Found on use, after the letter is shown."""
-        if self._suggestions is None:
-            slots = sum(name.startswith("WORD") for name in self.layout.keys)
-            lexicon = self._lexicon if slots else None
-            self._suggestions = lexicon.completions(*words.split_last(self.text), slots) if lexicon else {}
-        return self._suggestions
+        return self.prediction.suggestions if self.prediction else {}
 
 
 def _is_inert(name: str) -> bool:

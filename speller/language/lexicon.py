@@ -3,15 +3,21 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 
-from speller.language import hangul
+import numpy as np
+
+from speller.language import hangul, korean_words
+from speller.language.forecast import Forecast
 from speller.language.words import strokes
 
 END = " "
 _PAIR_SHARE = 0.55
+_MODEL_SHARE = 0.9  # less helps where the model is wrong, and costs where it is right
+_WHOLE_SHARE = 0.8
 _UNKNOWN_SHARE = 0.04
+_OWN_BESIDE_MODEL = 0.5  # it already knows the everyday ones among the person's words
 _OWN_SHARE, _OWN_PAIR_SHARE = 0.3, 0.4  # reached as the person's own counts grow
 _OWN_HALF_WAY, _OWN_PAIR_HALF_WAY = 150, 2
 
@@ -21,12 +27,25 @@ class _Words:
 
     def __init__(self, counts: Mapping[str, float]) -> None:
         self.total = sum(counts.values())
-        self._words = sorted(counts)
-        self._shares = [counts[word] / self.total for word in self._words]
+        self.words = sorted(counts)
+        self.shares = [counts[word] / self.total for word in self.words]
+
+    @cached_property
+    def best(self) -> str:
+        return self.words[int(np.argmax(self.shares))]
 
     def starting(self, prefix: str) -> Iterable[tuple[str, float]]:
-        span = slice(bisect_left(self._words, prefix), bisect_left(self._words, prefix + "\uffff"))
-        return zip(self._words[span], self._shares[span])
+        span = slice(bisect_left(self.words, prefix), bisect_left(self.words, prefix + "\uffff"))
+        return zip(self.words[span], self.shares[span])
+
+    def share_of(self, word: str) -> float:
+        at = bisect_left(self.words, word)
+        return self.shares[at] if self.words[at : at + 1] == [word] else 0.0
+
+    def with_shares(self, chances: np.ndarray) -> "_Words":
+        other = _Words({})
+        other.total, other.words, other.shares = 1.0, self.words, (chances / chances.sum()).tolist()
+        return other
 
 
 class _Spelling:
@@ -59,6 +78,7 @@ class Lexicon:
     def __init__(self, language: str, own_pairs: Mapping[tuple[str, str], int] | None = None) -> None:
         self._common, self._spelling = _common(language)
         self._pairs = _common_pairs() if language == "en" else {}
+        self._whole = _whole_korean() if language == "ko" else _Words({})
         self.learn(own_pairs or {})
 
     def learn(self, own_pairs: Mapping[tuple[str, str], int]) -> None:
@@ -68,48 +88,53 @@ class Lexicon:
             words[strokes(word)] += count
             pairs[strokes(before)][strokes(word)] += count
         self._own, self._own_pairs = _Words(words), pairs
-        self._latest: tuple[tuple[str, str], dict[str, float]] | None = None
 
-    def completions(self, before: str, start: str, count: int) -> dict[str, float]:
-        """The likeliest words that begin so, in lower case, each with its chance."""
-        prefix = strokes(start)
-        chances = self._chances(strokes(before), prefix)
-        total = sum(chances.values()) + self._unknown(prefix)
-        best = sorted(chances, key=chances.__getitem__, reverse=True)[: count + 1]
-        useful = [word for word in best if word != prefix and (word.isascii() or not _has_lone_jamo(word))]
-        return {hangul.compose(word).lower(): chances[word] / total for word in useful[:count]}
+    @property
+    def vocabulary(self) -> tuple[list[str], list[float]]:
+        """The common words and their shares, in the order in which a forecast gives their chances."""
+        return self._common.words, self._common.shares
 
-    def next_strokes(self, before: str, start: str) -> dict[str, float]:
+    def chances(self, before: str, prefix: str, forecast: Forecast | None = None) -> tuple[dict[str, float], float]:
+        """Of each word that begins with these keystrokes, and of all unknown ones that do."""
+        chances, left = defaultdict[str, float](float), 1 - _UNKNOWN_SHARE
+        for words, share in self._sources(strokes(before), forecast):
+            for word, chance in words.starting(prefix):
+                chances[word] += left * share * chance
+            left *= 1 - share
+        return chances, _UNKNOWN_SHARE * self._spelling.chance(prefix)
+
+    def next_strokes(self, prefix: str, chances: Mapping[str, float], unknown: float) -> dict[str, float]:
         """The chance of each next keystroke. END stands for whatever ends the word."""
-        prefix = strokes(start)
-        unknown = self._unknown(prefix)
         mass = defaultdict(float, {key: unknown * share for key, share in self._spelling.following(prefix).items()})
-        for word, chance in self._chances(strokes(before), prefix).items():
+        for word, chance in chances.items():
             mass[word[len(prefix) : len(prefix) + 1] or END] += chance
         total = sum(mass.values()) or 1.0
         return {stroke: value / total for stroke, value in mass.items()}
 
-    def _unknown(self, prefix: str) -> float:
-        return _UNKNOWN_SHARE * self._spelling.chance(prefix)
+    def likeliest_after(self, before: str, forecast: Forecast) -> tuple[str, float]:
+        sources = self._sources(before, forecast)
+        lefts = np.cumprod([1 - _UNKNOWN_SHARE, *(1 - share for _, share in sources)]) * (1 - forecast.stop)
+        chances = {
+            word: float(sum(left * share * words.share_of(word) for left, (words, share) in zip(lefts, sources)))
+            for word in (words.best for words, _ in sources if words.total)
+        }
+        return max(chances.items(), key=lambda item: item[1])
 
-    def _chances(self, before: str, prefix: str) -> dict[str, float]:
-        if self._latest and self._latest[0] == (before, prefix):
-            return self._latest[1]
-        chances, left = defaultdict[str, float](float), 1 - _UNKNOWN_SHARE
-        for words, share in self._sources(before):
-            for word, chance in words.starting(prefix):
-                chances[word] += left * share * chance
-            left *= 1 - share
-        self._latest = (before, prefix), chances
-        return chances
+    def is_whole(self, word: str) -> bool:
+        """Whether people write it by itself. Korean's common list is of morphemes."""
+        known = not self._whole.total or self._whole.share_of(word) or self._own.share_of(word)
+        return bool(known) and (word.isascii() or not _has_lone_jamo(word))
 
-    def _sources(self, before: str) -> list[tuple[_Words, float]]:
+    def _sources(self, before: str, forecast: Forecast | None) -> list[tuple[_Words, float]]:
         """From the most specific on, each with its share of what the earlier ones left."""
         own_pairs, pairs = _Words(self._own_pairs.get(before, {})), _Words(self._pairs.get(before, {}))
+        own = _OWN_BESIDE_MODEL if forecast else 1.0
         return [
-            (own_pairs, _OWN_PAIR_SHARE * own_pairs.total / (own_pairs.total + _OWN_PAIR_HALF_WAY)),
-            (self._own, _OWN_SHARE * self._own.total / (self._own.total + _OWN_HALF_WAY)),
+            (own_pairs, own * _OWN_PAIR_SHARE * own_pairs.total / (own_pairs.total + _OWN_PAIR_HALF_WAY)),
+            (self._own, own * _OWN_SHARE * self._own.total / (self._own.total + _OWN_HALF_WAY)),
+            *([(self._common.with_shares(forecast.words), _MODEL_SHARE)] if forecast else []),
             (pairs, _PAIR_SHARE if pairs.total else 0.0),
+            (self._whole, _WHOLE_SHARE if self._whole.total else 0.0),
             (self._common, 1.0),
         ]
 
@@ -126,6 +151,11 @@ def _common(language: str) -> tuple[_Words, _Spelling]:
     counts = wordfreq.get_frequency_dict(language, "small") if known else {}
     words = {strokes(word): count for word, count in counts.items() if word.replace("'", "").isalpha()}
     return _Words(words), _Spelling(words)
+
+
+@cache
+def _whole_korean() -> _Words:
+    return _Words({strokes(word): count for word, count in korean_words.counts().items()})
 
 
 @cache

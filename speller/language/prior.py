@@ -5,23 +5,26 @@ import numpy as np
 from speller.decoding.trial import Array
 from speller.language import words
 from speller.language.editor import ASLEEP, ERASERS, WAKING, Editor
-from speller.language.lexicon import END, Lexicon
+from speller.language.lexicon import END
+from speller.language.predictor import Prediction
 from stimuli.layout import BLANK, MAIN
 
 _EVEN_SHARE = 0.15  # spread over all keys, so that none is ever locked out
 _UPTAKE = 0.85  # how often a person takes the suggestion that is their word
 _USUAL = {"BACKSPACE": 0.02, "MORE": 0.02, "SPEAK": 0.01}
-_WORD_ENDS = {"SPACE": 0.82, ".": 0.08, "SPEAK": 0.04, "MORE": 0.04, "ENTER": 0.02}
+_SENTENCE_ENDS = {".": 0.75, "SPEAK": 0.1, "MORE": 0.1, "ENTER": 0.05}
+_SPACE_AFTER_MARK = 0.8
+_WORD_ENDS = {"SPACE": 0.75, ".": 0.15, "SPEAK": 0.04, "MORE": 0.04, "ENTER": 0.02}
 _REUSED = 0.6  # old evidence counts for less: the person may have changed their mind
 _ERASED = 0.05
 _MOST = 0.75  # below the lowest confidence setting, so that no key is typed on the prior alone
 
 
 class Prior:
-    """Without a lexicon it is even, and remembers nothing."""
+    """Unless it is informed, it is even, and remembers nothing."""
 
-    def __init__(self, lexicon: Lexicon | None) -> None:
-        self._lexicon = lexicon
+    def __init__(self, informed: bool) -> None:
+        self._informed = informed
         self._doubt = 0.0
         self._carried: Array | float = 0.0
         self._typed: list[tuple[str, int, Array]] = []  # the text before each recent key, the key, and its evidence
@@ -31,9 +34,9 @@ class Prior:
         if editor.page in (ASLEEP, WAKING):
             return _normalised(np.array([name != BLANK for name in names], float))
         even = np.full(len(names), 1 / len(names))
-        if self._lexicon is None:
+        if not (self._informed and editor.prediction):
             return even
-        likely = _normalised(self._by_language(editor, self._lexicon)) if editor.page == MAIN else even
+        likely = _normalised(self._by_language(editor, editor.prediction)) if editor.page == MAIN else even
         shaped = _normalised((likely + _EVEN_SHARE * even) * np.exp(self._carried - np.max(self._carried)))
         kept = min(0.97, _MOST / shaped.max())
         return np.asarray(kept * shaped + (1 - kept) * even)
@@ -48,23 +51,23 @@ class Prior:
         elif self._typed and self._typed[-1][0] == after:
             self._carried = _after_erasing(*self._typed.pop()[1:])
 
-    def _by_language(self, editor: Editor, lexicon: Lexicon) -> Array:
-        before, current = words.split_last(editor.text)
-        chances = lexicon.next_strokes(before, current)
-        for slot, (word, chance) in enumerate(editor.suggestions.items(), 1):
-            stroke = words.strokes(word)[len(words.strokes(current)) :][:1]
+    def _by_language(self, editor: Editor, prediction: Prediction) -> Array:
+        typed, chances = words.strokes(words.split_last(editor.text)[1]), dict(prediction.strokes)
+        for slot, (word, chance) in enumerate(prediction.suggestions.items(), 1):
+            stroke = words.strokes(word)[len(typed) :][:1]
             chances[stroke] = max(0.0, chances.get(stroke, 0.0) - _UPTAKE * chance)
             chances[f"WORD{slot}"] = _UPTAKE * chance
-        ending = chances.pop(END, 0.0) if current else 0.08
-        usual = _USUAL | {"BACKSPACE": _USUAL["BACKSPACE"] + 2 * self._doubt}
-        return np.array(
-            [
-                chances.get(words.strokes(editor.layout.lower(name)), 0.0)
-                + ending * _WORD_ENDS.get(name, 0.0)
-                + usual.get(name, 0.0)
-                for name in editor.names
-            ]
-        )
+        ending, ends = (chances.pop(END, 0.0), _WORD_ENDS) if typed else _between_words(editor.text, prediction.stop)
+        usual, going_on = _USUAL | {"BACKSPACE": _USUAL["BACKSPACE"] + 2 * self._doubt}, 1 if typed else 1 - ending
+        own = [going_on * chances.get(words.strokes(editor.layout.lower(name)), 0.0) for name in editor.names]
+        return np.asarray(np.add(own, [ending * ends.get(name, 0.0) + usual.get(name, 0.0) for name in editor.names]))
+
+
+def _between_words(text: str, stop: float) -> tuple[float, dict[str, float]]:
+    """The chance that no word comes next, and what comes instead."""
+    if text[-1:].strip() and not text[-1].isalnum():
+        return _SPACE_AFTER_MARK, {"SPACE": 0.85, "SPEAK": 0.1, "ENTER": 0.05}
+    return (0.0 if words.starts_sentence(text) else stop), _SENTENCE_ENDS
 
 
 def _after_erasing(key: int, log_odds: Array) -> Array:

@@ -13,8 +13,8 @@ from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 from stimuli.plans import Plan
 
-# Is given what was shown, the seconds of it that are judged, and each key's probability. Returns a better plan, if any.
-Steering = Callable[[Stimuli, float, Array], Plan | None]
+# Is given what was shown so far, the seconds of it that are judged, and each key's probability. Returns a better plan, if any.
+Steering = Callable[[Stimuli | None, float, Array], Plan | None]
 
 
 class Keyboard:

@@ -80,8 +80,10 @@ def select(
                 continue
             if decision := selector.step(showing.stimuli, showing.complete):
                 return decision
-            if steering and (better := steering(showing.stimuli, selector.seconds, selector.probabilities)):
-                session.rig.stage.revise(better)
+            if steering:
+                showing.update()  # a step that refits may outlast a stimulus
+                if better := steering(showing.stimuli, selector.seconds, selector.probabilities):
+                    session.rig.stage.revise(better)
             if needed_s > watched_s + _WATCH_S:
                 watched_s = needed_s
                 session.rig.screen.progress(selector.progress)

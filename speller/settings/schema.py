@@ -57,6 +57,8 @@ class Calibration(Section):
 class Prediction(Section):
     prior: bool = True
     suggestions: bool = True
+    model: str = "HuggingFaceTB/SmolLM2-135M"
+    model_languages: Annotated[tuple[str, ...], Listed] = ("en",)
 
 
 class Speech(Section):

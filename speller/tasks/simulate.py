@@ -36,8 +36,12 @@ def simulate(
     run, began_s = Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist.now_s
     calibration = calibration_trials(run) if calibrated else None
     calibration_s, typist.spelling = typist.now_s - began_s - INTRODUCTION_S, True
-    spell(run, Writer(keyboard), Known(calibration))
-    return typist.summary() | {"calibration_s": round(calibration_s, 1) if calibrated else None}
+    spell(run, writer := Writer(keyboard), Known(calibration))
+    model = keyboard.settings.prediction.model if writer.predictor and writer.predictor.model else None
+    return typist.summary() | {
+        "calibration_s": round(calibration_s, 1) if calibrated else None,
+        "language_model": model,
+    }
 
 
 def some_sentences(keyboard: Keyboard, seconds: float, seed: int) -> str:

@@ -41,7 +41,7 @@ def test_several_ssvep_recordings_give_a_comparison(cli):
     assert all(words in page for words in ("Progress", "cross-validated", "No targets are known"))
 
 
-@pytest.mark.parametrize("preset", ["p300-sub-block", "ssvep-screen"])
+@pytest.mark.parametrize("preset", ["p300-sub-block", "ssvep-screen", "cvep-screen"])
 def test_an_export_passes_the_bids_validator_and_evaluates_the_same(cli, preset):
     changes = ("calibration.selections=5", "calibration.gaze_s=3")
     paths = [calibration_run(preset, *changes, name=name)[0].recording for name in (NAME, "Bo")]

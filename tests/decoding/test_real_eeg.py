@@ -22,7 +22,7 @@ def test_three_of_bci2000s_four_keys_are_right(recordings):
     assert sum(result.key == result.target for result in results) >= 3
 
 
-@pytest.mark.parametrize("folder", ["p300/wadsworth", "ssvep/nakanishi"])
+@pytest.mark.parametrize("folder", ["p300/wadsworth", "ssvep/nakanishi", "cvep/donders"])
 def test_no_decision_depends_on_the_answers_or_on_later_eeg(recordings, folder):
     test, train = pair(recordings, folder)
     test = replace(test, selections=test.selections[:4])

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from speller.language.copying import Copy
 from speller.language.editor import Editor
 from speller.language.lexicon import Lexicon
+from speller.language.predictor import Predictor
 from speller.language.prior import Prior
 from speller.settings.files import load_layout, load_wording
 from stimuli.errors import SpellerError
@@ -16,8 +17,10 @@ LAYOUTS = [(name, language) for name in ("grid", "qwerty", "board") for language
 presses = st.lists(st.integers(0, 255), max_size=25)
 
 
-def editor_for(name="grid", language="en", text="", **options):
-    return Editor(load_layout(name, language), load_wording(language), text, Lexicon(language), **options)
+def editor_for(name="grid", language="en", text="", own=None, **options):
+    return Editor(
+        load_layout(name, language), load_wording(language), text, Predictor(Lexicon(language, own)), **options
+    )
 
 
 def typed(names, **options):
@@ -80,7 +83,7 @@ def test_text_that_the_layout_cannot_spell_is_refused():
 
 @given(st.sampled_from(LAYOUTS), st.text("thequ 안녕.", max_size=10))
 def test_the_prior_locks_no_key_out_and_types_none_by_itself(layout, text):
-    prior = Prior(Lexicon(layout[1])).over(editor_for(*layout, text))
+    prior = Prior(True).over(editor_for(*layout, text))
     assert prior.sum() == pytest.approx(1)
     assert 0.001 < prior.min() <= prior.max() < 0.8
 
@@ -91,7 +94,7 @@ def chances(editor, prior):
 
 def test_the_prior_follows_letters_words_and_the_persons_own_words():
     def likeliest(text, language="en", own=None):
-        found = chances(editor_for("board", language, text), Prior(Lexicon(language, own)))
+        found = chances(editor_for("board", language, text, own), Prior(True))
         return max(found, key=found.get)
 
     assert (likeliest("q"), likeliest("United s"), likeliest("안녀", "ko")) == ("U", "T", "ㅇ")
@@ -103,11 +106,11 @@ def test_doubt_favours_backspace_and_an_erased_key_yields_to_its_runner_up():
     editor, found = editor_for("board"), {}
     odds = np.where(np.array(editor.names) == "X", 6.0, 0) + np.where(np.array(editor.names) == "C", 4.0, 0)
     for confidence in (0.999, 0.9):
-        prior = Prior(Lexicon("en"))
+        prior = Prior(True)
         prior.note_key("", "X", "X", editor.names.index("X"), confidence, odds)
         found[confidence] = chances(editor_for("board", text="X"), prior)["BACKSPACE"]
     prior.note_key("X", "", "BACKSPACE", 10, 0.99, odds)
-    fresh, after = chances(editor, Prior(Lexicon("en"))), chances(editor, prior)
+    fresh, after = chances(editor, Prior(True)), chances(editor, prior)
     assert found[0.9] > 3 * found[0.999]
     assert after["X"] < fresh["X"] / 2
     assert after["C"] > 3 * fresh["C"]

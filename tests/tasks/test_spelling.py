@@ -18,7 +18,7 @@ from stimuli.errors import SpellerError
 from stimuli.stage import Press
 from tests.helpers import STRONG, Person, calibration_run, copy_run, free_run, keyboard
 
-PARADIGMS = ["p300-sub-block", "ssvep-screen"]
+PARADIGMS = ["p300-sub-block", "ssvep-screen", "cvep-screen"]
 
 
 def events(run):
@@ -27,7 +27,15 @@ def events(run):
 
 @pytest.mark.parametrize(
     "preset",
-    ["p300-sub-block", "p300-row-column", "p300-checkerboard", "p300-sub-block-paper", "ssvep-screen", "led-qwerty"],
+    [
+        "p300-sub-block",
+        "p300-row-column",
+        "p300-checkerboard",
+        "p300-sub-block-paper",
+        "ssvep-screen",
+        "led-qwerty",
+        "cvep-gentle",
+    ],
 )
 def test_a_copy_is_typed_and_evaluating_its_recording_decides_the_same(preset):
     run, writer = copy_run(preset, "Hi7")

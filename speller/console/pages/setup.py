@@ -7,23 +7,27 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QFormLayout, QProgressBar, QSlider
 
 from speller.console.frequency_editor import FrequencyEditor
+from speller.console.jobs import Command
 from speller.console.keyboard_view import KeyboardView
 from speller.console.pages.page import RunPage
 from speller.console.state import State
-from speller.console.widgets import button, column, fill, label, panel, row
+from speller.console.widgets import button, column, confirm, fill, label, panel, row
 from speller.home import config_files
+from speller.language.neural.fetching import question
 from speller.loop.keyboard import Keyboard
 from speller.settings.files import languages, load_settings
 from speller.tasks.screening.planner import Planner
+from speller.tasks.spell.forecasting import model_folder, wants_model
 from speller.tasks.spell.writer import Writer
 from stimuli.errors import SpellerError
 
 _LANGUAGES = {"en": "English", "ko": "Korean"}
 _VOICES = [("System voice", "system"), ("Piper (English; an extra)", "piper")]
 _CONFIDENCES = [
+    ("Balanced, as the keyboard has it", ""),
     ("Fastest: 85% sure", "0.85"),
-    ("Fast: 90% sure", "0.9"),
-    ("Balanced: 95% sure", "0.95"),
+    ("Faster: 90% sure", "0.9"),
+    ("Fast: 95% sure", "0.95"),
     ("Careful: 99% sure", "0.99"),
 ]
 
@@ -50,7 +54,10 @@ class SetupPage(RunPage):
         names = ("Paradigm", "Language", "Voice", "Speed against accuracy", "Flicker contrast")
         for name, widget in zip(names, (self.preset, self.language, self.voice, self.confidence, self.contrast)):
             form.addRow(name, widget)
-        self._form = panel(column(form, self._said, None))
+        self.fetch, self._fetching = button("Get better suggestions…", self._fetch), Command(self)
+        self._fetching.update.connect(lambda update: self.fetch.setText(f"Fetching: {update['megabytes']} MB"))
+        self._fetching.ended.connect(self._fetched)
+        self._form = panel(column(form, self.fetch, self._said, None))
         self._form.setFixedWidth(290)
         keyboard = column(label("Preview. Nothing flashes here.", "quiet"), (self.preview, 1), self.editor)
         self.setLayout(
@@ -77,13 +84,14 @@ class SetupPage(RunPage):
             settings.language,
         )
         fill(self.voice, _VOICES, settings.speech.voice)
-        fill(self.confidence, _CONFIDENCES, str(settings.decoding.confidence))
+        fill(self.confidence, _CONFIDENCES, self.state.choices.get("decoding.confidence", ""))
         self.confidence.setEnabled(settings.decoding.stop == "posterior")
         self.contrast.blockSignals(True)
         self.contrast.setValue(round(100 * settings.flicker.contrast))
         self.contrast.blockSignals(False)
         keyboard = self.state.keyboard
         self.contrast.setEnabled(keyboard.plan(random.Random(), calibrating=True).flickers and not keyboard.on_board)
+        self.fetch.setVisible(wants_model(settings) and not model_folder(settings))
         self._show_keyboard(keyboard)
 
     def show_running(self, running: bool) -> None:
@@ -125,6 +133,17 @@ class SetupPage(RunPage):
         )
         self.enter()
         self.changed.emit()
+
+    def _fetch(self) -> None:
+        if confirm(self, "Language model", question(self.state.settings.prediction.model), "&Fetch it"):
+            self.fetch.setEnabled(False)
+            self._fetching.start(["model", "--yes", f"--config={self.state.config}", "--from-console"])
+
+    def _fetched(self, error: str) -> None:
+        self.fetch.setText("Get better suggestions…")
+        self.fetch.setEnabled(True)
+        self.fetch.setVisible(bool(error))
+        self._said.setText(error or "The language model is here, and serves from the next run on.")
 
     def _screen(self, short: bool) -> None:
         self.start(["frequencies", "screen", *(["--short"] if short else [])])

@@ -7,12 +7,14 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from speller.loop.keyboard import Keyboard
+from speller.loop.keyboard import Keyboard, Steering
+from speller.paradigms.p300.steering import Steerer
 from speller.settings.schema import LONGEST_SELECTION_S, Lower, Section, Settings
 from stimuli import flash_orders, safety
 from stimuli.errors import SpellerError
 from stimuli.flashing import FlashPlan
 from stimuli.layout import Layout
+from stimuli.plans import Plan
 
 _ASLEEP_FLASHES = 24
 
@@ -22,6 +24,7 @@ class FlashSettings(Section):
     on_s: float = Field(default=0.1, ge=0.01, le=1)
     period_s: float = Field(default=0.125, ge=0.05, le=2)
     rounds: int = Field(default=5, ge=1, le=100)
+    steered: bool = False
 
     @model_validator(mode="after")
     def _flashes_do_not_overlap(self) -> "FlashSettings":
@@ -58,6 +61,14 @@ class FlashKeyboard(Keyboard):
         groups = tuple(frozenset([key]) for _ in range(_ASLEEP_FLASHES) for key in rng.sample(keys, len(keys)))
         gaps_s = (rng.uniform(0.6, 1.1) / len(keys) for _ in groups[1:])
         return FlashPlan(groups, tuple(accumulate(gaps_s, initial=0.0)), min(self.flash.on_s, 0.2))
+
+    def steering(self, plan: Plan) -> Steering | None:
+        if not (self.flash.steered and isinstance(plan, FlashPlan) and self.settings.decoding.stop == "posterior"):
+            return None
+        if self.settings.decoding.decoder != "default":  # the others count on even rounds
+            return None
+        gap = flash_orders.largest_gap(self._shape) if self.flash.pattern == "sub-block" else 0
+        return Steerer(plan, len(self.layout.keys), gap)
 
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None

@@ -14,7 +14,7 @@ from speller.decoding.trial import Array, Band, Mask, Trial, once_per_trial
 _CENTRES_S = np.arange(0.04, 0.85, 0.04)  # a response is a sum of Gaussian bumps at these lags
 _WIDTH_S = 0.024
 _REACH_S = 0.92
-_REFRACTORY, _RECOVERY_S = 1.0, 0.12  # a target flash soon after another evokes less
+_RECOVERY_S = 0.12  # a target flash soon after another evokes less
 
 
 class OverlapDecoder(LinearDecoder):
@@ -47,7 +47,7 @@ def _gains(onsets_s: Array, lit: Mask) -> Array:
     """(flashes, keys): how much of a full response each flash evokes, were that key the target."""
     latest_s = np.maximum.accumulate(np.where(lit, onsets_s[:, None], -np.inf), axis=0)
     previous_s = np.vstack([np.full((1, lit.shape[1]), -np.inf), latest_s[:-1]])[: len(lit)]
-    return np.asarray(lit * (1 - _REFRACTORY * np.exp((previous_s - onsets_s[:, None]) / _RECOVERY_S)))
+    return np.asarray(lit * -np.expm1((previous_s - onsets_s[:, None]) / _RECOVERY_S))
 
 
 @once_per_trial

@@ -39,6 +39,7 @@ class Spelling:
         self._typed: list[tuple[int, int]] = []  # selection number, and the text's keystrokes after it
         self._last: Decision | None = None
         self._copy: Copy | None = None
+        self._heard = ""
         session.notices.insert(0, lambda: keeper.notice)
         session.notices.append(lambda: what_to_try(session.settings) if self._stuck else "")
 
@@ -58,8 +59,9 @@ class Spelling:
     def _selection(self, target: int | None) -> Decision:
         session, editor, selector = self._session, self.editor, self._selector
         rest_if_due(session)
-        shown_s = session.rig.now()
+        self._listen()
         self._show(target, self._last.key if self._last else None)
+        shown_s = session.rig.now()
         if target is not None:
             session.rig.stand_in.look(target)
         prior, rest = self._terms()
@@ -68,6 +70,8 @@ class Spelling:
         session.watch(
             {"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:], "pause_s": self._pause_s}
         )
+        steering = None if self._asleep else session.keyboard.steering(plan)
+        plan = (steering and steering(None, 0.0, prior * (1 - rest))) or plan
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
@@ -76,7 +80,7 @@ class Spelling:
         name = None if target is None else editor.layout.keys[target]
         asked: Marker = {"target": name, "prior": prior.tolist(), "rest": rest, "forced": forced, "search": search}
         asked["pause_s"] = round(self._pause_s, 3)
-        self._last = select(session, selector, plan, asked, None if self._asleep else session.keyboard.steering(plan))
+        self._last = select(session, selector, plan, asked, steering)
         self.attention.note(self._last)
         session.note_evidence(bool(np.abs(self._last.log_odds[lit]).max() > _NOTHING))
         self._act(self._last, target)
@@ -94,6 +98,14 @@ class Spelling:
     def _pause_s(self) -> float:
         own_s = self.attention.pause_s if self._selector.follows_gaze else 0.0
         return max(self._session.settings.pause_s, own_s, _MISSED_S if self._selector.misses else 0.0)
+
+    def _listen(self) -> None:
+        """The operator's message is what the partner has said."""
+        if (message := self._session.message) != self._heard:
+            self._heard = message
+            if message:
+                self.editor.hear(message)
+                self.attention.start_afresh()
 
     def _terms(self) -> tuple[Array, float]:
         """Rounded as they are recorded, so that a replay decides the same."""

@@ -10,6 +10,7 @@ from speller.feedback.outputs import Outputs
 from speller.language.copying import Copy
 from speller.language.editor import Editor
 from speller.language.lexicon import Lexicon
+from speller.language.predictor import Predictor
 from speller.language.prior import Prior
 from speller.loop.attention import Attention
 from speller.loop.keyboard import Keyboard
@@ -23,6 +24,7 @@ from speller.storage import calibrations, models, writing
 from speller.storage.profile import Profile
 from speller.tasks import cueing
 from speller.tasks.personal import Known, on_montage
+from speller.tasks.spell.forecasting import forecasting
 from speller.tasks.spell.keeper import Keeper
 from speller.tasks.spell.spelling import Spelling
 from stimuli.errors import SpellerError
@@ -52,13 +54,12 @@ class Writer:
         phrases, self.notice = profile.phrases(settings.language, self.wording.phrases) if profile else (None, "")
         self.wording = self.wording if phrases is None else self.wording._replace(phrases=phrases)
         predicts = settings.prediction.prior or settings.prediction.suggestions
-        self.lexicon = (
-            Lexicon(settings.language, writing.own_pairs(profile.folder) if profile else {}) if predicts else None
-        )
+        pairs = writing.own_pairs(profile.folder) if profile and predicts else {}
+        self.predictor = Predictor(Lexicon(settings.language, pairs)) if predicts else None
 
     def editor(self, copying: str | None) -> Editor:
-        suggests = self.lexicon if self.keyboard.settings.prediction.suggestions else None
-        return Editor(self.keyboard.layout, self.wording, "" if copying else self.text, suggests, copying)
+        text, suggests = "" if copying else self.text, self.keyboard.settings.prediction.suggestions
+        return Editor(self.keyboard.layout, self.wording, text, self.predictor, copying, suggests)
 
 
 def copies_of(texts: Sequence[str], keyboard: Keyboard) -> list[Copy]:
@@ -73,7 +74,11 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
     start = {"calibration": calibration, "history": history}
     task = "copy" if writer.copies else "spell"
     with session_for(run, task, calibration.band, calibration.channels, start) as session, ExitStack() as stack:
+        stack.enter_context(forecasting(run, writer.predictor))
         warn_first(run)
+        if writer.predictor:
+            writer.predictor.await_model(writer.text)
+            session.notices.append(partial(getattr, writer.predictor.model, "notice", ""))
         decoder = decoder_of(settings)()
         selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
         spelling = _spelling(stack, session, selector, writer)
@@ -96,9 +101,9 @@ def _spelling(stack: ExitStack, session: Session, selector: Selector, writer: Wr
     outputs = stack.enter_context(closing(Outputs(settings.output, writer.text)))
     session.notices.append(lambda: outputs.notice)
     folder = writer.profile.folder if writer.profile and writer.keeps else None
-    keeper = Keeper(folder, writer.kind, writer.lexicon, outputs)
+    keeper = Keeper(folder, writer.kind, writer.predictor.lexicon if writer.predictor else None, outputs)
     stack.callback(keeper.retry)
-    prior = Prior(writer.lexicon if settings.prediction.prior else None)
+    prior = Prior(settings.prediction.prior)
     return Spelling(session, selector, writer.editor(None), prior, keeper)
 
 

@@ -1,0 +1,39 @@
+"""The conversation so far, written out as a language model reads it best."""
+
+import re
+
+from speller.language.words import starts_sentence
+
+# It sets the tone: short, plain, spoken sentences.
+_OPENING = (
+    "Text messages between friends and family.\n"
+    "You: How are you feeling?\n"
+    "Me: I am fine, thank you.\n"
+    "Me: Can you get me something to drink?\n"
+    "Me: What time is it?"
+)
+_SENTENCE = re.compile(r"[^.?!\n]*(?:[.?!\n]+|$)")
+_STRIDE = 400  # characters. The start moves on in such strides, since each move makes the model read all again
+_LONGEST_REMARK = 300
+
+
+class Conversation:
+    def __init__(self) -> None:
+        self._remarks: list[tuple[int, str]] = []  # the partner's, each with the length of the text at the time
+
+    def hear(self, remark: str, text: str) -> None:
+        self._remarks = [*self._remarks[-2:], (len(text), " ".join(remark.split())[-_LONGEST_REMARK:])]
+
+    def context(self, text: str) -> str:
+        """`text` ends where a word is to begin. A remark comes before the sentence that it interrupted."""
+        start = max(0, (len(text) - _STRIDE // 4) // _STRIDE * _STRIDE)
+        found = [(match.end(), match[0].strip()) for match in _SENTENCE.finditer(text, start) if match[0].strip()]
+        found += [(len(text), "")] * starts_sentence(text)
+        places = [end for end, _ in found[:-1]] + [float("inf")]
+        lines = [(place, 0, f"Me: {_tidied(sentence)}".strip()) for place, (_, sentence) in zip(places, found)]
+        lines += [(place, 1, f"You: {remark}") for place, remark in self._remarks if place >= start]
+        return "\n".join([_OPENING, *(line for *_, line in sorted(lines, key=lambda each: each[:2]))])
+
+
+def _tidied(sentence: str) -> str:
+    return re.sub(r"\bi\b", "I", sentence[:1].upper() + sentence[1:])

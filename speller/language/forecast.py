@@ -1,0 +1,62 @@
+"""What a language model says of the next word, and the contract for asking it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+_REMEMBERED = 100
+
+
+class Forecast(NamedTuple):
+    words: np.ndarray  # a chance for each of the lexicon's common words
+    stop: float  # that the sentence ends here
+
+
+class Forecaster(ABC):
+    """A context is all text before a word."""
+
+    def __init__(self) -> None:
+        self.notice = ""  # why it has stopped
+        self._known: dict[str, Forecast] = {}
+
+    def get(self, contexts: Sequence[str], patience_s: float) -> list[Forecast | None]:
+        """None where it is late."""
+        if new := [context for context in contexts if context not in self._known]:
+            self._work_out(new, patience_s)
+        return [self._known.get(context) for context in contexts]
+
+    def ahead(self, contexts: Sequence[str]) -> None:  # noqa: B027
+        """These may soon be asked for."""
+
+    def await_start(self, patience_s: float) -> None:  # noqa: B027
+        """Until it is loaded."""
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of its memory."""
+
+    @abstractmethod
+    def _work_out(self, contexts: Sequence[str], patience_s: float) -> None: ...
+
+    def _remember(self, contexts: Sequence[str], forecasts: Sequence[Forecast]) -> None:
+        self._known = dict([*self._known.items(), *zip(contexts, forecasts)][-_REMEMBERED:])
+
+
+class Immediate(Forecaster):
+    """In this process, and never late: for simulated time. `on_work` is told of each pass that was not foreseen."""
+
+    def __init__(
+        self, forecasts: Callable[[Sequence[str]], list[Forecast]], on_work: Callable[[], None] = lambda: None
+    ) -> None:
+        super().__init__()
+        self._forecasts, self._on_work = forecasts, on_work
+        self._foreseen: Sequence[str] = ()
+
+    def ahead(self, contexts: Sequence[str]) -> None:
+        self._foreseen = contexts
+
+    def _work_out(self, contexts: Sequence[str], patience_s: float) -> None:
+        self._remember(contexts, self._forecasts(contexts))
+        if set(contexts) - set(self._foreseen):
+            self._on_work()

@@ -1,0 +1,1 @@
+"""A local neural language model, which says what word comes next. Private."""

@@ -1,0 +1,39 @@
+"""Turns a model's next token into the next word.
+
+A token stands for all words that begin with it, which share its chance by how common they are. Most everyday words
+are one token, so this loses little, and one pass serves for every letter of the word.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from speller.language.forecast import Forecast
+from speller.language.neural.transformer import MOST_TOKENS, Transformer
+
+_STOPS = (".", "?", "!", "\n")
+
+
+class WordModel:
+    def __init__(self, folder: Path, words: Sequence[str], frequencies: Sequence[float]) -> None:
+        from tokenizers import Tokenizer
+
+        self._transformer = Transformer(folder)
+        self._tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json")).compile()
+        self._firsts = np.array(
+            [[self._tokens(f" {case(word)}")[0] for word in words] for case in (str.lower, str.capitalize)]
+        )
+        counts = np.tile(frequencies, (2, 1))
+        self._shares = (counts / np.bincount(self._firsts.ravel(), counts.ravel())[self._firsts]).astype(np.float32)
+        self._stops = sorted({self._tokens(stop)[-1] for stop in _STOPS})
+
+    def forecasts(self, contexts: Sequence[str]) -> list[Forecast]:
+        chances = self._transformer.chances([self._tokens(context)[-MOST_TOKENS:] for context in contexts])
+        return [
+            Forecast((each[self._firsts] * self._shares).sum(axis=0), float(each[self._stops].sum()))
+            for each in chances
+        ]
+
+    def _tokens(self, text: str) -> tuple[int, ...]:
+        return tuple(self._tokenizer.encode(text, add_special_tokens=False).ids)
