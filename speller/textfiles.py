@@ -18,7 +18,8 @@ from stimuli.errors import SpellerError
 
 MOST_TEXT_BYTES = 64 * 2**20
 _SUMMARY = re.compile(
-    r"((grand|sub|group|overall) ?)?(totals?|sum|mean|average|avg|median|sd|std|st\.? ?dev|standard (deviation|error)|sem"
+    r"((grand|sub|group|overall) ?)?(totals?|sum|mean|average|avg|median|sd|std|st\.? ?dev"
+    r"|standard (deviation|error)|sem"
     r"|min(imum)?|max(imum)?|count|overall|summe|mittelwert|moyenne|합계|평균|표준편차)( ?[:.(±].*)?",
     re.IGNORECASE,
 )

@@ -28,14 +28,14 @@ def unit_of(width: int, height: int) -> float:
 
 def key_boxes(scene: Scene, width: int, height: int) -> list[Box]:
     """Asleep, the keys are small."""
-    boxes = _cell_boxes(scene.layout, width, height) if scene.layout else []
+    boxes = _cell_boxes(scene.layout, scene.wide, width, height) if scene.layout else []
     if not scene.dim:
         return boxes
     sides = [min(box.width, box.height, 11 * unit_of(width, height)) for box in boxes]
     return [Box(box.x, box.y, 1.5 * side, side) for box, side in zip(boxes, sides)]
 
 
-def _cell_boxes(layout: Layout, width: int, height: int) -> list[Box]:
+def _cell_boxes(layout: Layout, wide: bool, width: int, height: int) -> list[Box]:
     columns, rows = layout.size
     step_y = min(0.70 * height / rows, 1.2 * 0.94 * width / columns)
     step_x = min(0.94 * width / columns, 2.2 * step_y)
@@ -43,5 +43,5 @@ def _cell_boxes(layout: Layout, width: int, height: int) -> list[Box]:
     gap = 0.15 * min(step_x, step_y)
     return [
         Box(left + cell.centre[0] * step_x, top + cell.centre[1] * step_y, cell.width * step_x - gap, step_y - gap)
-        for cell in layout.cells
+        for cell in (layout.places.get(key, own) if wide else own for key, own in enumerate(layout.cells))
     ]

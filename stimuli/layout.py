@@ -12,7 +12,9 @@ from stimuli.errors import SpellerError
 MOST_KEYS = 256
 MAIN = "letters"
 BLANK = "BLANK"
-PAGE_KEYS = {"MORE": "more", "PHRASES": "phrases"}
+MORE, PHRASES, ANSWERS = "more", "phrases", "answers"
+_MENU_KEYS = ("MY_MESSAGES", "MY_OPTIONS", "SAY_YES", "SAY_NO")
+_LEAST_PLACES = 6
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,13 @@ class Layout:
 
     cells: tuple[Cell, ...]
     pages: Mapping[str, tuple[str, ...]] = field(hash=False)
+    menus: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)  # by the key that opens each
+    start: str = MAIN
 
     @classmethod
-    def from_rows(cls, pages: Mapping[str, Sequence[str]]) -> "Layout":
+    def from_rows(
+        cls, pages: Mapping[str, Sequence[str]], menus: Mapping[str, str] | None = None, start: str = MAIN
+    ) -> "Layout":
         """Build from rows of space-separated names. `SPACE*4` on the main page is four keys wide."""
         if MAIN not in pages:
             raise SpellerError(f"The layout has no page named '{MAIN}'. Add one under [pages].")
@@ -48,8 +54,10 @@ class Layout:
         rows = [[_name_and_width(word) for word in row.split()] for row in pages[MAIN] if row.strip()]
         names = {page: _page_names(page, lines, [len(row) for row in rows]) for page, lines in pages.items()}
         _check_main_page(names[MAIN])
-        _check_pages(names)
-        return cls(_centred_cells([[width for _, width in row] for row in rows]), names)
+        listed = {_canonical(key): tuple(map(_canonical, row.split())) for key, row in (menus or {}).items()}
+        layout = cls(_centred_cells([[width for _, width in row] for row in rows]), names, listed, start)
+        _check_pages(layout)
+        return layout
 
     @classmethod
     def grid(cls, keys: Sequence[str], columns: int) -> "Layout":
@@ -83,6 +91,17 @@ class Layout:
         rows = round(self.size[1])
         lengths = {sum(cell.y == row for cell in self.cells) for row in range(rows)}
         return (rows, lengths.pop()) if len(lengths) == 1 else None
+
+    @cached_property
+    def places(self) -> dict[int, Cell]:
+        """The wide keys of a menu: up to three or four in a row, each chosen as the key in its middle."""
+        places = {}
+        for row in range(round(self.size[1])):
+            keys = [key for key, cell in enumerate(self.cells) if cell.y == row]
+            for part in np.array_split(keys, len(keys) if len(keys) <= 4 else 3):
+                width = sum(self.cells[key].width for key in part)
+                places[int(part[(len(part) - 1) // 2])] = Cell(self.cells[part[0]].x, row, width)
+        return places
 
     @cached_property
     def neighbours(self) -> NDArray[np.bool_]:
@@ -122,12 +141,19 @@ def _check_main_page(names: tuple[str, ...]) -> None:
         raise SpellerError(f"Page '{MAIN}' has {', '.join(twice)} more than once. Give each key its own name.")
 
 
-def _check_pages(pages: Mapping[str, tuple[str, ...]]) -> None:
-    if unknown := sorted(set(pages) - {MAIN, *PAGE_KEYS.values()}):
-        raise SpellerError(f"No key opens a page '{unknown[0]}'. Name it {' or '.join(PAGE_KEYS.values())}.")
-    for key, page in PAGE_KEYS.items():
-        if page not in pages and any(key in names for names in pages.values()):
-            raise SpellerError(f"The key {key} needs a page '{page}'. Add one, or put {BLANK} in the key's place.")
+def _check_pages(layout: Layout) -> None:
+    names = {name for page in (*layout.pages.values(), *layout.menus.values()) for name in page}
+    if unknown := sorted(set(layout.pages) - {MAIN, MORE, PHRASES}):
+        raise SpellerError(f"No key opens a page '{unknown[0]}'. Name it {MORE} or {PHRASES}, or make it a menu.")
+    if unknown := sorted(set(layout.menus) - names):
+        raise SpellerError(f"No key opens the menu '{unknown[0]}'. Add a key of that name.")
+    if "MORE" in names and MORE not in layout.pages:
+        raise SpellerError(f"The key MORE needs a page '{MORE}'. Add one, or put {BLANK} in the key's place.")
+    if layout.start not in (MAIN, ANSWERS):
+        raise SpellerError(f"A layout cannot start on '{layout.start}'. Choose {MAIN} or {ANSWERS}.")
+    opening = names & {*_MENU_KEYS, *layout.menus, *(() if PHRASES in layout.pages else ("PHRASES",))}
+    if (opening or layout.start == ANSWERS) and len(layout.places) < _LEAST_PLACES:
+        raise SpellerError(f"The layout is too small for the menu of {min(opening or {ANSWERS})}. Add a row.")
 
 
 def _centred_cells(rows: list[list[float]]) -> tuple[Cell, ...]:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from stimuli.layout import Layout
 from stimuli.plans import Plan, Shown
 
+RELEASED = " up"  # after a key's name
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -29,6 +31,10 @@ class Scene:
     chosen: int | None = None
     missed: bool = False  # the last attempt gave nothing
     dim: bool = False  # asleep
+    calling: str = ""  # the banner of a call for help
+    wide: bool = False  # a menu, on the layout's wide places
+    text_size: float = 1.0
+    pointer: bool = False
     patch: bool = False  # a corner square that lights with the first key, for a photodiode
 
 

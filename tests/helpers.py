@@ -81,7 +81,7 @@ def free_run(preset, person, *changes, name="Ann", private=False, simulated=Fals
     keys, profile = keyboard(preset, *changes), Profile.open(name, create=True)
     run, writer = Run.of(person.rig(), keys, profile), Writer(keys, (), profile, keeps=not private, simulated=simulated)
     run.private, person.decisions = private, writer.decisions
-    spell(run, writer, Known(calibration(preset) if len(keys.layout.keys) > 2 else None))
+    spell(run, writer, Known(calibration(preset) if len(keys.layout.keys) > 3 else None))
     return run, writer
 
 

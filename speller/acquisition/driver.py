@@ -1,4 +1,4 @@
-"""A link to an amplifier through BrainFlow, which runs in a process of its own so that its crash takes nothing along."""
+"""A link to an amplifier through BrainFlow, in a process of its own so that its crash takes nothing along."""
 
 import multiprocessing
 import os

@@ -64,5 +64,5 @@ def _none_found(name: str | None, others: list[Found]) -> str:
         return f"{sought} There is: {'; '.join(map(str, others))}. Pick one with --stream NAME."
     return (
         f"{sought} Start the amplifier's LSL program, or name it with --amplifier. If it runs on another computer, let "
-        "UDP port 16571 and ports 16572–16604 through both firewalls. To try the speller without one, run `speller demo`."
+        "UDP port 16571 and ports 16572–16604 through both firewalls. `speller demo` needs no amplifier."
     )

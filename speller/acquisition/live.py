@@ -1,4 +1,4 @@
-"""The acquisition thread: reads a link, gives each sample its time, and takes the amplifier up again when it is lost."""
+"""The acquisition thread: reads a link, gives each sample its time, and takes a lost amplifier up again."""
 
 import threading
 from collections.abc import Sequence

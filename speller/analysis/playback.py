@@ -16,7 +16,7 @@ from speller.storage.recording import Recording, Selection
 from stimuli.errors import SpellerError
 
 # Where a recording may hold rest, the prior that no key is looked at follows how often none was.
-_WARINESS = 2.5  # times those odds: a key typed at rest is worse than one that is missed
+_WARINESS = 2.1  # times those odds: a key typed at rest is worse than one that is missed
 _LEAST_REST = 0.3
 _CHUNK_S = 5.0
 

@@ -17,8 +17,8 @@ def everybody() -> None:
 
     profiles, problems = everyone()
     print_table(["Person", "Recordings", "MB"], [(p.name, len(p.recordings()), p.bytes_used / 1e6) for p in profiles])
-    for problem in problems:
-        print(problem)
+    for folder, problem in problems.items():
+        print(f"{problem} Or delete it: `speller people delete --user {folder.name}`.")
 
 
 @app.command()
@@ -26,14 +26,13 @@ def show(user: User) -> None:
     """Show a person's folder, calibrations, recordings and latest text."""
     from speller.settings.files import load_wording
     from speller.storage.calibrations import calibrations
+    from speller.storage.phrase_book import path_of
     from speller.storage.profile import Profile
     from speller.storage.writing import load_text
 
     profile = Profile.open(user)
     print(f"{profile.name} uses {profile.bytes_used / 1e6:.1f} MB in {profile.folder}")
-    print(
-        f"Phrases: {profile.phrases_path('en', load_wording('en').phrases)}\nText: {load_text(profile.folder)[-500:]}\n"
-    )
+    print(f"Phrases: {path_of(profile.folder, load_wording('en'))}\nText: {load_text(profile.folder)[-500:]}\n")
     print_table(
         ["Calibrated", "For", "Verdict"], [(c.about.made, c.about.kind, c.about.verdict) for c in calibrations(profile)]
     )
@@ -95,8 +94,14 @@ def delete(
     confirm: Confirm = False,
 ) -> None:
     """Delete a recording, or a person with everything of theirs."""
-    from speller.storage.profile import Profile
+    from speller.storage.profile import Profile, delete_folder, everyone, folder_of
 
+    damaged = [folder for folder in everyone()[1] if folder == folder_of(user) or folder.name == user]
+    if damaged and recording is None:
+        _make_sure(what := f"the damaged profile in {damaged[0]}, with all that it holds", confirm)
+        delete_folder(damaged[0])
+        print(f"Deleted {what}.")
+        return
     profile = Profile.open(user)
     what = recording if recording is not None else f"{profile.name}, with all text, calibrations and recordings"
     _make_sure(what, confirm)

@@ -1,4 +1,4 @@
-"""A decoder for responses that add up: white EEG = common features × weights + the key's own features × weights + noise.
+"""For responses that add up: white EEG = common features × weights + the key's own features × weights + noise.
 
 The key's weights are integrated out under their posterior. With no calibration that is their prior, and the key wins
 whose stimuli are followed by any repeating response.
@@ -18,6 +18,7 @@ from speller.decoding.regression import Response, fit_response, one_source_odds
 from speller.decoding.trial import Array, Mask, Trial
 
 _COMMON_RIDGE = 30.0
+_RAW, _SEASONED = 0.4, 2.0  # with few lessons the model is cruder, so its evidence counts for that share less
 
 
 class LinearDecoder(LikelihoodDecoder):
@@ -54,7 +55,7 @@ class LinearDecoder(LikelihoodDecoder):
         weights = Trust(whitener, trial.rate_hz)(white)
         chances = np.concatenate([np.full(len(past.eeg), (lesson(past) or (0, 1.0))[1]) for past in trials])
         common, response = self._responses(design, np.nan_to_num(white), weights, chances, trials)
-        return _Evidence(self, whitener, common, response, sum(each[1] for each in map(lesson, trials) if each) < 1)
+        return _Evidence(self, whitener, common, response, sum(each[1] for each in map(lesson, trials) if each))
 
     def _responses(
         self, design: Array, white: Array, weights: Array, chances: Array, trials: Sequence[Trial]
@@ -79,7 +80,7 @@ class _Evidence(Accumulator):
     whitener: Whitener
     common: Array
     response: Response
-    untaught: bool  # whether the response's pattern over the head is still unknown
+    lessons: float  # how many keys it has learned from
 
     def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
         common, features = self.decoder.features(trial, first, self.response.basis)
@@ -95,6 +96,6 @@ class _Evidence(Accumulator):
         fit, pull, seen = sums
         spread = 1 + seen[..., None] * self.response.variance
         doubt = (pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
-        if self.untaught:
+        if self.lessons < 1:  # the response's pattern over the head is still unknown
             doubt = np.logaddexp(doubt, one_source_odds(pull, seen, self.response.variance.sum(axis=1))) - np.log(2)
-        return np.asarray(self.decoder.temper * (fit + doubt))
+        return np.asarray(self.decoder.temper * (1 - _RAW / (1 + self.lessons / _SEASONED)) * (fit + doubt))

@@ -9,24 +9,28 @@ import wave
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from speller.feedback.sound import Sound, Speaker
 from stimuli.errors import SpellerError
 
 Engine = Callable[[str], None]  # speaks, and returns when it has
+Volume = Callable[[], int]  # from 1 to 5, asked for each utterance
+_USUAL_VOLUME = 4
 _TIMEOUT_S = 30
 _PIPER_VOICE = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
-# One PowerShell speaks line after line, since each takes a second to start. It answers each with an empty line.
+# One PowerShell speaks line after line, since each takes a second to start. A line begins with its volume.
 _WINDOWS_SCRIPT = (
     "$ErrorActionPreference = 'Stop'; Add-Type -AssemblyName System.Speech; "
     "$voice = New-Object Speech.Synthesis.SpeechSynthesizer; "
-    "$own = $voice.GetInstalledVoices() | Where-Object { $_.Enabled -and $_.VoiceInfo.Culture.Name -like 'LANGUAGE*' }; "
+    "$own = $voice.GetInstalledVoices() | "
+    "Where-Object { $_.Enabled -and $_.VoiceInfo.Culture.Name -like 'LANGUAGE*' }; "
     "if (-not $own) { [Console]::WriteLine('no voice'); exit }; "
     "if ($voice.Voice.Culture.Name -notlike 'LANGUAGE*') { $voice.SelectVoice(@($own)[0].VoiceInfo.Name) }; "
     "$lines = New-Object IO.StreamReader([Console]::OpenStandardInput(), [Text.Encoding]::UTF8); "
-    "while ($null -ne ($line = $lines.ReadLine())) { if ($line) { $voice.Speak($line) }; [Console]::WriteLine() }"
+    "while ($null -ne ($line = $lines.ReadLine())) { $voice.Volume = 20 * [int]$line.Substring(0, 1); "
+    "if ($line.Length -gt 1) { $voice.Speak($line.Substring(1)) }; [Console]::WriteLine() }"
 )
 _NO_VOICE = "No speech: the system has no voice for the language '{}'. Add one under {}."
 
@@ -36,41 +40,49 @@ def plain(text: str) -> str:
     return re.sub(r"[\[\]<>\x00-\x1f]", " ", text).strip()
 
 
-def open_engine(voice: str, language: str) -> Engine:
+def open_engine(voice: str, language: str, volume: Volume = lambda: _USUAL_VOLUME) -> Engine:
     """`voice` is `system`, `piper`, or the path of a Piper voice."""
     speaker = Speaker()
     speaker.play(Sound(b"", 22050))
     language = re.sub(r"[^a-z-]", "", language).lstrip("-")
     if voice.lower().endswith(".onnx") or (voice.lower() == "piper" and language == "en"):
-        return _piper(voice, speaker)
+        return _played(_piper(voice), speaker, volume)
     if sys.platform == "darwin":
-        return _mac_voice(language)
+        return _mac_voice(language, volume)
     if sys.platform == "win32":
-        return _WindowsVoice(language)
+        return _WindowsVoice(language, volume)
     if not shutil.which("espeak-ng"):
         raise SpellerError("No speech: the system voice is missing. Install espeak-ng.")
-    return lambda text: speaker.play(_espeak(text, language))
+    return _played(partial(espeak, language=language), speaker, volume)
+
+
+def _played(render: Callable[[str], Sound], speaker: Speaker, volume: Volume) -> Engine:
+    return lambda text: speaker.play(render(text).scaled(gain_of(volume())))
+
+
+def gain_of(volume: int) -> float:
+    return float((volume / _USUAL_VOLUME) ** 1.7)
 
 
 def _run(command: list[str], text: str) -> bytes:
     return subprocess.run(command, input=text.encode(), capture_output=True, timeout=_TIMEOUT_S, check=True).stdout
 
 
-def _mac_voice(language: str) -> Engine:
+def _mac_voice(language: str, volume: Volume = lambda: _USUAL_VOLUME) -> Engine:
     """English has the voice that the user chose; another language the first that speaks it."""
     own = re.findall(rf"^(.+?) +{language}[_-]", _run(["say", "-v", "?"], "").decode(errors="replace"), re.MULTILINE)
     if not own:
         raise SpellerError(_NO_VOICE.format(language, "System Settings, Accessibility, Spoken Content"))
 
     def speak(text: str) -> None:
-        _run(["say", *(["-v", own[0]] if language != "en" else []), "-f", "-"], text)
+        _run(["say", *(["-v", own[0]] if language != "en" else []), "-f", "-"], f"[[volm {volume() / 5}]]{text}")
 
     return speak
 
 
 class _WindowsVoice:
-    def __init__(self, language: str) -> None:
-        self._language = language
+    def __init__(self, language: str, volume: Volume = lambda: _USUAL_VOLUME) -> None:
+        self._language, self._volume = language, volume
         self._process: subprocess.Popen[bytes] | None = None
         self("")
 
@@ -78,7 +90,7 @@ class _WindowsVoice:
         process = self._process if self._process and self._process.poll() is None else self._start()
         assert process.stdin and process.stdout
         with suppress(OSError):
-            process.stdin.write(text.encode() + b"\n")
+            process.stdin.write(f"{self._volume()}{text}\n".encode())
         if (answer := process.stdout.readline()).strip() == b"no voice":
             raise SpellerError(_NO_VOICE.format(self._language, "Settings, Time & language, Speech"))
         if not answer:
@@ -93,13 +105,14 @@ class _WindowsVoice:
         return self._process
 
 
-@lru_cache(128)
-def _espeak(text: str, language: str) -> Sound:
-    with wave.open(io.BytesIO(_run(["espeak-ng", "-v", language, "-b", "1", "--stdout", "--stdin"], text))) as file:
+@lru_cache(256)
+def espeak(text: str, language: str, words_a_minute: int = 175) -> Sound:
+    command = ["espeak-ng", "-v", language, "-s", str(words_a_minute), "-b", "1", "--stdout", "--stdin"]
+    with wave.open(io.BytesIO(_run(command, text))) as file:
         return Sound(file.readframes(2**26), file.getframerate())
 
 
-def _piper(voice: str, speaker: Speaker) -> Engine:
+def _piper(voice: str) -> Callable[[str], Sound]:
     try:
         from piper import PiperVoice
     except ImportError as error:
@@ -112,7 +125,7 @@ def _piper(voice: str, speaker: Speaker) -> Engine:
 
     for letter in "ETAOINSHRDLCUMWFGYPBVKJXQZ":  # ahead of time: each takes up to a quarter of a second
         render(letter)
-    return lambda text: speaker.play(render(text))
+    return render
 
 
 def _downloaded_voice() -> Path:

@@ -1,9 +1,11 @@
-"""Escape and F9, whichever window has the focus. No other key is looked at or kept."""
+"""Escape, F9 and the person's switch, whichever window has the focus. No other key is looked at or kept."""
 
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+
+from stimuli.stage import RELEASED
 
 UNAVAILABLE = "Escape works only while the speller's window has the focus." + (
     " To mend that, allow the terminal under System Settings, Privacy & Security, Accessibility and Input Monitoring."
@@ -20,8 +22,8 @@ def permitted() -> bool:
     return bool(AXIsProcessTrusted())
 
 
-def listen(on_key: Callable[[str], None]) -> Callable[[], None] | None:
-    """Report `escape` and `pause`. Returns what ends the listening, or None where the system does not allow it."""
+def listen(on_key: Callable[[str], None], switch: str = "") -> Callable[[], None] | None:
+    """Report `escape`, `pause`, and the switch by its name. Returns what ends that, or None where it is not allowed."""
     try:
         from pynput import keyboard
     except ImportError:
@@ -30,15 +32,23 @@ def listen(on_key: Callable[[str], None]) -> Callable[[], None] | None:
         return None
     names, ended = {keyboard.Key.esc: "escape", keyboard.Key.f9: "pause"}, threading.Event()
 
+    def is_switch(key: object) -> bool:
+        name = getattr(key, "name", None) or getattr(key, "char", None) or "?"
+        return switch == ("return" if name == "enter" else name.lower())
+
     def pressed(key: object) -> None:
-        if key in names and not ended.is_set():
-            on_key(names[key])
+        if (key in names or is_switch(key)) and not ended.is_set():
+            on_key(names.get(key, switch))
+
+    def released(key: object) -> None:
+        if is_switch(key) and not ended.is_set():
+            on_key(switch + RELEASED)
 
     def end() -> None:
         ended.set()
         threading.Thread(target=_stop, args=(listener.stop,), name="hotkeys", daemon=True).start()
 
-    listener = keyboard.Listener(on_press=pressed)
+    listener = keyboard.Listener(on_press=pressed, on_release=released)
     listener.start()
     return end
 

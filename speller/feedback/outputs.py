@@ -1,6 +1,7 @@
 """Sends the text to other programs: as keystrokes, to the clipboard, or to a file."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 from os.path import commonprefix
 from pathlib import Path
@@ -18,7 +19,8 @@ class Outputs:
 
     def __init__(self, output: Output, text: str) -> None:
         self.notice = ""
-        self._old = text
+        self._old = len(text)
+        self._states = deque([(text, self._old)], maxlen=200)
         self._targets = [
             *([_keystrokes()] if output.keystrokes else []),
             *([_clipboard] if output.clipboard else []),
@@ -28,9 +30,12 @@ class Outputs:
         self._thread = threading.Thread(target=self._serve, name="outputs", daemon=True)
         self._thread.start()
 
-    def send(self, text: str) -> None:
-        self._old = commonprefix([self._old, text])
-        self._texts.put(text[len(self._old) :])
+    def send(self, text: str, restored: bool = False) -> None:
+        """Old text that was erased and is now `restored` is old still."""
+        earlier = [old for own, old in self._states if restored and own == text]
+        self._old = earlier[-1] if earlier else len(commonprefix([self._states[-1][0][: self._old], text]))
+        self._states.append((text, self._old))
+        self._texts.put(text[self._old :])
 
     def close(self) -> None:
         self._texts.put(None)

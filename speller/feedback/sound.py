@@ -3,6 +3,7 @@
 import struct
 import subprocess
 import sys
+from array import array
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -15,6 +16,10 @@ _NO_DEVICE = "No sound device, so no speech or alarm. Connect a speaker."
 class Sound(NamedTuple):
     samples: bytes  # one channel of 16-bit integers
     rate_hz: int
+
+    def scaled(self, gain: float) -> "Sound":
+        louder = (round(max(-32768, min(32767, gain * sample))) for sample in array("h", self.samples))
+        return self if gain == 1 else self._replace(samples=array("h", louder).tobytes())
 
 
 class Speaker:

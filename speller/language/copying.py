@@ -37,11 +37,13 @@ class Copy:
             results = {name: strokes(editor.preview(name)) for name in names if name != "UNDO"}
             gains = {name: len(text) - len(typed) for name, text in results.items() if self._strokes.startswith(text)}
             wanted = sorted((name for name in gains if gains[name] > 0), key=lambda name: (-gains[name], len(name)))
+            wanted += _menus_with(self._strokes[len(typed)], editor.layout)
         ways = (*wanted, "WAKE", "MORE" if editor.page == MAIN else "BACK")
         return next((names.index(name) for name in ways if name in names), None)
 
     def _shortest_path(self, editor: Editor) -> list[int]:
         path: list[int] = []
+        editor.paging.open(MAIN)
         while len(typed := strokes(editor.text)) < len(self._strokes):
             key = self._key_towards(editor)
             if key is None or editor.names[key] == "BACK":
@@ -53,3 +55,7 @@ class Copy:
     def _refusal(self, done: int) -> str:
         missing = next(char for at, char in enumerate(self.text) if len(hangul.decompose(self.text[: at + 1])) > done)
         return f"This keyboard cannot spell {missing!r} in {self.text!r}. Change the text, --config or --language."
+
+
+def _menus_with(stroke: str, layout: Layout) -> list[str]:
+    return [key for key, names in layout.menus.items() if stroke in map(strokes, map(layout.lower, names))]

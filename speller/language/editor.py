@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from speller.language import hangul, words
+from speller.language.paging import MESSAGES, OPENS, OPTION_KEYS, OPTIONS, SAVING, Paging
 from speller.language.predictor import Prediction, Predictor
 from speller.language.wording import Wording
-from stimuli.layout import BLANK, MAIN, PAGE_KEYS, Layout
+from stimuli.layout import ANSWERS, BLANK, PHRASES, Layout
 
-ASLEEP, WAKING = "asleep", "waking"
 ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
-_PAGE_KEYS = {**PAGE_KEYS, "BACK": MAIN, "SLEEP": ASLEEP}
-_CONTROLS = {*_PAGE_KEYS, *ERASERS, "SPEAK", "SHIFT", "HELP", "WAKE", BLANK}
+_CONTROLS = {*OPENS, *ERASERS, "SPEAK", "SHIFT", "HELP", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
 _CHARACTERS = {"SPACE": " ", "ENTER": "\n"}
-_ENGLISH_I = re.compile(r"\bi(?= |'(m|ll|ve|d) )")
-_SLOT = re.compile(r"(WORD|PHRASE)([1-9]\d*)")
+_ENGLISH_I = re.compile(r"(?<![\w'.-])i(?=[ ,.?!'\n])")
+_SLOT = re.compile(r"(WORD|PHRASE|EARLIER_|CATEGORY_)([1-9]\d*)")
+_NEW_MESSAGE = "\n\n"
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Outcome:
     label: str = ""
     word: str = ""  # just finished
     sentence: str = ""  # to be spoken in any case
+    phrase: str = ""  # to be kept as one
+    restored: bool = False  # the text is an earlier one again
 
 
 class Editor:
@@ -41,46 +43,66 @@ class Editor:
         copying: str | None = None,
         suggests: bool = True,
     ) -> None:
-        self.layout, self.wording, self.text, self.page = layout, wording, text, MAIN
-        self._predictor, self._copying = predictor, copying
+        self.text, self.paging = text, Paging(layout)
+        self.calling = False  # the alarm sounds, so Help offers to cancel it
+        self.other_language = ""  # in its own words
+        self._copying = copying
         self._slots = suggests * sum(name.startswith("WORD") for name in layout.keys)
         self._earlier: deque[str] = deque(maxlen=100)
         self._shift = self._after_whole_word = False
+        self.take_up(layout, wording, predictor)
+
+    def take_up(self, layout: Layout, wording: Wording, predictor: Predictor | None) -> None:
+        """A language, on the same cells. The text and the page stay."""
+        self.layout, self.wording, self._predictor = layout, wording, predictor
+        self.paging.layout = layout
         self._prediction: Prediction | None = None
+
+    @property
+    def page(self) -> str:
+        return self.paging.page
+
+    @property
+    def message(self) -> str:
+        """The text since the person last started a new one."""
+        return self.text.rpartition(_NEW_MESSAGE)[2]
 
     @property
     def names(self) -> tuple[str, ...]:
         """What each position does just now."""
-        if self.page in (ASLEEP, WAKING):
-            last = len(self.layout.keys) - 1
-            lit = {last: "WAKE"} if self.page == ASLEEP else {0: "WAKE", last // 2: "HELP"}
-            return tuple(lit.get(key, BLANK) for key in range(last + 1))
-        return tuple(name if self._whole(name) != "" else BLANK for name in self.layout.pages[self.page])
+        return tuple(name if self._whole(name) != "" else BLANK for name in self.paging.names(self._entries))
 
     @property
     def labels(self) -> tuple[str, ...]:
         return tuple(self.label(name) for name in self.names)
 
     def label(self, name: str) -> str:
-        if name == BLANK:
-            return ""
         if _is_inert(name):
             return name[1:-1].capitalize()
-        shifted = hangul.SHIFTED.get(name, name) if self._shift else name
-        return self.wording.labels.get(name.lower()) or self._whole(name) or shifted
+        if name.startswith("CATEGORY_") and (category := self._whole(name)):
+            return f"{category} ›"
+        if name in (BLANK, "OTHER_LANGUAGE"):
+            return "" if name == BLANK else self.other_language
+        called = "CANCEL_CALL" if name == "HELP" and self.calling else name
+        called = "BACK_TO_TEXT" if name == "BACK" and self.page == ANSWERS else called
+        own = self.wording.labels.get(called.lower())
+        return own or self._whole(name) or (hangul.SHIFTED.get(name, name) if self._shift else name)
 
     def press(self, name: str) -> Outcome:
-        label, before, after = self.label(name), self.text, self.preview(name)
+        names, before, after = self.names, self.text, self.preview(name)
+        outcome, whole = self._outcome(name, after), self._whole(name)
         if name == "UNDO" and self._earlier:
             self._earlier.pop()
         elif after != before:
             self._earlier.append(before)
-        outcome = self._outcome(name, label, after)
         if after != before:
-            self._after_whole_word = bool(self._whole(name))
+            self._after_whole_word, self._prediction = bool(whole) or name == "NEW_MESSAGE", None
         self._shift = not self._shift if name == "SHIFT" else self._shift and after == before
-        self.text, self.page = after, self._next_page(name)
-        self._prediction = self._prediction if after == before else None
+        self.text = after
+        if whole and name.startswith("CATEGORY_"):
+            self.paging.open(PHRASES, whole)
+        else:
+            self.paging.turn(name, names.index(name) if name in names else 0, self.calling)
         return outcome
 
     def hear(self, remark: str) -> None:
@@ -91,39 +113,74 @@ class Editor:
 
     def preview(self, name: str) -> str:
         """The text as this key would leave it."""
-        if name == "UNDO" or (name == "BACKSPACE" and self._after_whole_word):
+        if self._restores(name):
             return self._earlier[-1] if self._earlier else self.text
         if name == "BACKSPACE":
             return hangul.erase(self.text)
         if name == "ERASE_WORD":
             return self.text[: max(self.text.rstrip().rfind(gap) for gap in " \n") + 1]
-        if name in _CONTROLS or _is_inert(name):
+        if name == "NEW_MESSAGE":
+            return self.text.removesuffix("\n") + _NEW_MESSAGE if self.message.strip() else self.text
+        if self._is_control(name) or name.startswith(("EARLIER_", "CATEGORY_")):
             return self.text
         if (whole := self._whole(name)) is not None:
             return self._with_whole(name, whole) if whole else self.text
         return self._with_character(_CHARACTERS.get(name, name))
 
+    def _restores(self, name: str) -> bool:
+        return name == "UNDO" or (name == "BACKSPACE" and self._after_whole_word)
+
+    def _is_control(self, name: str) -> bool:
+        return name in _CONTROLS or name in self.layout.menus or _is_inert(name)
+
+    def _entries(self) -> Sequence[str]:
+        """Of the menu that is open."""
+        if self.page == PHRASES:
+            categories, category = self.wording.categories or [""] * len(self.wording.phrases), self.paging.category
+            own = [f"PHRASE{number}" for number, each in enumerate(categories, 1) if each == category]
+            return own if category else [*_numbered("CATEGORY_", self._choices("CATEGORY_")), *own]
+        if self.page in (MESSAGES, SAVING):
+            earlier = _numbered("EARLIER_", self._choices("EARLIER_"))
+            return ["NEW_MESSAGE", "SAVE_PHRASE", *earlier] if self.page == MESSAGES else earlier
+        if self.page == OPTIONS:
+            return [name for name in OPTION_KEYS if self.label(name)]
+        return ["SAY_YES", "PHRASES", "SAY_NO"] if self.page == ANSWERS else self.layout.menus[self.page]
+
+    def _choices(self, slot: str) -> Sequence[str]:
+        if slot == "EARLIER_":
+            return words.latest_sentences(self.text)
+        if slot == "CATEGORY_":
+            return list(dict.fromkeys(filter(None, self.wording.categories)))
+        return list(self.suggestions) if slot == "WORD" else self.wording.phrases
+
     def _whole(self, name: str) -> str | None:
         """The word or phrase that a key stands for: empty for a vacant slot, None for other keys."""
         if slot := _SLOT.fullmatch(name):
-            choices: Sequence[str] = list(self.suggestions) if slot[1] == "WORD" else self.wording.phrases
+            choices = self._choices(slot[1])
             return choices[int(slot[2]) - 1] if int(slot[2]) <= len(choices) else ""
-        plain = len(hangul.decompose(name)) == 1 or name in _CONTROLS or name in _CHARACTERS or _is_inert(name)
-        return None if plain else name
+        return None if len(hangul.decompose(name)) == 1 or name in _CHARACTERS or self._is_control(name) else name
 
     def _with_whole(self, name: str, whole: str) -> str:
-        if _SLOT.fullmatch(name) and name.startswith("WORD"):
+        slot, start = _SLOT.fullmatch(name), self.text + (" " if self.text[-1:].strip() else "")
+        if slot and slot[1] == "WORD":
             current = words.split_last(self.text)[1]
             start = self.text[: len(self.text) - len(current)]
             return start + self._cased(start, whole + " ", capital=current[:1].isupper())
-        start = self.text + (" " if self.text[-1:].strip() else "")
-        return start + whole + (" " if _SLOT.fullmatch(name) else "")
+        if not slot or self._copying is not None:
+            return start + whole + (" " if slot else "")
+        # A phrase is a sentence of its own. In the middle of another it is only spoken, and the draft stands.
+        return start + whole + (" " if whole[-1] in ".?!" else ". ") if words.starts_sentence(self.text) else self.text
 
     def _with_character(self, char: str) -> str:
         if char in ".,?!" and self._after_whole_word and self.text.endswith(" ") and self._copying is None:
-            return self.text[:-1] + char + " "
+            return self.text[:-1] + char + " " if self.text[-2:-1] not in ".?!" else self.text[:-2] + char + " "
         char = hangul.SHIFTED.get(char, char) if self._shift else char
-        return hangul.append(self.text, self._cased(self.text, char))
+        text = hangul.append(self.text, self._cased(self.text, char))
+        return text[:-2] + "I" + char if self._capital_i and _ENGLISH_I.match(text, max(0, len(text) - 2)) else text
+
+    @property
+    def _capital_i(self) -> bool:
+        return self.wording.language == "en" and self._copying is None
 
     def _cased(self, start: str, new: str, capital: bool = False) -> str:
         lower, upper = self.layout.lower, self.layout.upper
@@ -131,23 +188,24 @@ class Editor:
             model = self._copying[len(start) :].ljust(len(new), self._copying[-1:] or " ")
             return "".join((lower if like.islower() else upper)(char) for char, like in zip(new, model))
         capital = capital or words.starts_sentence(start) != self._shift
-        return _ENGLISH_I.sub("I", upper(new[0]) + lower(new[1:]) if capital else lower(new))
+        cased = upper(new[0]) + lower(new[1:]) if capital else lower(new)
+        return _ENGLISH_I.sub("I", cased) if self._capital_i else cased
 
-    def _outcome(self, name: str, label: str, after: str) -> Outcome:
-        whole = self._whole(name)
+    def _outcome(self, name: str, after: str) -> Outcome:
+        label, whole = self.label(name), self._whole(name)
         if name in ("SPEAK", "ENTER"):
             return Outcome(name, sentence=words.last_sentence(self.text))
-        if name == "HELP":
+        if name in ("SAY_YES", "SAY_NO"):
+            return Outcome(name, sentence=label)
+        if name == "HELP" and not self.calling:
             return Outcome(name, sentence=self.wording.says["help"])
-        if whole:
+        if whole and self.page == SAVING:
+            return Outcome(name, phrase=whole)
+        if whole and not name.startswith("CATEGORY_"):
             return Outcome(name, word=whole) if name.startswith("WORD") else Outcome(name, sentence=whole)
         finished = name not in ERASERS and after != self.text and not words.split_last(after)[1]
-        return Outcome(name, label, words.split_last(self.text)[1] if finished else "")
-
-    def _next_page(self, name: str) -> str:
-        if self.page in (ASLEEP, WAKING):
-            return {ASLEEP: WAKING, WAKING: MAIN}[self.page] if name != BLANK else ASLEEP
-        return _PAGE_KEYS.get(name, MAIN)
+        word = words.split_last(self.text)[1] if finished else ""
+        return Outcome(name, whole or label, word, restored=self._restores(name))
 
     @property
     def prediction(self) -> Prediction | None:
@@ -159,6 +217,10 @@ class Editor:
     @property
     def suggestions(self) -> dict[str, float]:
         return self.prediction.suggestions if self.prediction else {}
+
+
+def _numbered(slot: str, choices: Sequence[str]) -> list[str]:
+    return [f"{slot}{number}" for number in range(1, len(choices) + 1)]
 
 
 def _is_inert(name: str) -> bool:

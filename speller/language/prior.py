@@ -4,14 +4,16 @@ import numpy as np
 
 from speller.decoding.trial import Array
 from speller.language import words
-from speller.language.editor import ASLEEP, ERASERS, WAKING, Editor
+from speller.language.editor import ERASERS, Editor
 from speller.language.lexicon import END
+from speller.language.paging import ASLEEP, WAKING
 from speller.language.predictor import Prediction
-from stimuli.layout import BLANK, MAIN
+from stimuli.layout import ANSWERS, BLANK, MAIN
 
 _EVEN_SHARE = 0.15  # spread over all keys, so that none is ever locked out
 _UPTAKE = 0.85  # how often a person takes the suggestion that is their word
-_USUAL = {"BACKSPACE": 0.02, "MORE": 0.02, "SPEAK": 0.01}
+_USUAL = {"BACKSPACE": 0.02, "MORE": 0.02, "SPEAK": 0.01, "BACK": 0.02}
+_ANSWERING = 6.0  # yes or no, against each other key of their page
 _SENTENCE_ENDS = {".": 0.75, "SPEAK": 0.1, "MORE": 0.1, "ENTER": 0.05}
 _SPACE_AFTER_MARK = 0.8
 _WORD_ENDS = {"SPACE": 0.75, ".": 0.15, "SPEAK": 0.04, "MORE": 0.04, "ENTER": 0.02}
@@ -30,13 +32,14 @@ class Prior:
         self._typed: list[tuple[str, int, Array]] = []  # the text before each recent key, the key, and its evidence
 
     def over(self, editor: Editor) -> Array:
-        names = editor.names
-        if editor.page in (ASLEEP, WAKING):
-            return _normalised(np.array([name != BLANK for name in names], float))
-        even = np.full(len(names), 1 / len(names))
-        if not (self._informed and editor.prediction):
+        lit = np.array([name != BLANK for name in editor.names], float)
+        even = _normalised(lit)
+        if editor.page == ANSWERS:
+            return _normalised(lit * [_ANSWERING if name.startswith("SAY_") else 1.0 for name in editor.names])
+        if editor.page in (ASLEEP, WAKING) or not (self._informed and editor.prediction):
             return even
-        likely = _normalised(self._by_language(editor, editor.prediction)) if editor.page == MAIN else even
+        spelling = editor.page == MAIN or any(map(str.isalpha, editor.layout.menus.get(editor.page, ())))
+        likely = _normalised(lit * self._by_language(editor, editor.prediction)) if spelling else even
         shaped = _normalised((likely + _EVEN_SHARE * even) * np.exp(self._carried - np.max(self._carried)))
         kept = min(0.97, _MOST / shaped.max())
         return np.asarray(kept * shaped + (1 - kept) * even)
@@ -59,8 +62,13 @@ class Prior:
             chances[f"WORD{slot}"] = _UPTAKE * chance
         ending, ends = (chances.pop(END, 0.0), _WORD_ENDS) if typed else _between_words(editor.text, prediction.stop)
         usual, going_on = _USUAL | {"BACKSPACE": _USUAL["BACKSPACE"] + 2 * self._doubt}, 1 if typed else 1 - ending
-        own = [going_on * chances.get(words.strokes(editor.layout.lower(name)), 0.0) for name in editor.names]
-        return np.asarray(np.add(own, [ending * ends.get(name, 0.0) + usual.get(name, 0.0) for name in editor.names]))
+
+        def weight(name: str) -> float:
+            own = going_on * chances.get(words.strokes(editor.layout.lower(name)), 0.0)
+            within = sum(map(weight, editor.layout.menus.get(name, ()))) if editor.page == MAIN else 0.0
+            return own + within + ending * ends.get(name, 0.0) + usual.get(name, 0.0)
+
+        return np.array([weight(name) for name in editor.names])
 
 
 def _between_words(text: str, stop: float) -> tuple[float, dict[str, float]]:

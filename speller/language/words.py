@@ -27,6 +27,12 @@ def last_sentence(text: str) -> str:
     return re.split(r"(?<=[.?!])\s+|\n", text.rstrip())[-1].strip()
 
 
+def latest_sentences(text: str, most: int = 30) -> list[str]:
+    """Each once, the newest first, finished or not."""
+    sentences = (each.strip() for each in reversed(re.split(r"(?<=[.?!])\s+|\n", text[-20 * _TAIL :])))
+    return list(dict.fromkeys(each for each in sentences if any(map(str.isalnum, each))))[:most]
+
+
 def starts_sentence(text: str) -> bool:
     return not text.strip() or text.rstrip(" ")[-1] in ".?!\n"
 

@@ -29,9 +29,9 @@ class Attention:
     def pause_s(self) -> float:
         return _PAUSED_SHARE * self.usual_search_s
 
-    def terms(self, prior: Array, idle: bool = False) -> tuple[Array, float]:
+    def terms(self, prior: Array, least_rest: float = 0.0) -> tuple[Array, float]:
         """The prior over the keys and for no key, with what undecided attempts have shown added in."""
-        rest = max(self._rest, REST_IDLE) if idle else self._rest
+        rest = max(self._rest, least_rest)
         keys = self._held + (1 - np.sum(self._held)) * (1 - rest) * prior
         return keys / keys.sum(), float(1 - keys.sum())
 

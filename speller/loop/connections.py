@@ -33,3 +33,4 @@ class Rig:
     simulated: bool = False
     badge: str = ""
     offset_s: float = 0.0  # added to every event: see `speller timing`
+    pointer: bool = False  # whether the mouse is in use, and so must be seen

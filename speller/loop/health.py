@@ -3,7 +3,7 @@
 import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
-from speller.acquisition.quality import electrode_states
+from speller.acquisition.quality import State, electrode_states
 from speller.acquisition.source import Source
 
 _JUDGED_S = 3.0
@@ -19,13 +19,14 @@ class Health:
         self._source, self._channels, self._buffer = source, channels, buffer
         self.notice = ""
         self.fault: str | None = None
+        self.states: dict[str, State] = {}
 
     def review(self, now_s: float) -> None:
         if self._source.samples < self._source.rate_hz:
             return
         eeg = self._source.recent_eeg(_JUDGED_S, self._channels)
-        states = dict(zip(self._channels, electrode_states(eeg, self._source.rate_hz))) if len(eeg) > 20 else {}
-        dead = [f"{name} {state}" for name, state in states.items() if state in ("flat", "railed")]
+        self.states = dict(zip(self._channels, electrode_states(eeg, self._source.rate_hz) if len(eeg) > 20 else ()))
+        dead = [f"{name} {state}" for name, state in self.states.items() if state in ("flat", "railed")]
         all_dead = len(dead) == len(self._channels)
         self.fault = (
             "No electrode gives a signal. Check the cap and the amplifier." if all_dead else self._unusable(now_s)

@@ -13,8 +13,9 @@ from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 from stimuli.plans import Plan
 
-# Is given what was shown so far, the seconds of it that are judged, and each key's probability. Returns a better plan, if any.
+# From what was shown so far, the seconds of it that are judged, and each key's probability: a better plan, if any.
 Steering = Callable[[Stimuli | None, float, Array], Plan | None]
+_FEW = 5
 
 
 class Keyboard:
@@ -36,6 +37,11 @@ class Keyboard:
         """Only these keys light, as when the person is asleep."""
         raise NotImplementedError
 
+    def plan_among(self, keys: Sequence[int], rng: random.Random) -> Plan:
+        """The other keys are blank. A screen does not draw them, so only a few need a plan of their own."""
+        own = len(keys) < len(self.layout.keys) and (len(keys) <= _FEW or self.on_board)
+        return self.plan_for(keys, rng) if own else self.plan(rng)
+
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
     ) -> list[safety.Conflict]:
@@ -51,6 +57,11 @@ class Keyboard:
             f"The decoder '{self.settings.decoding.decoder}' needs a calibration with this keyboard."
             * decoder.needs_calibration
         )
+
+    @property
+    def instruction(self) -> str:
+        """The saying that tells the person what to do."""
+        return self.settings.paradigm
 
     @property
     def on_board(self) -> bool:

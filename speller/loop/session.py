@@ -13,8 +13,9 @@ from speller.loop.connections import Rig
 from speller.loop.health import Health
 from speller.loop.keyboard import Keyboard
 from speller.loop.showing import Marker, Stimuli
+from speller.loop.switch import SwitchWatch
 from stimuli.geometry import key_boxes
-from stimuli.stage import Press, Scene
+from stimuli.stage import RELEASED, Press, Scene
 
 Result = TypeVar("Result")
 LOST_INPUT_S = 60.0
@@ -23,7 +24,7 @@ _REVIEW_S = 1.0
 _PAUSE_KEYS, _ECHO_S = {"pause", "f9"}, 0.25
 _PAUSED = "Paused. Space or F9 goes on; Escape ends."
 _NO_EVIDENCE = "EEG arrives, but the decoder can make nothing of it. Check the amplifier with `speller doctor`."
-_CALLING = "CALLING FOR HELP. Any key silences the alarm."
+_CALLING, _SILENCING = "CALLING FOR HELP", "Any key silences the alarm."
 
 
 class Stopped(Exception):
@@ -46,21 +47,24 @@ class Session:
     ) -> None:
         self.rig, self.keyboard, self.wording, self.buffer, self.channels = rig, keyboard, wording, buffer, channels
         self.settings, self.stimuli = keyboard.settings, stimuli
-        self.voice, self.alarm = Voice(), Alarm(mute=True)
+        self.voice, self.alarm, self.volume = Voice(), Alarm(mute=True), self.settings.speech.volume
+        self.voice_for: Callable[[str], Voice] = lambda language: self.voice
         self.on_marker: list[Callable[[float, Marker], None]] = []
         self.watch: Callable[[Marker], None] = lambda update: None  # the console
-        self.notices: list[Callable[[], str]] = [lambda: self.voice.notice, lambda: self._health.notice]
+        self.notices: list[Callable[[], str]] = [lambda: self.voice.notice, lambda: self.health.notice]
         self.notices.append(lambda: _NO_EVIDENCE if self._useless_s is not None else "")
-        self.on_review: Callable[[], None] = lambda: None
+        self.on_review: list[Callable[[], None]] = []
         self.message = ""  # from the operator to the person
         self.guards_input = False  # whether losing the means of input sounds the alarm
         self.paused = False
+        self.switched = False  # the person has pressed their switch, and the task has yet to act on it
         self.lit_s = 0.0  # of flicker since the last rest
-        self._health = Health(rig.source, channels, buffer)
+        self.health, self._switch = Health(rig.source, channels, buffer), SwitchWatch(self.settings.switch)
         self._scene, self._shown = Scene(), Scene()
         self._review_s = 0.0
         self._useless_s: float | None = None  # when the alarm is due for EEG that tells the decoder nothing
         self._last_press = Press("", 0.0)
+        self._asked_for_help = False
 
     def mark(self, marker: Marker, time_s: float | None = None) -> None:
         for listener in self.on_marker:
@@ -69,13 +73,24 @@ class Session:
     def show(self, scene: Scene | None = None, **changes: Any) -> None:
         """A new scene, or changes to the one that stands."""
         self._scene = replace(scene or self._scene, **changes)
-        notices = dict.fromkeys(filter(None, (notice() for notice in self.notices)))
-        hint = _CALLING if self.alarm.sounding else self._hindrance() or self.message or self._scene.hint
-        shown = replace(self._scene, hint=hint, notice="  ".join(notices), badge=self.rig.badge)
-        shown = replace(shown, urgent=hint != self._scene.hint)
+        wording, calling = self.wording, self.alarm.sounding
+        urgent = wording.warned(self._hindrance() or "") or self.message
+        shown = replace(
+            self._scene,
+            hint=urgent or self._scene.hint,
+            urgent=bool(urgent) or self._scene.urgent,
+            notice="  ".join(dict.fromkeys(map(wording.warned, [_SILENCING] * calling + self._notices()))),
+            calling=wording.told(_CALLING) * calling,
+            badge=wording.told(self.rig.badge),
+            text_size=self.settings.window.text_size,
+            pointer=self._scene.pointer or self.rig.pointer,
+        )
         if shown != self._shown:
             self._shown = shown
             self.rig.stage.show(shown)
+
+    def _notices(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (notice() for notice in self.notices))))
 
     def offer(self, scene: Scene, names: Sequence[str], cue: int | None) -> None:
         """Show the keyboard for a coming selection, and tell listeners what is on it."""
@@ -87,7 +102,7 @@ class Session:
     def check(self) -> list[Press]:
         """Obey the operator's keys and return the others. Raises Stopped or Interrupted."""
         presses = self.obey_keys()
-        if self._hindrance():
+        if self._hindrance() or self.switched:
             raise Interrupted
         return presses
 
@@ -108,7 +123,8 @@ class Session:
 
     def page(self, title: str, body: str, hint: str, keys: Collection[str], seconds: float = math.inf) -> str | None:
         """Show a page of text until one of the keys is pressed, and return which."""
-        self.show(Scene(title=title, body=body, hint=hint))
+        told = self.wording.told
+        self.show(Scene(title=told(title), body="\n".join(map(told, body.split("\n"))), hint=told(hint)))
         press = self.insist(lambda: self.wait(seconds, keys))
         return press.name if press else None
 
@@ -128,40 +144,49 @@ class Session:
             self._useless_s = math.inf
             self.call_for_help()
 
-    def call_for_help(self) -> None:
+    def call_for_help(self, asked: bool = True) -> None:
+        """An alarm that was not asked for ends with its cause."""
+        self._asked_for_help = asked or (self._asked_for_help and self.alarm.sounding)
         self.alarm.sound()
         self.mark({"event": "alarm"})
+        self._review_s = 0.0
+
+    def speak_in(self, wording: Wording) -> None:
+        self.voice.close()
+        self.wording, self.voice = wording, self.voice_for(wording.language)
 
     def hold(self, reason: str) -> None:
         """After a crash: keep the text on screen and call for help in a minute, until the operator ends the run."""
         self.rig.stage.stop()
-        self.rig.screen.show(replace(self._shown, hint=f"{reason} Escape ends.", urgent=True))
+        held = replace(self._shown, hint=self.wording.warned(f"{reason} Escape ends."), urgent=True)
+        self.rig.screen.show(held)
         presses, alarm_s = self.rig.stage.presses, self.rig.now() + LOST_INPUT_S
-        while presses.empty() or presses.get().name != "escape":
-            if self.rig.now() > alarm_s:
+        while (name := None if presses.empty() else presses.get().name) != "escape":
+            if (self.rig.now() > alarm_s or name == self.settings.switch.key) and not self.alarm.sounding:
                 self.alarm.sound()
+                self.rig.screen.show(replace(held, calling=self.wording.told(_CALLING)))
             self.nap(self.rig.now() + 0.25)
 
     def _sit_out(self, alarm_s: float) -> float:
         """Returns when the alarm is next due: never, once somebody has come and silenced it."""
         self.mark({"event": "pause", "reason": self._hindrance() or ""})
         self.show()
-        calling, rung = self.alarm.sounding, False
+        rung = False
         while self._hindrance():
             if self.rig.now() >= alarm_s and not rung:
                 rung = True
-                self.call_for_help()
+                self.call_for_help(asked=False)
             self.obey_keys()
             self.nap(self.rig.now() + 0.25)
         answered = rung and not self.alarm.sounding
-        if not calling:
+        if not self._asked_for_help:
             self.alarm.silence()
         self.mark({"event": "resume"})
         self.show()
         return math.inf if answered else alarm_s
 
     def _hindrance(self) -> str | None:
-        return self.rig.source.fault or self.rig.stage.fault or self._health.fault or (_PAUSED if self.paused else None)
+        return self.rig.source.fault or self.rig.stage.fault or self.health.fault or (_PAUSED if self.paused else None)
 
     def obey_keys(self) -> list[Press]:
         """Returns the keys that mean nothing here. Raises Stopped."""
@@ -170,18 +195,26 @@ class Session:
             press = queue.get()
             if press.name == "escape":
                 raise Stopped
-            if self._is_echo(press):
+            if self._switch.takes(press) or press.name.endswith(RELEASED) or self._is_echo(press):
                 continue
-            if self.alarm.sounding:
+            if self.alarm.sounding or press.name == "silence":
                 self.alarm.silence()
             elif press.name in _PAUSE_KEYS or (press.name == "space" and self._space_pauses()):
                 self.paused = not self.paused
             else:
                 others.append(press)
             self._review_s = 0.0
+        self._obey_switch()
         if self.rig.now() >= self._review_s:
             self._review()
         return others
+
+    def _obey_switch(self) -> None:
+        """It calls in every task, and also when nothing else works."""
+        gesture = self._switch.gesture(self.rig.now())
+        if gesture == "hold":
+            self.call_for_help()
+        self.switched |= gesture == "press" and self.guards_input and not self._hindrance()
 
     def _is_echo(self, press: Press) -> bool:
         """Both the window and the system-wide listener may report one F9."""
@@ -194,16 +227,18 @@ class Session:
 
     def _review(self) -> None:
         self._review_s = self.rig.now() + _REVIEW_S * (1 if self.rig.real_time else 5)
-        self._health.review(self.rig.now())
-        self.on_review()
+        self.health.review(self.rig.now())
+        for reviewer in self.on_review:
+            reviewer()
         self.show()
         screen = self.rig.screen
         self.watch(
             {
                 "event": "status",
                 "paused": self.paused,
-                "problem": self._shown.hint if self._hindrance() or self.alarm.sounding else "",
-                "notice": self._shown.notice,
+                "calling": self.alarm.sounding,
+                "problem": self._hindrance() or "",
+                "notice": "  ".join(self._notices()),
                 "frames": screen.frames,
                 "late_frames": screen.late_frames,
             }

@@ -8,9 +8,14 @@ import time
 from collections import deque
 from contextlib import suppress
 
+import numpy as np
+
+from speller.acquisition.quality import assumed_unit
 from speller.loop.session import Session
 from speller.loop.showing import Marker
 from stimuli.stage import Press
+
+_MOST_TRACES, _TRACE_HZ = 10, 85.0
 
 
 class Remote:
@@ -27,6 +32,7 @@ class Remote:
 
     def connect(self, session: Session) -> None:
         self._session, session.watch = session, self.send
+        session.on_review.append(lambda: self.send(_signal(session)) if session.health.states else None)
         if self._stopped:
             self._obey({"press": "escape"})
 
@@ -62,8 +68,16 @@ class Remote:
             return
         if "message" in order:
             self._session.message = order["message"]
-        else:
-            press_from_outside(self._session, order["press"])
+        press_from_outside(self._session, order.get("press", "silence"))  # whoever writes has heard the call
+
+
+def _signal(session: Session) -> Marker:
+    """Enough of the EEG to draw."""
+    source, channels = session.rig.source, session.channels[:_MOST_TRACES]
+    eeg, step = source.recent_eeg(4.0, channels), max(1, round(source.rate_hz / _TRACE_HZ))
+    drawn = np.nan_to_num(eeg[::step] * assumed_unit(eeg, source.rate_hz)[1], posinf=0, neginf=0).round(1)
+    states = session.health.states
+    return {"event": "signal", "states": states, "names": channels, "hz": source.rate_hz / step, "eeg": drawn.tolist()}
 
 
 def _await_input() -> bytes:

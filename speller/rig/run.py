@@ -22,6 +22,7 @@ from speller.loop.keyboard import Keyboard
 from speller.loop.session import Session, Stopped
 from speller.loop.showing import Marker
 from speller.paradigms.registry import paradigm_of
+from speller.rig.awake import MAY_SLEEP, staying_awake
 from speller.rig.remote import Remote, press_from_outside
 from speller.settings.files import load_wording
 from speller.storage import disk, models
@@ -88,7 +89,7 @@ def session_for(
     )
     session.notices += [partial(str, notice) for notice in rig.screen.notices if not keyboard.on_board]
     session.on_marker.append(rig.stand_in.read)
-    session.on_review = lambda: run.note(*rig.source.notes)
+    session.on_review.append(lambda: run.note(*rig.source.notes))
     with ExitStack() as stack:
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:
@@ -108,7 +109,7 @@ def session_for(
 def warn_first(run: Run) -> None:
     """Before anything flashes: the seizure warning, and a moment for listeners to join."""
     if not run.warned:
-        if not acknowledged(run.rig.screen):
+        if not acknowledged(run.rig.screen, run.keyboard.settings.language):
             raise Stopped
         run.warned = True
         if run.profile:
@@ -117,9 +118,10 @@ def warn_first(run: Run) -> None:
         publisher().await_listener()
 
 
-def acknowledged(screen: Stage) -> bool:
+def acknowledged(screen: Stage, language: str) -> bool:
     """Show the seizure warning until it is answered."""
-    screen.show(Scene(title="Flashing light", body=safety.WARNING, hint="Enter: I understand, go on.     Escape: end."))
+    told, hint = load_wording(language).told, "Enter: I understand, go on.     Escape: end."
+    screen.show(Scene(title=told("Flashing light"), body=told(safety.WARNING), hint=told(hint)))
     while not screen.fault:
         with suppress(Empty):
             if (name := screen.presses.get(timeout=0.1).name) in ("return", "escape"):
@@ -161,10 +163,13 @@ def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None
 
 def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) -> None:
     settings = session.settings
-    session.voice, session.alarm = Voice(partial(open_engine, settings.speech.voice, settings.language)), Alarm()
-    stack.callback(session.voice.close)
+    session.voice_for = lambda code: Voice(partial(open_engine, settings.speech.voice, code, lambda: session.volume))
+    session.voice, session.alarm = session.voice_for(settings.language), Alarm()
+    stack.callback(lambda: session.voice.close())
+    if not stack.enter_context(staying_awake()) and task == "spell" and not run.rig.simulated:
+        run.note(MAY_SLEEP)
     stack.callback(session.alarm.silence)
-    if stop_listening := hotkeys.listen(partial(press_from_outside, session)):
+    if stop_listening := hotkeys.listen(partial(press_from_outside, session), settings.switch.key):
         stack.callback(stop_listening)
     else:
         run.note(hotkeys.UNAVAILABLE)

@@ -12,17 +12,21 @@ from speller.paradigms.registry import AllSettings, paradigm_of
 from speller.settings.schema import Section, Settings, merged, validated
 from speller.textfiles import read_toml
 from stimuli.errors import SpellerError
-from stimuli.layout import Layout
+from stimuli.layout import MAIN, Layout
 
 
 class _LayoutFile(Section):
     pages: dict[str, list[str]]
+    menus: dict[str, str] = {}
+    start: str = MAIN
 
 
 class _LanguageFile(Section):
     phrases: tuple[str, ...]
     labels: dict[str, str]
     says: dict[str, str]
+    spoken: dict[str, str]
+    notices: dict[str, str] = {}
 
 
 def load_settings(name: str, changes: Iterable[str] = (), beside: Path = Path()) -> Settings:
@@ -72,9 +76,9 @@ def load_layout(name: str, language: str = "en") -> Layout:
             )
         name = f"{name}-{language}"
     path = find_config("layouts", name)
-    pages = validated(_LayoutFile, read_toml(path), str(path)).pages
+    found = validated(_LayoutFile, read_toml(path), str(path))
     try:
-        return Layout.from_rows(pages)
+        return Layout.from_rows(found.pages, found.menus, found.start)
     except SpellerError as error:
         raise SpellerError(f"{path}: {error}") from error
 
@@ -89,4 +93,4 @@ def load_wording(language: str) -> Wording:
     known = config_files("languages")
     path = known.get(language, known["en"])
     found = validated(_LanguageFile, merged(read_toml(known["en"]), read_toml(path)), str(path))
-    return Wording(found.labels, found.says, found.phrases)
+    return Wording(found.labels, found.says, found.phrases, (), found.spoken, found.notices, language)

@@ -1,5 +1,6 @@
 """Every setting, with its default and its limits. docs/settings.md explains them."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -65,6 +66,7 @@ class Speech(Section):
     voice: str = "system"
     letters: bool = True
     words: bool = True
+    volume: int = Field(default=4, ge=1, le=5)
 
     @model_validator(mode="after")
     def _voice_is_known(self) -> "Speech":
@@ -84,6 +86,21 @@ class Window(Section):
     fullscreen: bool = True
     size: tuple[Annotated[int, Field(ge=320, le=16384)], Annotated[int, Field(ge=240, le=16384)]] = (1280, 720)
     screen: int = Field(default=0, ge=-1)
+    text_size: float = Field(default=1.0, ge=0.7, le=1.5)
+
+
+class Switch(Section):
+    key: Annotated[str, BeforeValidator(lambda value: str(value).strip().lower())] = ""  # a digit is read as a number
+    hold_s: float = Field(default=2.0, ge=0, le=30)
+
+    @model_validator(mode="after")
+    def _key_is_known(self) -> "Switch":
+        if not re.fullmatch(r"|[a-z0-9]|f([1-8]|1[0-2])|space|return|tab|up|down|left|right|click", self.key):
+            raise ValueError(
+                f"'{self.key}' cannot be a switch. Choose a letter, a digit, f1 to f8, f10 to f12, space, return, "
+                "tab, up, down, left, right or click"
+            )
+        return self
 
 
 Own = TypeVar("Own", bound=Section)
@@ -93,9 +110,12 @@ class Settings(Section):
     """Those of every paradigm. The registry adds each paradigm's own sections."""
 
     title: str = ""
+    advice: str = ""
+    replica: bool = False
     paradigm: str
     layout: str = "grid"
     language: Annotated[str, Lower] = "en"
+    other_language: Annotated[str, Lower] = ""
     pause_s: float = Field(default=2.0, ge=0.2, le=60)
     flicker: Flicker = Flicker()
     decoding: Decoding = Decoding()
@@ -104,6 +124,7 @@ class Settings(Section):
     speech: Speech = Speech()
     output: Output = Output()
     window: Window = Window()
+    switch: Switch = Switch()
 
     def section(self, name: str, kind: type[Own]) -> Own:
         """A paradigm's own."""

@@ -9,11 +9,10 @@ from pathlib import Path
 
 from speller.home import home
 from speller.storage import disk
-from speller.textfiles import nearest, read_lines
+from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 
 _LONGEST_NAME = 100
-_LONGEST_PHRASE = 300
 
 
 class FrequencyPlan(disk.Part):
@@ -26,6 +25,14 @@ class FrequencyPlan(disk.Part):
     note: str = ""
 
 
+class Preferences(disk.Part):
+    """What the person has set from their own keyboard. It comes before the settings."""
+
+    pace: int | None = None
+    volume: int | None = None
+    echo: bool | None = None
+
+
 class Facts(disk.Stored):
     name: str
     warned: str = ""  # when the seizure warning was acknowledged
@@ -34,6 +41,8 @@ class Facts(disk.Stored):
     responses: dict[str, list[tuple[float, float]]] = {}  # by kind of keyboard: hertz, and decibels over background
     choices: dict[str, str] = {}  # what was last chosen in the console
     signal: str = ""  # the option that names their amplifier: --stream=NAME or --amplifier=NAME
+    spelled: str = ""  # when they last began to spell freely
+    preferences: Preferences = Preferences()
 
 
 class Profile:
@@ -43,11 +52,10 @@ class Profile:
 
     @classmethod
     def open(cls, name: str, create: bool = False) -> "Profile":
-        name = " ".join(unicodedata.normalize("NFC", name).split())
+        name = _tidied(name)
         if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
             raise SpellerError(f"A person's name needs 1 to {_LONGEST_NAME} printable characters. Give another.")
-        # A hash, so that no name can be a path, and folder names give nobody away.
-        folder = home() / "people" / hashlib.sha256(name.casefold().encode()).hexdigest()[:16]
+        folder = folder_of(name)
         if not (folder / "profile.json").exists():
             if not create:
                 known = [profile.name for profile in everyone()[0]]
@@ -69,7 +77,7 @@ class Profile:
             disk.save(self.folder / "profile.json", facts)
 
     def in_use(self) -> AbstractContextManager[None]:
-        return disk.locked(self.folder / "run.lock", 0, f"Another run is using {self.name}'s profile. Stop it first.")
+        return _run_lock(self.folder, f"{self.name}'s")
 
     def acknowledge_warning(self) -> None:
         with self.editing() as facts:
@@ -81,22 +89,6 @@ class Profile:
 
     def plan(self, kind: str) -> FrequencyPlan | None:
         return next(reversed(self.facts.plans.get(kind, [])), None)
-
-    def phrases_path(self, language: str, first: tuple[str, ...]) -> Path:
-        """The file that a carer edits. It starts with the language's usual phrases."""
-        path = self.folder / ("phrases.txt" if language == "en" else f"phrases-{language}.txt")
-        if not path.exists():
-            disk.write_whole(path, "\n".join(["# One phrase a line, up to 24.", *first, ""]).encode())
-        return path
-
-    def phrases(self, language: str, first: tuple[str, ...]) -> tuple[tuple[str, ...], str]:
-        """With what is wrong, if anything. A bad file or a full disk must not keep anyone from spelling."""
-        try:
-            lines = read_lines(self.phrases_path(language, first))
-        except (OSError, SpellerError) as error:
-            return first, f"The usual phrases stand in for the person's own. {error}"
-        tidy = (" ".join("".join(char if char.isprintable() else " " for char in line).split()) for line in lines)
-        return tuple(line[:_LONGEST_PHRASE] for line in tidy if line), ""
 
     def recordings(self) -> list[Path]:
         return sorted((self.folder / "recordings").glob("*.xdf"))
@@ -113,9 +105,18 @@ class Profile:
             found[Path(name).name].unlink()
 
     def delete(self) -> None:
-        with self.in_use():
-            pass  # only a check: Windows cannot remove a lock that is held
-        shutil.rmtree(self.folder)
+        delete_folder(self.folder)
+
+
+def folder_of(name: str) -> Path:
+    """A hash, so that no name can be a path, and folder names give nobody away."""
+    return home() / "people" / hashlib.sha256(_tidied(name).casefold().encode(errors="replace")).hexdigest()[:16]
+
+
+def delete_folder(folder: Path) -> None:
+    with _run_lock(folder, "this"):
+        pass  # only a check: Windows cannot remove a lock that is held
+    shutil.rmtree(folder)
 
 
 def owner_of(recording: Path) -> str:
@@ -124,15 +125,23 @@ def owner_of(recording: Path) -> str:
     return Profile(folder).name if (folder / "profile.json").exists() else ""
 
 
-def everyone() -> tuple[list[Profile], list[str]]:
-    """The profiles by name, and why any others cannot be opened."""
-    profiles, problems = [], []
+def everyone() -> tuple[list[Profile], dict[Path, str]]:
+    """The profiles by name, and the folders of any that cannot be opened, with why."""
+    profiles, problems = [], {}
     for path in (home() / "people").glob("*/profile.json"):
         try:
             profiles.append(Profile(path.parent))
         except SpellerError as error:
-            problems.append(str(error))
+            problems[path.parent] = str(error)
     return sorted(profiles, key=lambda profile: profile.name.casefold()), problems
+
+
+def _tidied(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def _run_lock(folder: Path, whose: str) -> AbstractContextManager[None]:
+    return disk.locked(folder / "run.lock", 0, f"Another run is using {whose} profile. Stop it first.")
 
 
 def _editing_lock(folder: Path) -> AbstractContextManager[None]:

@@ -18,6 +18,7 @@ from stimuli.stage import Scene
 
 PRACTICE_S = 180.0
 INTRODUCTION_S = 12.0
+_PRACTISING = "Practice. Enter ends it."
 
 
 def spread_targets(keys: int, count: int, rng: random.Random) -> list[int]:
@@ -29,7 +30,7 @@ def spread_targets(keys: int, count: int, rng: random.Random) -> list[int]:
 
 def introduce(session: Session, title: str, detail: str = "", practice: bool = False) -> None:
     """Say what to do. It goes on by itself, since the person can press no key."""
-    instruction = session.wording.says[session.settings.paradigm]
+    instruction = session.wording.says[session.keyboard.instruction]
     session.voice.say(instruction)
     hint = "It starts by itself in a few seconds.  Enter: start now.  P: practise first.  Escape: end."
     body = f"{instruction}\n{detail}".strip()
@@ -68,9 +69,12 @@ def _cued(session: Session, target: int, plan: Plan, count: str, since_s: float)
 def _cue(session: Session, target: int, text: str) -> None:
     layout, editor = session.keyboard.layout, Editor(session.keyboard.layout, session.wording)
     labels = tuple(label or name.removeprefix("WORD") for label, name in zip(editor.labels, layout.keys))
-    prompt, hint = f"{session.wording.says['cue']}:  {labels[target]}", session.wording.says[session.settings.paradigm]
+    prompt, hint = (
+        f"{session.wording.says['cue']}:  {labels[target]}",
+        session.wording.says[session.keyboard.instruction],
+    )
     session.offer(Scene(layout, labels, prompt=prompt, hint=hint, cue=target, count=text), layout.keys, target)
-    session.voice.say(labels[target])
+    session.voice.say(session.wording.aloud(labels[target]))
     session.rig.stand_in.look(target)
 
 
@@ -78,7 +82,7 @@ def _practise(session: Session) -> None:
     rng, stage, end_s = random.Random(), session.rig.stage, session.rig.now() + PRACTICE_S
     while session.rig.now() < end_s:
         plan = session.keyboard.plan(rng, calibrating=True)
-        _cue(session, rng.randrange(len(session.keyboard.layout.keys)), "Practice. Enter ends it.")
+        _cue(session, rng.randrange(len(session.keyboard.layout.keys)), session.wording.told(_PRACTISING))
         if session.insist(lambda: session.wait(session.settings.cue_s, ("return",))):
             return
         stage.play(plan)

@@ -25,7 +25,7 @@ def demo(settings: Settings, text: str | None, traits: Traits, skip_warning: boo
     profile, prepared = Profile.open(DEMO_PERSON, create=True), list[tuple[Writer, Known]]()
 
     def prepare() -> None:
-        calibrated = len(keyboard.layout.keys) > 2 or bool(keyboard.why_calibrate(kind))
+        calibrated = len(keyboard.layout.keys) > 3 or bool(keyboard.why_calibrate(kind))
         calibration = simulated_calibration(keyboard, traits) if calibrated else None
         require_calibration(keyboard, calibrated, "Choose another --config.")
         prepared.append((Writer(keyboard, copies, greets=False), Known(calibration)))
@@ -40,6 +40,7 @@ def demo(settings: Settings, text: str | None, traits: Traits, skip_warning: boo
 
 def follow_pointer(rig: Rig) -> None:
     rig.screen.on_point = rig.stand_in.look
+    rig.pointer = True
     rig.badge += ": it looks where the mouse points"
 
 

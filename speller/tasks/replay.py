@@ -52,7 +52,7 @@ def replay(
         screen = stack.enter_context(closing(start_screen(settings)))
         found = player.found()
         screen.wait_until_open()
-        if not (warned or not drawn or acknowledged(screen)):
+        if not (warned or not drawn or acknowledged(screen, settings.language)):
             return {"typed": "", "selections": []}
         source = stack.enter_context(closing(LiveSource(LslLink(found))))
         source.montage, source.notes = test.montage, list(test.montage.notes)

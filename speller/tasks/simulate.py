@@ -58,7 +58,7 @@ def _check(keyboard: Keyboard, likeness: Likeness | None, text: str, calibrated:
     settings = keyboard.settings
     if likeness and likeness.paradigm.name != settings.paradigm:
         raise SpellerError(
-            f"The recordings are {likeness.paradigm.name} and the settings {settings.paradigm}. Choose another --config."
+            f"The recordings are {likeness.paradigm.name}, the settings {settings.paradigm}. Choose another --config."
         )
     if text and "BACKSPACE" not in keyboard.layout.keys:
         raise SpellerError("This keyboard cannot erase, so nobody can spell freely on it. Choose another --config.")

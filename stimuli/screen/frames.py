@@ -17,7 +17,7 @@ from stimuli.plans import Plan, Player
 from stimuli.screen import timing
 from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, Revision, WindowOptions
 from stimuli.screen.painter import BACKGROUND, Painter
-from stimuli.stage import Press, Scene
+from stimuli.stage import RELEASED, Press, Scene
 
 _DRAWING_S = 0.007
 _METER_S = 0.25  # the meter glides, since a jump would evoke a response of its own
@@ -48,7 +48,7 @@ def open_window(options: WindowOptions) -> Any:
 
 
 def _use_true_pixels() -> None:
-    """Else Windows stretches the window on a scaled monitor, which blurs it and puts the desktop between it and vsync."""
+    """Else Windows stretches the window on a scaled monitor, which blurs it and keeps it from vsync."""
     if sys.platform == "win32":
         with suppress(OSError, AttributeError):
             ctypes.windll.shcore.SetProcessDpiAwareness(2)  # for each monitor
@@ -58,6 +58,11 @@ def _stay_awake(window: Any) -> None:
     """Nobody touches the keyboard while the person spells. PsychoPy sees to this on Windows and macOS."""
     if sys.platform == "linux":
         pyglet.libs.x11.xlib.XResetScreenSaver(window.winHandle.display._display)
+
+
+def _name_of(symbol: int) -> str:
+    name = pyglet.window.key.symbol_string(symbol).lower().removeprefix("num_").lstrip("_")
+    return "return" if name == "enter" else str(name)
 
 
 class FrameLoop:
@@ -77,6 +82,8 @@ class FrameLoop:
         self._flip_s = self._due_s = clock()
         # Handlers on the window replace PsychoPy's, whose event buffers would grow all day.
         window.winHandle.on_key_press = self._on_key
+        window.winHandle.on_key_release = lambda symbol, modifiers: self._on_release(_name_of(symbol))
+        window.winHandle.on_mouse_release = lambda *place: self._on_release("click")
         window.winHandle.on_mouse_motion = self._on_motion
         window.winHandle.on_mouse_press = self._on_click
         window.winHandle.on_close = lambda: self._on_key(pyglet.window.key.ESCAPE, 0)
@@ -161,12 +168,15 @@ class FrameLoop:
         if scene != self._scene:
             self._scene = scene
             self._painter.set_scene(scene)
+            self._window.winHandle.set_mouse_visible(scene.pointer or self._window.allowGUI)
 
     def _on_key(self, symbol: int, modifiers: int) -> None:
-        name = pyglet.window.key.symbol_string(symbol).lower().removeprefix("num_").lstrip("_")
-        if name == "escape":  # here, not in the session, which may be busy or hung
+        if (name := _name_of(symbol)) == "escape":  # here, not in the session, which may be busy or hung
             self._player, self._escaped = None, True
-        self._link.send(Press("return" if name == "enter" else name, self._clock()))
+        self._link.send(Press(name, self._clock()))
+
+    def _on_release(self, name: str) -> None:
+        self._link.send(Press(name + RELEASED, self._clock()))
 
     def _key_at(self, x: float, y: float) -> int | None:
         scale = self._window.frameBufferSize[0] / self._window.winHandle.width  # 2 on a Retina display

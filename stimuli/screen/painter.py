@@ -10,10 +10,11 @@ from stimuli.screen.canvas import Canvas, Colour
 from stimuli.stage import Scene
 
 BACKGROUND: Colour = (14, 17, 22)
-_PANEL, _TILE, _TILE_LIT = (24, 29, 37), (27, 32, 41), (78, 92, 116)
-_LABEL, _QUIET, _WHITE, _BLACK = (128, 137, 151), (150, 160, 175), (255, 255, 255), (0, 0, 0)
+_PANEL, _TILE, _TILE_LIT = (24, 29, 37), (27, 32, 41), (96, 112, 140)
+_LABEL, _QUIET, _WHITE, _BLACK = (170, 179, 193), (160, 170, 185), (255, 255, 255), (0, 0, 0)
 _CUE, _CHOSEN, _NOTICE = (240, 190, 90), (96, 200, 160), (232, 196, 120)
-_METER = (72, 150, 124)
+_METER, _CALL = (72, 150, 124), (196, 30, 30)
+_LONGEST_LABEL = 90
 _GAMMA = 2.2  # so that light, rather than the pixel value, is the sinusoid
 
 
@@ -32,6 +33,8 @@ class Painter:
         self._meters: list[int] = []
         self._labels: list[tuple[int, int, bool]] = []  # the picture, its key, and whether it is the bold one
         self._patch: int | None = None
+        if scene.calling:
+            self._add_call(scene)
         if scene.title:
             self._add_page(scene)
         elif scene.layout:
@@ -44,7 +47,7 @@ class Painter:
     def key_at(self, x: float, y: float) -> int | None:
         """The key under a point, in pixels from the top left corner."""
         inside = (abs(x - box.x) < box.width * 0.56 and abs(y - box.y) < box.height * 0.6 for box in self._boxes)
-        return next((key for key, hit in enumerate(inside) if hit), None)
+        return next((key for key, hit in enumerate(inside) if hit and self._scene.labels[key]), None)
 
     def draw(self, levels: NDArray[np.float64] | None = None, flicker: bool = False, progress: float = 0.0) -> None:
         """Draw with each key at its level of light; without levels, at rest."""
@@ -73,7 +76,7 @@ class Painter:
     def _add_keys(self, scene: Scene, layout: Layout) -> None:
         self._boxes, line = key_boxes(scene, self._width, self._height), max(2, round(0.45 * self._unit))
         for marked, colour in ((scene.chosen, _CHOSEN), (scene.cue, _CUE)):
-            if marked is not None:
+            if marked is not None and scene.labels[marked]:
                 x, y, width, height = self._boxes[marked]
                 self._add_tile(Box(x, y, width + 2 * line, height + 2 * line), colour, line)
         for key, (box, label) in enumerate(zip(self._boxes, scene.labels)):
@@ -83,12 +86,12 @@ class Painter:
             self._patch = self._add_tile(Box(side / 2, self._height - side / 2, side, side), _BLACK)
 
     def _add_key(self, key: int, box: Box, label: str, large: bool) -> None:
-        if self._scene.dim and not label:  # asleep, only the keys with a label are there
+        if not label:  # it is not there, so it cannot flash
             box = Box(-100, -100, 20, 20)
         if label and self._scene.text is not None:
             self._add_meter(box)
-        size = min(box.height, box.width) * (0.56 if large else 0.34)
-        lines, size = lettering.fit(label, size, 0.88 * box.width, 0.92 * box.height)
+        size = min(box.height, box.width) * (0.56 if large else 0.42) * self._scene.text_size
+        lines, size = lettering.fit(label[:_LONGEST_LABEL], size, 0.94 * box.width, 0.96 * box.height)
         self._tiles.append(self._add_tile(box, _TILE))
         for bold in (False, True):
             self._labels += [
@@ -104,19 +107,31 @@ class Painter:
     def _add_header(self, scene: Scene) -> None:
         unit, height, width = self._unit, self._height, 0.93 * self._width
         left, room = 0.035 * self._width + 2 * unit, width - 4 * unit
-        if not scene.dim:
+        if not (scene.dim or scene.calling):
             self._add_tile(Box(self._width / 2, 0.095 * height, width, 0.145 * height), _PANEL)
         cued = scene.text is None
         prompt_y, prompt_size = (0.095 * height, 5.4 * unit) if cued else (0.06 * height, 3.6 * unit)
-        for text, x, share, anchor in ((scene.prompt, left, 0.7, 0), (scene.count, left + room, 0.28, 1)):
+        above = () if scene.calling else ((scene.prompt, left, 0.7, 0), (scene.count, left + room, 0.28, 1))
+        for text, x, share, anchor in above:
             lines, size = lettering.fit(text, 3.6 * unit if anchor else prompt_size, share * room, 1.3 * prompt_size)
             self._add_lines(lines, size, x, prompt_y, _QUIET if anchor and cued else _CUE, anchor=anchor)
         if scene.text is not None:
-            typed = lettering.tail(scene.text, 5.4 * unit, room - 4 * unit) + "_"
-            y = (0.122 if scene.prompt else 0.095) * height
-            self._add_lines([typed], 5.4 * unit, left, y, _LABEL if scene.dim else _WHITE, anchor=0)
-        lines, size = lettering.fit(scene.hint, (3.4 if scene.urgent else 2.7) * unit, width, 0.06 * height)
+            size = 5.4 * unit * scene.text_size
+            typed = lettering.tail(scene.text, size, room - size) + "_"
+            y = (0.14 if scene.calling else 0.122 if scene.prompt else 0.095) * height
+            self._add_lines([typed], size, left, y, _LABEL if scene.dim else _WHITE, anchor=0)
+        hint_size = (3.4 if scene.urgent else 2.7) * unit * scene.text_size
+        lines, size = lettering.fit(scene.hint, hint_size, width, 0.06 * height)
         self._add_lines(lines, size, self._width / 2, 0.202 * height, _CUE if scene.urgent else _QUIET)
+
+    def _add_call(self, scene: Scene) -> None:
+        """A red frame and banner, to be seen from the door. They stand still, so the person can spell on."""
+        width, height, edge = self._width, self._height, 2 * self._unit
+        for x in (0, width):
+            self._canvas.add_tile(Box(x, height / 2, 2 * edge, height), 0, _CALL)
+        self._canvas.add_tile(Box(width / 2, height, width, 2 * edge), 0, _CALL)
+        self._canvas.add_tile(Box(width / 2, 0.05 * height, width, 0.1 * height), 0, _CALL)
+        self._add_lines([scene.calling], 7.5 * self._unit, width / 2, 0.05 * height, _WHITE, bold=True)
 
     def _add_page(self, scene: Scene) -> None:
         middle, width, height = self._width / 2, min(0.86 * self._width, 125 * self._unit), self._height
@@ -128,7 +143,7 @@ class Painter:
         self._add_lines(lines, size, middle, 0.86 * height, _CUE)
 
     def _add_footer(self, scene: Scene) -> None:
-        y, size = 0.967 * self._height, 2.1 * self._unit
+        y, size = (0.958 if scene.calling else 0.967) * self._height, 2.1 * self._unit
         lines, notice_size = lettering.fit(scene.notice, size, 0.6 * self._width, 0.06 * self._height)
         self._add_lines(lines, notice_size, (0.09 if scene.patch else 0.035) * self._width, y, _NOTICE, anchor=0)
         lines, size = lettering.fit(scene.badge, size, 0.32 * self._width, 0.06 * self._height)

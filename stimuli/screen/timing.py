@@ -50,7 +50,7 @@ def measure(flip: Callable[[], float], sleep: Callable[[float], None] = time.sle
 
 
 def _period_s(stamps: list[float]) -> float:
-    """Over spans of several frames, in which the stamps' jitter counts for little. Those that dropped one are left out."""
+    """Over spans of several frames, in which the stamps' jitter counts for little. Those with a drop are left out."""
     spans = [later - earlier for earlier, later in zip(stamps, stamps[_SPAN:])]
     typical = statistics.median_low(spans)
     return max(1e-6, statistics.mean(span for span in spans if abs(span - typical) <= 0.6 * typical / _SPAN) / _SPAN)

@@ -108,7 +108,7 @@ def test_windows_speaks_through_one_powershell_and_names_a_missing_voice(stand_i
     speak = engines._WindowsVoice("en")
     speak("A"), speak("Zoë")
     processes, words = zip(*(line.partition(" ")[::2] for line in (tmp_path / "said").read_text().splitlines()))
-    assert (len(set(processes)), words) == (1, ("", "A", "Zoë"))
+    assert (len(set(processes)), words) == (1, ("4", "4A", "4Zoë"))
     with pytest.raises(SpellerError, match="no voice for the language 'ko'"):
         engines._WindowsVoice("ko")
 

@@ -150,7 +150,8 @@ def test_ragged_marker_columns_are_events(header):
 def mind_monitor(rate_hz):
     head = "TimeStamp,Delta_TP9,Alpha_TP9,RAW_TP9,RAW_AF7,HeadBandOn,Elements\n"
     rows = [
-        f"2025-02-01 12:{n / rate_hz // 60:02.0f}:{n / rate_hz % 60:06.3f},0.5,0.7,{800 + n * 7 % 13}.5,{790 + n * 5 % 11}.5,1"
+        f"2025-02-01 12:{n / rate_hz // 60:02.0f}:{n / rate_hz % 60:06.3f},"
+        f"0.5,0.7,{800 + n * 7 % 13}.5,{790 + n * 5 % 11}.5,1"
         for n in range(600)
     ]
     rows.insert(256, rows[256].partition(",")[0] + ",,,,,,/muse/elements/blink")

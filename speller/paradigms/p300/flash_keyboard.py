@@ -67,6 +67,8 @@ class FlashKeyboard(Keyboard):
             return None
         if self.settings.decoding.decoder != "default":  # the others count on even rounds
             return None
+        if max(map(len, plan.groups)) == 1:
+            return None
         gap = flash_orders.largest_gap(self._shape) if self.flash.pattern == "sub-block" else 0
         return Steerer(plan, len(self.layout.keys), gap)
 

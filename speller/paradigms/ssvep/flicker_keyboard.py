@@ -15,6 +15,8 @@ from stimuli.errors import SpellerError
 from stimuli.flicker import Code, FlickerPlan, place, with_phases
 from stimuli.layout import Layout
 
+_HELP_HZ = (13.4, 14.6, 12.4, 6.6)
+
 
 class FlickerSettings(Flicker):
     frequencies: tuple[float, ...] = ()
@@ -32,6 +34,8 @@ class FlickerKeyboard(Keyboard):
         self.device, self.tunable, self.codes = self.flicker.device, self.flicker.personal, _codes(self.flicker, layout)
         self.kind = f"ssvep-{self.device}-{len(self.codes)}"
         self.fingerprint = hashlib.sha256(repr(self.codes).encode()).hexdigest()[:12]
+        if len(self.codes) < len(layout.keys):
+            self.codes += (_for_help(self.codes),)
         if self.on_board and (keys := len(layout.keys)) > BOARD_KEYS:
             raise SpellerError(f"The LED board has {BOARD_KEYS} keys and the layout {keys}. Use a smaller layout.")
 
@@ -60,8 +64,15 @@ class FlickerKeyboard(Keyboard):
         return "Keys that share a frequency can be told apart only after a calibration."
 
 
+def _for_help(codes: Sequence[Code]) -> Code:
+    """Far from the other keys, and above the alpha band."""
+    free = [hz for hz in _HELP_HZ if not any(safety.are_harmonics(hz, code.hz) for code in codes)] or _HELP_HZ
+    return Code(max(free, key=lambda hz: min(2.0, *(abs(hz - code.hz) for code in codes))))
+
+
 def _codes(flicker: FlickerSettings, layout: Layout) -> tuple[Code, ...]:
-    keys = len(layout.keys)
+    """Frequencies may leave out a last key HELP. Calibrations made without that key then still serve."""
+    keys = len(layout.keys) - (layout.keys[len(flicker.frequencies) :] == ("HELP",))
     for name, values in (("frequencies", flicker.frequencies), ("phases", flicker.phases)):
         if values and len(values) != keys:
             raise SpellerError(

@@ -52,7 +52,7 @@ class Ssvep(Paradigm):
         given, keys = validated(_Sidecar, sidecar, "The events' JSON file"), len(sidecar["keys"])
         if {len(given.frequencies), len(given.phases) or keys} != {keys}:
             raise ValueError(
-                "in the events' JSON file, keys, frequencies and phases differ in length. Give one of each for every key"
+                "in the events' JSON file, keys, frequencies and phases differ in length. Give one of each a key"
             )
         if rows[0].duration_s < 0.1:
             raise ValueError("the flicker lasts under 0.1 s. Give its duration in seconds")

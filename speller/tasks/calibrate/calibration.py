@@ -9,6 +9,7 @@ from speller.decoding.trial import Trial
 from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import decoder_of
 from speller.rig.run import Run, session_for, warn_first
+from speller.settings.files import load_wording
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage import calibrations
@@ -31,7 +32,7 @@ def calibrate(run: Run, practice: bool = False) -> Verdict:
     if run.stopped and len(model.trials) < min(planned, least):
         return Verdict(f"Ended after {len(model.trials)} of {planned} keys, too few. Earlier calibrations stand.")
     decoder_of(settings)().fit(model.trials)  # it may refuse them
-    run.rig.stage.show(Scene(title="Thank you"))
+    run.rig.stage.show(Scene(title=load_wording(settings.language).told("Thank you")))
     verdict = judge(model.trials, settings)
     return _keep(run, run.profile, model, verdict) if run.profile else verdict
 

@@ -28,8 +28,7 @@ def model_folder(settings: Settings) -> Path | None:
 
 
 @contextmanager
-def forecasting(run: Run, predictor: Predictor | None) -> Iterator[None]:
-    settings = run.keyboard.settings
+def forecasting(run: Run, settings: Settings, predictor: Predictor | None) -> Iterator[None]:
     if predictor is None or (folder := model_folder(settings)) is None:
         if wants_model(settings) and settings.prediction.model != Prediction().model:
             run.note(f"The language model '{settings.prediction.model}' is not here. Fetch it with `speller model`.")

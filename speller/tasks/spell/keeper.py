@@ -19,7 +19,7 @@ class Keeper:
     def __init__(
         self, folder: Path | None, kind: writing.Kind, lexicon: Lexicon | None = None, outputs: Outputs | None = None
     ) -> None:
-        self._folder, self._kind, self._lexicon, self._outputs = folder, kind, lexicon, outputs
+        self._folder, self._kind, self.lexicon, self._outputs = folder, kind, lexicon, outputs
         self._unsaved: str | None = None
         self.notice = ""
 
@@ -36,18 +36,18 @@ class Keeper:
         if self._unsaved is not None:
             self.save(self._unsaved)
 
-    def pass_on(self, before: str, after: str) -> None:
+    def pass_on(self, before: str, after: str, restored: bool = False) -> None:
         """After it is shown. A word that is erased is unlearned again."""
         if self._outputs:
-            self._outputs.send(after)
+            self._outputs.send(after, restored)
         start = max(0, len(commonprefix([before, after])) - 200)
         change = Counter(words.pairs(after[start:]))
         change.subtract(words.pairs(before[start:]))
-        if not (self._folder and self._lexicon and any(change.values())) or self._kind != "text":
+        if not (self._folder and self.lexicon and any(change.values())) or self._kind != "text":
             return
         try:
             with writing.changing_pairs(self._folder) as pairs:
                 pairs.update(change)
-            self._lexicon.learn(+pairs)
+            self.lexicon.learn(+pairs)
         except (OSError, SpellerError):
             self.notice = self.notice or "New words cannot be saved. Check the disk."

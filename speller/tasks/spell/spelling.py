@@ -2,42 +2,45 @@
 
 import random
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from speller.decoding.trial import Array
 from speller.language.copying import Copy
-from speller.language.editor import ASLEEP, WAKING, Editor, Outcome
+from speller.language.editor import Editor, Outcome
+from speller.language.paging import ASLEEP, CANCELLING, WAKING
 from speller.language.prior import Prior
 from speller.language.words import strokes
-from speller.loop.attention import Attention
+from speller.loop.attention import REST_IDLE, Attention
 from speller.loop.presenting import rest_if_due, select
 from speller.loop.selector import Decision, Selector
 from speller.loop.session import Session
 from speller.loop.showing import Marker
 from speller.tasks.calibrate.verdict import what_to_try
 from speller.tasks.spell.keeper import Keeper
-from stimuli.layout import BLANK
-from stimuli.stage import Scene
+from speller.tasks.spell.telling import MISSES_TO_ADVISE, SHOWN_TEXT, Teller
+from speller.tasks.spell.wishes import Wishes
+from stimuli.layout import ANSWERS, BLANK, MAIN
 
 REST_COPYING = 0.1  # at most: the prior that somebody who is asked to copy looks at no key
-_MISSES_TO_ADVISE = 3
+_LEAST_REST = {ASLEEP: REST_IDLE, WAKING: REST_IDLE, CANCELLING: REST_IDLE, ANSWERS: 0.9}  # by page
 _MISSED_S = 0.6  # long enough to see that an attempt gave nothing
-_WAKING_ATTEMPTS = 3
+_ANSWERED_S = 2.5  # to look away from an answer before it could be given again
+_SECOND_STEP_ATTEMPTS = 3
 _NOTHING = 1e-3  # log odds
 _ERASABLE = 50  # how many keys back an erase still unlearns
-_MARKED_TEXT = 200
 
 
 class Spelling:
-    def __init__(self, session: Session, selector: Selector, editor: Editor, prior: Prior, keeper: Keeper) -> None:
+    def __init__(
+        self, session: Session, selector: Selector, editor: Editor, keeper: Keeper, teller: Teller, wishes: Wishes
+    ) -> None:
         self.editor, self.attention = editor, Attention()
         self.on_decision: list[Callable[[Marker], None]] = []
-        self._session, self._selector, self._prior, self._keeper = session, selector, prior, keeper
+        self._session, self._selector, self._keeper = session, selector, keeper
+        self._teller, self._wishes, self._prior = teller, wishes, Prior(session.settings.prediction.prior)
         self._rng = random.Random(None if session.rig.real_time else 0)
         self._typed: list[tuple[int, int]] = []  # selection number, and the text's keystrokes after it
-        self._last: Decision | None = None
         self._copy: Copy | None = None
         self._heard = ""
         session.notices.insert(0, lambda: keeper.notice)
@@ -58,33 +61,31 @@ class Spelling:
 
     def _selection(self, target: int | None) -> Decision:
         session, editor, selector = self._session, self.editor, self._selector
+        self._catch_up()
         rest_if_due(session)
-        self._listen()
-        self._show(target, self._last.key if self._last else None)
+        self._teller.offer(editor, selector.misses, self._copy.text if self._copy else "", target)
         shown_s = session.rig.now()
         if target is not None:
             session.rig.stand_in.look(target)
         prior, rest = self._terms()
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
-        plan = session.keyboard.plan_for(lit, self._rng) if self._asleep else session.keyboard.plan(self._rng)
-        session.watch(
-            {"event": "keys", "labels": editor.labels, "text": editor.text[-_MARKED_TEXT:], "pause_s": self._pause_s}
-        )
-        steering = None if self._asleep else session.keyboard.steering(plan)
+        plan = session.keyboard.plan_among(lit, self._rng)
+        self._watch_keys()
+        steering = session.keyboard.steering(plan)
         plan = (steering and steering(None, 0.0, prior * (1 - rest))) or plan
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
         search = self.attention.search(shown_s, session.rig.now()) if selector.follows_gaze else None
         selector.begin(prior, rest, forced, search)
-        name = None if target is None else editor.layout.keys[target]
+        name = None if target is None else session.keyboard.layout.keys[target]
         asked: Marker = {"target": name, "prior": prior.tolist(), "rest": rest, "forced": forced, "search": search}
         asked["pause_s"] = round(self._pause_s, 3)
-        self._last = select(session, selector, plan, asked, steering)
-        self.attention.note(self._last)
-        session.note_evidence(bool(np.abs(self._last.log_odds[lit]).max() > _NOTHING))
-        self._act(self._last, target)
-        return self._last
+        decision = select(session, selector, plan, asked, steering)
+        self.attention.note(decision)
+        session.note_evidence(bool(np.abs(decision.log_odds[lit]).max() > _NOTHING))
+        self._act(decision, target)
+        return decision
 
     @property
     def _asleep(self) -> bool:
@@ -92,63 +93,91 @@ class Spelling:
 
     @property
     def _stuck(self) -> bool:
-        return self._selector.misses >= _MISSES_TO_ADVISE and not self._asleep
+        return self._selector.misses >= MISSES_TO_ADVISE and self.editor.page not in _LEAST_REST
 
     @property
     def _pause_s(self) -> float:
         own_s = self.attention.pause_s if self._selector.follows_gaze else 0.0
-        return max(self._session.settings.pause_s, own_s, _MISSED_S if self._selector.misses else 0.0)
+        least_s = _MISSED_S if self._selector.misses else _ANSWERED_S if self.editor.page == ANSWERS else 0.0
+        return max(self._wishes.pause_factor * max(self._session.settings.pause_s, own_s), least_s)
 
-    def _listen(self) -> None:
-        """The operator's message is what the partner has said."""
-        if (message := self._session.message) != self._heard:
-            self._heard = message
-            if message:
-                self.editor.hear(message)
+    def _catch_up(self) -> None:
+        """With the alarm, the switch, and the operator's message, which is what the partner has said."""
+        session, editor = self._session, self.editor
+        editor.calling = session.alarm.sounding
+        if editor.page == CANCELLING and not editor.calling:
+            self._turn_to(editor.layout.start)
+        if session.switched:
+            session.switched = False
+            self._obey_switch()
+        if session.message != self._heard:
+            self._heard = session.message
+            if self._heard:
+                editor.hear(self._heard)
                 self.attention.start_afresh()
+
+    def _obey_switch(self) -> None:
+        """It wakes, or leaves a page, or else takes the last change back."""
+        editor, before = self.editor, self.editor.text
+        name = "WAKE" if self._asleep else "UNDO" if editor.page in (MAIN, editor.layout.start) else "BACK"
+        self._teller.note_choice(editor, None)
+        outcome = editor.press(name)
+        self._turn_to(editor.layout.start if name == "WAKE" else MAIN)
+        self._keep(before)
+        self._session.mark({"event": "switch", "name": name, "text": editor.text[-SHOWN_TEXT:]})
+        self._prior = Prior(self._session.settings.prediction.prior)
+        self._follow_up(outcome, before)
+
+    def _turn_to(self, page: str) -> None:
+        self.editor.paging.open(page)
+        self.attention.start_afresh()
 
     def _terms(self) -> tuple[Array, float]:
         """Rounded as they are recorded, so that a replay decides the same."""
-        prior, rest = self.attention.terms(self._prior.over(self.editor), idle=self._asleep)
+        prior, rest = self.attention.terms(self._prior.over(self.editor), _LEAST_REST.get(self.editor.page, 0.0))
         if self._copy:
             rest = 0.0 if self._session.settings.decoding.forced else min(rest, REST_COPYING)
         return prior.round(6), round(rest, 6)
 
-    def _show(self, target: int | None, chosen: int | None) -> None:
-        editor, says, asleep = self.editor, self._session.wording.says, self._asleep
-        missed = bool(self._selector.misses) and not asleep
-        state = "asleep" if asleep else "stuck" if self._stuck else "unsure" if missed else None
-        hint = says[state or self._session.settings.paradigm]
-        prompt = f"{says['copy']}:  {self._copy.text}" if self._copy else ""
-        count = "" if target is None else f"{says['cue']}:  {editor.labels[target]}"
-        scene = Scene(editor.layout, editor.labels, editor.text[-_MARKED_TEXT:], prompt, hint, count=count)
-        scene = replace(scene, chosen=None if asleep else chosen, dim=asleep, missed=missed)
-        self._session.offer(scene, editor.names, target)
+    def _watch_keys(self) -> None:
+        editor, shown = self.editor, {"said": self._teller.said, "pause_s": self._pause_s}
+        keys = {"labels": editor.labels, "wide": editor.paging.is_menu, "text": editor.text[-SHOWN_TEXT:]}
+        self._session.watch({"event": "keys", **keys, **shown})
 
     def _act(self, decision: Decision, target: int | None) -> None:
         editor, before = self.editor, self.editor.text
         name = None if decision.key is None else editor.names[decision.key]
-        if name is None and editor.page == WAKING and self._selector.misses >= _WAKING_ATTEMPTS:
-            editor.press(BLANK)  # a half-made waking does not stand
-            self.attention.start_afresh()
+        self._teller.note_choice(editor, decision.key)
         outcome = editor.press(name) if name else None
-        if editor.text != before:
-            self._keeper.save(editor.text)
-        else:
-            self._keeper.retry()
-        self._session.show(text=editor.text[-_MARKED_TEXT:], chosen=decision.key)
+        self._keep(before)
+        self._session.show(text=editor.message[-SHOWN_TEXT:], chosen=decision.key)
         self._report(decision, name, target)
         if decision.key is None or outcome is None:
-            self._advise()
+            self._after_miss()
             return
-        self._speak(outcome)
         self._prior.note_key(before, editor.text, outcome.name, decision.key, decision.confidence, decision.log_odds)
+        self._follow_up(outcome, before)
+
+    def _keep(self, before: str) -> None:
+        self._keeper.save(self.editor.text) if self.editor.text != before else self._keeper.retry()
+
+    def _follow_up(self, outcome: Outcome, before: str) -> None:
+        session, editor = self._session, self.editor
+        if outcome.name == "HELP" and not editor.calling:
+            session.call_for_help()
+        if outcome.name == "CANCEL_CALL":
+            session.alarm.silence()
+            self._teller.announce(session.wording.says["cancelled"])
+        elif editor.page == WAKING:
+            session.voice.say(session.wording.says[WAKING])
+        elif not self._wishes.grant(outcome, editor):
+            self._teller.speak(outcome, editor.text != before)
         if editor.text != before:
-            self._keeper.pass_on(before, editor.text)
+            self._keeper.pass_on(before, editor.text, outcome.restored)
             self._unlearn_erased(before)
 
     def _report(self, decision: Decision, name: str | None, target: int | None) -> None:
-        keys = self.editor.layout.keys
+        keys = self._session.keyboard.layout.keys
         marker = {
             "event": "decision",
             "key": None if decision.key is None else keys[decision.key],
@@ -156,24 +185,23 @@ class Spelling:
             "target": None if target is None else keys[target],
             "confidence": round(decision.confidence, 4),
             "seconds": decision.seconds,
-            "text": self.editor.text[-_MARKED_TEXT:],
+            "text": self.editor.text[-SHOWN_TEXT:],
         }
         self._session.mark(marker)
         self._session.watch(marker)
         for listener in self.on_decision:
             listener(marker)
 
-    def _speak(self, outcome: Outcome) -> None:
-        session, speech = self._session, self._session.settings.speech
-        if outcome.name == "HELP":
-            session.call_for_help()
-        word = outcome.word if speech.words else ""
-        session.voice.say(outcome.sentence or word or (outcome.label if speech.letters else ""))
-
-    def _advise(self) -> None:
-        """Aloud only once, and only to somebody who has yet to type: the others are more likely resting."""
-        if self._stuck and self._selector.misses == self._selector.number == _MISSES_TO_ADVISE:
-            self._session.voice.say(self._session.wording.says["stuck"])
+    def _after_miss(self) -> None:
+        """Advice is spoken only once, and only to somebody who has yet to type: the others are more likely resting."""
+        says, misses = self._session.wording.says, self._selector.misses
+        if self.editor.page == WAKING and misses >= _SECOND_STEP_ATTEMPTS:
+            self._turn_to(ASLEEP)
+            self._teller.announce(says["dozed"])
+        elif self.editor.page == CANCELLING and misses >= _SECOND_STEP_ATTEMPTS:
+            self._turn_to(self.editor.layout.start)
+        elif self._stuck and misses == self._selector.number == MISSES_TO_ADVISE:
+            self._session.voice.say(says["stuck"])
 
     def _unlearn_erased(self, before: str) -> None:
         length = len(strokes(self.editor.text))

@@ -1,6 +1,6 @@
 """A spelling run, free or copying, with all that is loaded before it and kept after it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,9 +9,6 @@ from speller.decoding.model import Model
 from speller.feedback.outputs import Outputs
 from speller.language.copying import Copy
 from speller.language.editor import Editor
-from speller.language.lexicon import Lexicon
-from speller.language.predictor import Predictor
-from speller.language.prior import Prior
 from speller.loop.attention import Attention
 from speller.loop.keyboard import Keyboard
 from speller.loop.selector import Selector
@@ -20,6 +17,7 @@ from speller.loop.showing import Marker
 from speller.paradigms.registry import decoder_of
 from speller.rig.run import Run, session_for, warn_first
 from speller.settings.files import load_wording
+from speller.settings.schema import Settings
 from speller.storage import calibrations, models, writing
 from speller.storage.profile import Profile
 from speller.tasks import cueing
@@ -27,7 +25,11 @@ from speller.tasks.personal import Known, on_montage
 from speller.tasks.spell.forecasting import forecasting
 from speller.tasks.spell.keeper import Keeper
 from speller.tasks.spell.spelling import Spelling
+from speller.tasks.spell.telling import Teller
+from speller.tasks.spell.tongues import other_language, own_name, tongue_of
+from speller.tasks.spell.wishes import Wishes
 from stimuli.errors import SpellerError
+from stimuli.layout import Layout
 
 _SAVE_EVERY = 25  # selections between two saves of what was learned
 _SIMULATED_PATIENCE = 12  # times the fewest selections, after which a simulated person gives up
@@ -47,19 +49,15 @@ class Writer:
     copied: list[str] = field(default_factory=list)  # the copies that were finished
 
     def __post_init__(self) -> None:
-        settings, profile = self.keyboard.settings, self.profile
-        self.wording = load_wording(settings.language)
+        profile = self.profile
         self.kind = writing.kind_of(self.keyboard.layout, bool(self.copies), self.simulated)
         self.text = writing.load_text(profile.folder, self.kind) if profile and not self.copies else ""
-        phrases, self.notice = profile.phrases(settings.language, self.wording.phrases) if profile else (None, "")
-        self.wording = self.wording if phrases is None else self.wording._replace(phrases=phrases)
-        predicts = settings.prediction.prior or settings.prediction.suggestions
-        pairs = writing.own_pairs(profile.folder) if profile and predicts else {}
-        self.predictor = Predictor(Lexicon(settings.language, pairs)) if predicts else None
+        self.tongue = tongue_of(self.keyboard.settings, self.keyboard.layout, profile)
+        self.predictor = self.tongue.predictor
 
     def editor(self, copying: str | None) -> Editor:
         text, suggests = "" if copying else self.text, self.keyboard.settings.prediction.suggestions
-        return Editor(self.keyboard.layout, self.wording, text, self.predictor, copying, suggests)
+        return Editor(self.keyboard.layout, self.tongue.wording, text, self.predictor, copying, suggests)
 
 
 def copies_of(texts: Sequence[str], keyboard: Keyboard) -> list[Copy]:
@@ -70,18 +68,18 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
     """Leaves the text and the decisions in `writer`."""
     settings = run.keyboard.settings
     calibration, history, notes = on_montage(known, settings, run.rig.source.montage)
-    run.note(*notes, *filter(None, [writer.notice]))
+    run.note(*notes, *filter(None, [writer.tongue.notice]))
     start = {"calibration": calibration, "history": history}
     task = "copy" if writer.copies else "spell"
     with session_for(run, task, calibration.band, calibration.channels, start) as session, ExitStack() as stack:
-        stack.enter_context(forecasting(run, writer.predictor))
+        stack.enter_context(forecasting(run, settings, writer.predictor))
         warn_first(run)
         if writer.predictor:
             writer.predictor.await_model(writer.text)
             session.notices.append(partial(getattr, writer.predictor.model, "notice", ""))
         decoder = decoder_of(settings)()
         selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
-        spelling = _spelling(stack, session, selector, writer)
+        spelling = _spelling(stack, run, session, selector, writer)
         spelling.attention = Attention(known.search_s)
         save = partial(_save_learned, run, writer, selector, history, spelling.attention)
         stack.callback(save)
@@ -96,22 +94,47 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
             writer.text = spelling.editor.text
 
 
-def _spelling(stack: ExitStack, session: Session, selector: Selector, writer: Writer) -> Spelling:
-    settings = session.settings
-    outputs = stack.enter_context(closing(Outputs(settings.output, writer.text)))
+def _spelling(stack: ExitStack, run: Run, session: Session, selector: Selector, writer: Writer) -> Spelling:
+    outputs = stack.enter_context(closing(Outputs(session.settings.output, writer.text)))
     session.notices.append(lambda: outputs.notice)
     folder = writer.profile.folder if writer.profile and writer.keeps else None
     keeper = Keeper(folder, writer.kind, writer.predictor.lexicon if writer.predictor else None, outputs)
     stack.callback(keeper.retry)
-    prior = Prior(settings.prediction.prior)
-    return Spelling(session, selector, writer.editor(None), prior, keeper)
+    teller, editor = Teller(session), writer.editor(None)
+    wishes = Wishes(session, teller, writer.profile, writer.keeps and not writer.simulated)
+    if not writer.copies and (other := other_language(run.keyboard)):
+        editor.other_language = own_name(other[0].language)
+        wishes.switch_language = partial(next, _switching(stack, run, session, writer, editor, keeper, other))
+    return Spelling(session, selector, editor, keeper, teller, wishes)
+
+
+def _switching(
+    stack: ExitStack,
+    run: Run,
+    session: Session,
+    writer: Writer,
+    editor: Editor,
+    keeper: Keeper,
+    other: tuple[Settings, Layout],
+) -> Iterator[None]:
+    """To the other language and back, at each step. That one is loaded only when it is first wanted."""
+    coming = tongue_of(*other, writer.profile)
+    stack.enter_context(forecasting(run, coming.settings, coming.predictor))
+    present = writer.tongue
+    while True:
+        present, coming = coming, present._replace(wording=editor.wording)
+        editor.take_up(present.layout, present.wording, present.predictor)
+        editor.other_language = own_name(coming.wording.language)
+        keeper.lexicon = present.predictor.lexicon if present.predictor else None
+        session.speak_in(present.wording)
+        yield
 
 
 def _go(session: Session, spelling: Spelling, writer: Writer) -> None:
     if writer.copies and writer.greets:
         cueing.introduce(session, "Copy spelling", "Copy the text at the top. The next key is named beside it.")
     else:
-        session.voice.say(session.wording.says[session.settings.paradigm])
+        session.voice.say(session.wording.says[session.keyboard.instruction])
     if not writer.copies:
         spelling.spell()
     for copy in writer.copies:
@@ -130,7 +153,7 @@ def _report_crash(run: Run, session: Session, error: Exception) -> None:
     reason = (
         str(error) if known else f"Decoding failed ({type(error).__name__}: {error}). The text is kept; start again."
     )
-    if session.guards_input and not run.rig.simulated:
+    if session.guards_input and not (run.rig.simulated or run.remote):  # the console starts it again
         run.note(reason)
         session.hold(reason)
     raise SpellerError(reason) from error

@@ -21,7 +21,7 @@ def _word(session: Session, copy: Copy) -> float:
     session.page(copy.text, "", "Click this word's letters, as fast as you can.", (), 2.0)
     began_s = session.rig.now()
     for key in copy.path:
-        session.show(Scene(layout, editor.labels, editor.text, copy.text))
+        session.show(Scene(layout, editor.labels, editor.text, copy.text, pointer=True))
         session.rig.stand_in.press("click", key, _USUAL_SEARCH_S)
         clicked_s = _await_click(session, key)
         editor.press(editor.names[key])

@@ -1,0 +1,38 @@
+"""A key or button that the person can still work. A press undoes or wakes; holding it calls for help."""
+
+from typing import Literal
+
+from speller.settings.schema import Switch
+from stimuli.stage import RELEASED, Press
+
+_BOUNCE_S = 0.25  # a tremor, a key's repeat, and a second report of one press all fall within this
+
+
+class SwitchWatch:
+    def __init__(self, switch: Switch) -> None:
+        self._switch = switch
+        self._down_s: float | None = None
+        self._up_s: float | None = None
+        self._called = False
+
+    def takes(self, press: Press) -> bool:
+        """Whether it is the switch's, and nobody else's."""
+        if not self._switch.key or press.name.removesuffix(RELEASED) != self._switch.key:
+            return False
+        if press.name.endswith(RELEASED):
+            self._up_s = None if self._down_s is None else press.time_s
+        else:
+            self._down_s, self._up_s = press.time_s if self._down_s is None else self._down_s, None
+        return True
+
+    def gesture(self, now_s: float) -> Literal["press", "hold"] | None:
+        """Each once, as soon as it is known."""
+        if self._down_s is None:
+            return None
+        if not self._called and (self._up_s or now_s) - self._down_s >= self._switch.hold_s:
+            self._called = True
+            return "hold"
+        if self._up_s is None or now_s < self._up_s + _BOUNCE_S:
+            return None
+        called, self._called, self._down_s, self._up_s = self._called, False, None, None
+        return None if called else "press"

@@ -1,0 +1,65 @@
+"""A person's phrases: a text file with one a line, under headings that name their categories."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from speller.language.wording import Wording
+from speller.storage import disk
+from speller.textfiles import read_text
+from stimuli.errors import SpellerError
+
+_LONGEST = 300
+_HEADING = "## "
+_ADVICE = "# One phrase a line. A line like `## Care` starts a category."
+
+
+class Phrase(NamedTuple):
+    text: str
+    category: str = ""
+
+
+def path_of(folder: Path, wording: Wording) -> Path:
+    """It starts with the language's usual phrases."""
+    path = folder / ("phrases.txt" if wording.language == "en" else f"phrases-{wording.language}.txt")
+    if not path.exists():
+        write(path, map(Phrase, wording.phrases))
+    return path
+
+
+def read(path: Path) -> list[Phrase]:
+    phrases, category = [], ""
+    for line in map(_tidied, read_text(path).split("\n")):
+        if line.startswith(_HEADING):
+            category = line.removeprefix(_HEADING)
+        elif line and not line.startswith("#"):
+            phrases.append(Phrase(line.removeprefix("\\") if line.startswith("\\#") else line, category))
+    return phrases
+
+
+def write(path: Path, phrases: Iterable[Phrase]) -> None:
+    lines: dict[str, list[str]] = {"": [_ADVICE]}
+    for text, category in (map(_tidied, phrase) for phrase in phrases):
+        if text:
+            lines.setdefault(category, ["", _HEADING + category]).append("\\" * text.startswith("#") + text)
+    disk.write_whole(path, "".join(f"{line}\n" for own in lines.values() for line in own).encode())
+
+
+def add(folder: Path, wording: Wording, text: str) -> None:
+    phrases = read(path := path_of(folder, wording))
+    if _tidied(text) not in (phrase.text for phrase in phrases):
+        write(path, [*phrases, Phrase(text)])
+
+
+def own_wording(folder: Path, wording: Wording) -> tuple[Wording, str]:
+    """With what is wrong, if anything. A bad file or a full disk must not keep anyone from spelling."""
+    try:
+        phrases = read(path_of(folder, wording))
+    except (OSError, SpellerError) as error:
+        return wording, f"The usual phrases stand in for the person's own. {error}"
+    texts, categories = (tuple(phrase[part] for phrase in phrases) for part in (0, 1))
+    return wording._replace(phrases=texts, categories=categories), ""
+
+
+def _tidied(line: str) -> str:
+    return " ".join("".join(char if char.isprintable() else " " for char in line).split())[:_LONGEST]

@@ -1,0 +1,59 @@
+"""What the person sees and hears while they spell."""
+
+from dataclasses import replace
+
+from speller.language.editor import Editor, Outcome
+from speller.language.paging import ASLEEP, CANCELLING, MESSAGES, SAVING, WAKING
+from speller.loop.session import Session
+from stimuli.layout import ANSWERS
+from stimuli.stage import Scene
+
+MISSES_TO_ADVISE = 3
+SHOWN_TEXT = 200
+_EXPLAINED = (ASLEEP, WAKING, CANCELLING, ANSWERS, MESSAGES, SAVING)  # each by the saying of its name
+
+
+class Teller:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.echo = session.settings.speech.letters
+        self.said = ""  # and not in the text, so it is shown above it until the next key
+        self._chosen: tuple[int, str] | None = None
+
+    def offer(self, editor: Editor, misses: int, copied: str, target: int | None) -> None:
+        session, labels, says = self._session, editor.labels, self._session.wording.says
+        asleep = editor.page in (ASLEEP, WAKING)
+        trying = "stuck" if misses >= MISSES_TO_ADVISE else "unsure" if misses else session.keyboard.instruction
+        hint = says[editor.page if editor.page in _EXPLAINED else trying]
+        prompt = f"{says['copy']}:  {copied}" if copied else self.said
+        count = "" if target is None else f"{says['cue']}:  {labels[target]}"
+        text, layout = editor.message[-SHOWN_TEXT:], session.keyboard.layout
+        scene = Scene(layout, self._placed(editor), text, prompt, hint, count=count, wide=editor.paging.is_menu)
+        still_there = self._chosen and not asleep and labels[self._chosen[0]] == self._chosen[1]
+        chosen = self._chosen[0] if self._chosen and still_there else None
+        urgent, missed = editor.page in (WAKING, CANCELLING), bool(misses) and not asleep
+        session.offer(replace(scene, chosen=chosen, dim=asleep, missed=missed, urgent=urgent), editor.names, target)
+
+    def note_choice(self, editor: Editor, key: int | None) -> None:
+        """Before the key takes effect. Its frame stays only while it is the same key."""
+        self._chosen = None if key is None else (key, editor.labels[key])
+        self.said = self.said if key is None else ""
+
+    def speak(self, outcome: Outcome, typed: bool) -> None:
+        if outcome.sentence and not typed and outcome.name != "HELP":
+            self.said = f"“{outcome.sentence}”"
+        wording = self._session.wording
+        word = outcome.word if self._session.settings.speech.words else ""
+        echo = self.echo and (not word or outcome.label in wording.spoken)
+        self._session.voice.say(outcome.sentence or " ".join([word, wording.aloud(outcome.label) * echo]))
+
+    def announce(self, text: str) -> None:
+        self.said = text
+        self._session.voice.say(text)
+
+    def _placed(self, editor: Editor) -> tuple[str, ...]:
+        """A wide key on the screen does not show which LED is its own, so it names that."""
+        if not (self._session.keyboard.on_board and editor.paging.is_menu):
+            return editor.labels
+        own = map(editor.label, editor.layout.keys)
+        return tuple(label and f"[{key}]  {label}" for key, label in zip(own, editor.labels))

@@ -1,0 +1,77 @@
+"""What the person changes from their own keyboard: pace, volume, letter echo, language and phrases."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from speller.language.editor import Editor, Outcome
+from speller.loop.session import Session
+from speller.storage import phrase_book
+from speller.storage.profile import Preferences, Profile
+from speller.tasks.spell.telling import Teller
+from stimuli.errors import SpellerError
+
+_PAUSES = (4.0, 2.5, 1.6, 1.0, 0.6)  # times the usual one, for each pace from 1 to 5
+_USUAL_PACE, _MOST = 4, 5
+
+
+class Wishes:
+    """They hold from then on, unless nothing is kept."""
+
+    def __init__(self, session: Session, teller: Teller, profile: Profile | None, keeps: bool) -> None:
+        self._session, self._teller, self._profile = session, teller, profile if keeps else None
+        self._own = profile.facts.preferences if profile and not session.settings.replica else Preferences()
+        self.switch_language: Callable[[], None] = lambda: None
+        self._apply()
+
+    @property
+    def pause_factor(self) -> float:
+        return _PAUSES[_stepped(self._own.pace or _USUAL_PACE, 0) - 1]
+
+    def grant(self, outcome: Outcome, editor: Editor) -> bool:
+        """Returns whether it was one. The person is then told how things stand."""
+        own, says, step = self._own, self._session.wording.says, 1 if outcome.name.endswith("_UP") else -1
+        match outcome.name:
+            case "PACE_UP" | "PACE_DOWN":
+                own.pace = _stepped(own.pace or _USUAL_PACE, step)
+                news = says["pace"].format(own.pace, _MOST)
+            case "VOLUME_UP" | "VOLUME_DOWN":
+                own.volume = _stepped(self._session.volume, step)
+                news = says["volume"].format(own.volume, _MOST)
+            case "LETTER_ECHO":
+                own.echo = not self._teller.echo
+                news = says["echo_on" if own.echo else "echo_off"]
+            case "OTHER_LANGUAGE":
+                self.switch_language()
+                news = self._session.wording.labels["this_language"]
+            case _ if outcome.phrase:
+                news = says["saved" if self._save(outcome.phrase, editor) else "unsaved"]
+            case _:
+                return False
+        self._apply()
+        self._teller.announce(news)
+        self._remember(outcome.name == "OTHER_LANGUAGE")
+        return True
+
+    def _apply(self) -> None:
+        self._session.volume = _stepped(self._own.volume or self._session.volume, 0)
+        self._teller.echo = self._teller.echo if self._own.echo is None else self._own.echo
+
+    def _remember(self, language_too: bool) -> None:
+        if not self._profile:
+            return
+        with suppress(OSError, SpellerError), self._profile.editing() as facts:  # it holds for this run all the same
+            facts.preferences = self._own
+            if language_too:
+                facts.choices["language"] = self._session.wording.language
+
+    def _save(self, phrase: str, editor: Editor) -> bool:
+        if self._profile:
+            with suppress(OSError, SpellerError):
+                phrase_book.add(self._profile.folder, editor.wording, phrase)
+                editor.wording = phrase_book.own_wording(self._profile.folder, editor.wording)[0]
+                return True
+        return False
+
+
+def _stepped(level: int, step: int) -> int:
+    return min(_MOST, max(1, level + step))
