@@ -9,6 +9,8 @@ import configs
 from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 
+DEMO_PERSON = "Demo"
+
 
 def home() -> Path:
     return Path(os.environ.get("SPELLER_HOME") or platformdirs.user_data_dir("speller", appauthor=False))

@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from collections.abc import Iterable
 
 from speller.acquisition import lsl
 from speller.acquisition.inlet import is_alive
@@ -33,6 +34,10 @@ def offered() -> dict[str, Found]:
     streams = lsl.list_streams()
     kinds = dict.fromkeys((each.name, each.type) for each in streams)
     return _by_handle([s for kind in kinds for s in _living([e for e in streams if (e.name, e.type) == kind])])
+
+
+def is_among(name: str, streams: Iterable[Found]) -> bool:
+    return any(name in _handles(stream) for stream in streams)
 
 
 def _handles(stream: Found) -> tuple[str, ...]:

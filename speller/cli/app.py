@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from speller.cli import equipment, files, frequencies, people, selection_time, spelling, studies
+from speller.cli import daily, equipment, files, frequencies, people, selection_time, spelling, studies
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -26,6 +26,7 @@ def console(
 
 
 for command in (
+    *(daily.start, daily.shortcut),
     *(spelling.demo, spelling.calibrate, spelling.spell, spelling.simulate, spelling.presets, spelling.model),
     *(files.evaluate, files.replay, files.info, files.report, files.export),
     *(equipment.doctor, equipment.amplifiers, equipment.channels, equipment.timing, equipment.board),

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -27,7 +28,7 @@ Amplifier = Annotated[
 Simulated = Annotated[bool, typer.Option("--simulated", help="Use the simulated participant in place of a stream.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Skip the seizure warning.")]
-FromConsole = Annotated[bool, typer.Option("--from-console", hidden=True)]  # private: see runs/remote.py
+FromConsole = Annotated[bool, typer.Option("--from-console", hidden=True)]  # private: see rig/remote.py
 _MOST_ROWS = 5000  # of more, a table shows the first and the last
 
 
@@ -36,6 +37,15 @@ def settings_from(config: str, changes: Iterable[str] | None, language: str | No
 
     settings = load_settings(config, changes or ())
     return settings.changed({"language": language}) if language else settings
+
+
+def as_choices(config: str, changes: Iterable[str] | None, language: str | None) -> dict[str, str]:
+    """As the console keeps them. A file is named so that it is found from any folder."""
+    from speller.home import config_files
+
+    named = config.lower() if config.lower() in config_files("presets") else str(Path(config).resolve())
+    changed = {name.strip().lower(): value for name, _, value in (change.partition("=") for change in changes or ())}
+    return {"config": named, **changed, **({"language": language} if language else {})}
 
 
 def input_from(stream: str | None, amplifier: str | None) -> "Input":

@@ -16,6 +16,7 @@ from speller.cli.shared import (
     Stream,
     User,
     Yes,
+    as_choices,
     conclude,
     input_from,
     open_run,
@@ -107,6 +108,9 @@ def spell(
             follow_pointer(run.rig)
         if private:
             run.make_private()
+        elif copy is None and not writer.simulated:
+            signal = f"--amplifier={amplifier}" if amplifier else f"--stream={stream or run.rig.source.name}"
+            profile.note_spelling(None if from_console else (as_choices(config, changes, language), signal))
         spell(run, writer, known)
     conclude(run, f"Typed: {writer.text[-500:]}", summary(run, writer), as_json)
 
@@ -179,14 +183,16 @@ def model(
 
 
 def presets() -> None:
-    """List the presets."""
+    """List the keyboards: everyday ones, and replicas of published studies."""
     from speller.home import config_files
 
-    print_table(["Preset", "What it is"], [(name, _title(name)) for name in config_files("presets")])
-
-
-def _title(preset: str) -> str:
-    try:
-        return settings_from(preset, ()).title
-    except SpellerError as error:
-        return f"Cannot be used. {error}"
+    rows: dict[bool, list[tuple[str, str, str]]] = {False: [], True: []}
+    for name in config_files("presets"):
+        try:
+            settings = settings_from(name, ())
+            rows[settings.replica].append((name, settings.title, settings.advice))
+        except SpellerError as error:
+            rows[False].append((name, "Cannot be used.", str(error)))
+    print_table(["Everyday keyboard", "What it is", "Advice"], rows[False])
+    print()
+    print_table(["Replica of a paper", "What it is", "Advice"], rows[True])

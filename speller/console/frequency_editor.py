@@ -7,6 +7,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QWidget
 
 from speller.console.keyboard_view import KeyboardView
+from speller.console.remedies import for_console
 from speller.console.widgets import BLUE, GREY, button, column, confirm, fill, label, plot, row
 from speller.storage.profile import FrequencyPlan
 from speller.tasks.screening.planner import Planner
@@ -16,6 +17,7 @@ _RISKY = "15–25 Hz is the band most likely to provoke a seizure. Allow it for 
 
 class FrequencyEditor(QWidget):
     edited = pyqtSignal()
+    dropped = pyqtSignal(str)
 
     def __init__(self, view: KeyboardView, screen: Callable[[bool], None]) -> None:
         super().__init__()
@@ -23,6 +25,7 @@ class FrequencyEditor(QWidget):
         self._plot.setFixedHeight(140)
         self._planner: Planner | None = None
         self._labels: Sequence[str] = ()
+        self._edited = 0  # the key whose frequency is in the box
         self.key, self.hertz, self._risky, self.verdict = (
             QComboBox(),
             QDoubleSpinBox(),
@@ -34,7 +37,7 @@ class FrequencyEditor(QWidget):
         self.hertz.setSuffix(" Hz")
         self.pin = button("Pin", lambda: self._adopt(self._tried(), f"set {self.key.currentText()}"))
         view.clicked.connect(self.key.setCurrentIndex)
-        self.key.currentIndexChanged.connect(self._select)
+        self.key.currentIndexChanged.connect(self._move_on)
         self.hertz.valueChanged.connect(self._check)
         self._risky.clicked.connect(self._allow_risky)
         edits = row(
@@ -70,14 +73,30 @@ class FrequencyEditor(QWidget):
             self._planner = planner
             self._select()
 
+    def settle(self) -> None:
+        """A frequency that was typed but not pinned is pinned now; or it is dropped, and that is said."""
+        if not self._planner or abs(self.hertz.value() - self.planner.plan.frequencies[self._edited]) < 0.006:
+            return
+        name, hz, plan = self.planner.keys[self._edited], self.hertz.value(), self._tried()
+        if blocking := [each.message for each in self.planner.conflicts(plan) if each.blocking]:
+            self._select()
+            self.dropped.emit(f"{name} was not changed to {hz:g} Hz. {blocking[0]}")
+        else:
+            self._adopt(plan, f"set {name}")
+
+    def _move_on(self) -> None:
+        self.settle()
+        self._select()
+
     def _select(self) -> None:
         if self._planner:
+            self._edited = self.key.currentIndex()
             self.hertz.setValue(self.planner.plan.frequencies[self.key.currentIndex()])
             self._draw_responses()
             self._check()
 
     def _tried(self) -> FrequencyPlan:
-        return self.planner.pinned({self.key.currentText(): self.hertz.value()})
+        return self.planner.pinned({self.planner.keys[self._edited]: self.hertz.value()})
 
     def _check(self) -> None:
         if not self._planner:
@@ -93,9 +112,9 @@ class FrequencyEditor(QWidget):
             self.key.currentIndex(), {self.planner.keys.index(key) for each in conflicts for key in each.keys}
         )
         self.verdict.setText(
-            conflicts[0].message
+            for_console(conflicts[0].message)
             if conflicts
-            else "No conflicts. Click a key to change its frequency; * marks a pinned one."
+            else "No conflicts. Click a key to change its frequency. A changed one is pinned, and marked *."
         )
         self.pin.setEnabled(not any(each.blocking for each in conflicts))
 

@@ -10,6 +10,7 @@ from speller.acquisition.positions import position
 from speller.console.widgets import GREY, INK
 
 COLOURS = {"good": "#bfe5cf", "noisy": "#ffe2a3", "mains": "#ffc9a0", "flat": "#d3d7de", "railed": "#f6b5ae"}
+_FAULT = "#b3261e"
 
 
 class HeadMap(QWidget):
@@ -39,12 +40,14 @@ class HeadMap(QWidget):
             self._paint_electrode(painter, name, centre + QPointF(x, -y) * radius * 1.04, size)
 
     def _paint_electrode(self, painter: QPainter, name: str, place: QPointF, size: float) -> None:
-        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setPen(QPen(Qt.PenStyle.NoPen) if self._states[name] == "good" else QPen(QColor(_FAULT), 3))
         painter.setBrush(QColor(COLOURS[self._states[name]]))
         painter.drawEllipse(place, size, size)
         font = painter.font()
-        font.setPixelSize(max(7, round(0.56 * size)))
+        roomy = size >= 13  # else only a fault is put in words
+        font.setPixelSize(max(8, round((0.56 if roomy else 0.8) * size)))
         painter.setFont(font)
         painter.setPen(QColor(INK))
         box = QRectF(place - QPointF(2 * size, size), place + QPointF(2 * size, size))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, f"{name}\n{self._states[name]}")
+        text = f"{name}\n{self._states[name]}" if roomy or self._states[name] != "good" else name
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)

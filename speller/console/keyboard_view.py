@@ -20,11 +20,12 @@ class KeyboardView(QWidget):
         self._layout: Layout | None = None
         self._labels: Sequence[str] = ()
         self._heat: Sequence[float] = ()
+        self._wide = False
         self._selected: int | None = None
         self._conflicts: Collection[int] = ()
 
-    def set_keys(self, layout: Layout, labels: Sequence[str]) -> None:
-        self._layout, self._labels, self._heat = layout, labels, ()
+    def set_keys(self, layout: Layout, labels: Sequence[str], wide: bool = False) -> None:
+        self._layout, self._labels, self._heat, self._wide = layout, labels, (), wide
         self.update()
 
     def set_heat(self, probabilities: Sequence[float]) -> None:
@@ -42,15 +43,16 @@ class KeyboardView(QWidget):
         down = min(self.height() / rows, 1.1 * self.width() / columns)
         across = min(self.width() / columns, 2.2 * down)
         left = (self.width() - columns * across) / 2
-        return [
-            QRectF(left + c.x * across + 2, c.y * down + 2, c.width * across - 4, down - 4) for c in self._layout.cells
-        ]
+        places = self._layout.places if self._wide else {}
+        cells = (places.get(key, cell) for key, cell in enumerate(self._layout.cells))
+        return [QRectF(left + c.x * across + 2, c.y * down + 2, c.width * across - 4, down - 4) for c in cells]
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         painter = QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for key, (box, text) in enumerate(zip(self.boxes(), self._labels)):
-            self._paint_key(painter, key, box, text)
+            if text or not self._wide:
+                self._paint_key(painter, key, box, text)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         for key, box in enumerate(self.boxes()):

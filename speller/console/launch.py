@@ -3,11 +3,13 @@
 import signal
 import sys
 
+from speller.storage.profile import Profile
 from stimuli.errors import SpellerError
 from stimuli.screen.stage import require_display
 
 
-def launch() -> None:
+def launch(profile: Profile | None = None, again: bool = False) -> None:
+    """With a profile, it goes on to that person's keyboard."""
     require_display()
     try:
         from PyQt6.QtWidgets import QApplication
@@ -23,4 +25,6 @@ def launch() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: console.close())
     console.show()
+    if profile:
+        console.start_for(profile, again)
     application.exec()

@@ -4,6 +4,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from speller.acquisition.amplifiers import board_ids, place_kind
+from speller.acquisition.finding import is_among
 from speller.acquisition.lsl import Found
 from speller.console.state import SIMULATED
 from speller.console.widgets import row
@@ -31,7 +32,8 @@ class SignalPicker(QWidget):
         """A chosen stream that is not there stays in the list, and says so."""
         items = {f"--stream={handle}": f"LSL stream {stream}" for handle, stream in streams.items()}
         if chosen.startswith("--stream=") and chosen not in items:
-            items[chosen] = f"LSL stream '{chosen.partition('=')[2]}' (missing)"
+            name = chosen.partition("=")[2]
+            items[chosen] = f"LSL stream '{name}'" + " (missing)" * (not is_among(name, streams.values()))
         items[SIMULATED] = "Simulated participant (no amplifier)"
         items |= {
             f"{_AMPLIFIER}{name}": f"Amplifier: {name}{'' if place_kind(name) else ' (simulated)'}"

@@ -45,7 +45,7 @@ class State:
         """The stimuli go to another monitor where there is one."""
         chosen = [f"{name}={value}" for name, value in self.choices.items() if name != "config" and value]
         beside = ["window.fullscreen=false", "window.size=[960,540]"] if self.simulated else []
-        return chosen + (["window.screen=-1"] if self.screens > 1 else beside)
+        return (["window.screen=-1"] if self.screens > 1 else beside) + chosen
 
     @property
     def settings(self) -> Settings:
@@ -63,8 +63,11 @@ class State:
 
     def choose_person(self, profile: Profile | None) -> None:
         self.profile, self.recording = profile, None
-        self.choices = profile.facts.choices if profile else {}
+        self.reread()
         self.signal = profile.facts.signal if profile else ""
+
+    def reread(self) -> None:
+        self.choices = self.profile.facts.choices if self.profile else {}
 
     def choose_signal(self, signal: str) -> None:
         """A simulation is not remembered, so that tomorrow never starts with one."""
@@ -74,8 +77,9 @@ class State:
                 facts.signal = signal
 
     def choose(self, choices: dict[str, str]) -> None:
+        """Beside the earlier ones. An empty one is taken back."""
         with self.person.editing() as facts:
-            facts.choices = self.choices = choices
+            facts.choices = self.choices = {name: value for name, value in (self.choices | choices).items() if value}
 
     def arguments(self) -> list[str]:
         """What every run that the console starts has on its command line."""

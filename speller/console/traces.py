@@ -16,12 +16,13 @@ _MOST_TRACES, _MOST_POINTS = 32, 800
 
 
 class Traces(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, with_spectrum: bool = True) -> None:
         super().__init__()
         self._traces, self._spectrum = plot(f"Seconds; traces are {_SPACING_UV:g} µV apart"), plot("Hz", "dB")
         self._lines = self._traces.plot(pen=pyqtgraph.mkPen(BLUE), connect="finite")
         self._power = self._spectrum.plot(pen=pyqtgraph.mkPen(BLUE, width=2))
-        layout = column((self._traces, 5), (self._spectrum, 2))
+        self._with_spectrum = with_spectrum
+        layout = column((self._traces, 5), *[(self._spectrum, 2)] * with_spectrum)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
@@ -39,5 +40,6 @@ class Traces(QWidget):
         self._lines.setData(np.tile(times_s, len(names)), lanes.T.ravel(), connect="finite")
         self._traces.getAxis("left").setTicks([[(-lane, name) for lane, name in enumerate(names)]])
         self._traces.setYRange(-len(names), 1, padding=0)
-        hz, power = spectrum(eeg_uv, rate_hz)
-        self._power.setData(hz[1:71], 10 * np.log10(np.median(power[1:71], axis=1) + 1e-6))
+        if self._with_spectrum:
+            hz, power = spectrum(eeg_uv, rate_hz)
+            self._power.setData(hz[1:71], 10 * np.log10(np.median(power[1:71], axis=1) + 1e-6))

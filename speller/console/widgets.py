@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QBoxLayout, QComboBox, QLabel, QLayout, QMessageBox, QPushButton, QWidget
+from PyQt6.QtWidgets import QBoxLayout, QCheckBox, QComboBox, QLabel, QLayout, QMessageBox, QPushButton, QWidget
 
 BLUE, GREY, INK = "#1f5fa8", "#8a93a0", "#1c2430"
 Part = QWidget | QLayout | None  # None takes up spare room
@@ -63,9 +63,12 @@ def plot(x: str, y: str = "") -> Any:
     return made
 
 
-def confirm(parent: QWidget, title: str, text: str, agree: str) -> bool:
+def confirm(parent: QWidget, title: str, text: str, agree: str, option: QCheckBox | None = None) -> bool:
     box = QMessageBox(QMessageBox.Icon.Warning, title, text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
+    if option:
+        box.setIcon(QMessageBox.Icon.Question)
+        box.setCheckBox(option)
     agreed = box.addButton(agree, QMessageBox.ButtonRole.AcceptRole)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.exec()

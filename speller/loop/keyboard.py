@@ -1,7 +1,7 @@
 """The keyboard that a run uses. Each paradigm has its own kind, which says what to show."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
 from speller.decoding.decoder import Decoder
@@ -15,6 +15,7 @@ from stimuli.plans import Plan
 
 # From what was shown so far, the seconds of it that are judged, and each key's probability: a better plan, if any.
 Steering = Callable[[Stimuli | None, float, Array], Plan | None]
+Dial = Mapping[str, Mapping[str, str]]  # each of its positions, with the settings that it makes
 _FEW = 5
 
 
@@ -59,9 +60,18 @@ class Keyboard:
         )
 
     @property
+    def dials(self) -> dict[str, Dial]:
+        """What an operator can adjust on this kind of keyboard alone."""
+        return {}
+
+    @property
     def instruction(self) -> str:
         """The saying that tells the person what to do."""
         return self.settings.paradigm
+
+    @property
+    def shows_light(self) -> bool:
+        return self.device != "speaker"
 
     @property
     def on_board(self) -> bool:

@@ -197,7 +197,9 @@ class Session:
                 raise Stopped
             if self._switch.takes(press) or press.name.endswith(RELEASED) or self._is_echo(press):
                 continue
-            if self.alarm.sounding or press.name == "silence":
+            if press.name == "call":  # one that a crashed run had begun
+                self.call_for_help()
+            elif self.alarm.sounding or press.name == "silence":
                 self.alarm.silence()
             elif press.name in _PAUSE_KEYS or (press.name == "space" and self._space_pauses()):
                 self.paused = not self.paused

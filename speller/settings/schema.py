@@ -12,7 +12,7 @@ from stimuli.errors import SpellerError
 LONGEST_SELECTION_S = 60.0
 Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Listed = BeforeValidator(lambda value: value.replace(",", " ").split() if isinstance(value, str) else value)
-Device = Literal["screen", "board"]
+Device = Literal["screen", "board", "speaker"]
 
 
 class Section(BaseModel):
@@ -22,7 +22,7 @@ class Section(BaseModel):
 class Flicker(Section):
     """Of any light that flickers."""
 
-    device: Annotated[Device, Lower] = "screen"
+    device: Annotated[Literal["screen", "board"], Lower] = "screen"
     longest_s: float = Field(default=5.0, ge=0.3, le=30)
     contrast: float = Field(default=1.0, ge=0.05, le=1)
     rest_after_s: float = Field(default=120.0, ge=5, le=600)

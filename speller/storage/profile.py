@@ -4,7 +4,7 @@ import hashlib
 import shutil
 import unicodedata
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from speller.home import home
@@ -42,6 +42,7 @@ class Facts(disk.Stored):
     choices: dict[str, str] = {}  # what was last chosen in the console
     signal: str = ""  # the option that names their amplifier: --stream=NAME or --amplifier=NAME
     spelled: str = ""  # when they last began to spell freely
+    private: bool = False  # the console's box, so that a start after a crash keeps nothing either
     preferences: Preferences = Preferences()
 
 
@@ -86,6 +87,12 @@ class Profile:
     def allow_risky(self, allowed: bool) -> None:
         with self.editing() as facts:
             facts.risky_allowed = disk.timestamp() if allowed else ""
+
+    def note_spelling(self, setup: tuple[dict[str, str], str] | None) -> None:
+        """For the next start, with the choices and the signal if they are new. A full disk stops nobody."""
+        with suppress(OSError, SpellerError), self.editing() as facts:
+            facts.spelled = disk.timestamp()
+            facts.choices, facts.signal = setup or (facts.choices, facts.signal)
 
     def plan(self, kind: str) -> FrequencyPlan | None:
         return next(reversed(self.facts.plans.get(kind, [])), None)
@@ -134,6 +141,14 @@ def everyone() -> tuple[list[Profile], dict[Path, str]]:
         except SpellerError as error:
             problems[path.parent] = str(error)
     return sorted(profiles, key=lambda profile: profile.name.casefold()), problems
+
+
+def last_person(but: str) -> Profile:
+    """Who spelled last. Profiles that do not say so go by their latest recording."""
+    profiles = [profile for profile in everyone()[0] if profile.name != but]
+    if not profiles:
+        raise SpellerError("Nobody is set up yet. Open the console with `speller`, and add a person.")
+    return max(profiles, key=lambda each: (each.facts.spelled, [path.name for path in each.recordings()[-1:]]))
 
 
 def _tidied(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from speller.home import DEMO_PERSON
 from speller.loop.connections import Rig
 from speller.paradigms.registry import decoder_of
 from speller.rig.devices import simulated_rig
@@ -13,8 +14,6 @@ from speller.storage.profile import Profile
 from speller.tasks.calibrate.calibration import simulated_calibration
 from speller.tasks.personal import Known, require_calibration
 from speller.tasks.spell.writer import Writer, copies_of, spell
-
-DEMO_PERSON = "Demo"
 
 
 def demo(settings: Settings, text: str | None, traits: Traits, skip_warning: bool) -> dict[str, Any]:

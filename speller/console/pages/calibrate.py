@@ -23,7 +23,9 @@ class CalibratePage(RunPage):
         self.primary = button("", lambda: self.advanced.emit() if self._calibrated else self._calibrate(), "primary")
         self._other = button("", lambda: self._calibrate() if self._calibrated else self.advanced.emit())
         buttons = row((self.health, 1), self._practice, self._other, self.pause, self.stop, self.primary)
-        self.setLayout(column(self.verdict, self._progress, self._left, (self._plot, 1), buttons))
+        self.setLayout(
+            column(self.verdict, self._progress, self._left, (row((self._plot, 1), self.signal), 1), buttons)
+        )
         self.show_running(False)
 
     def lacks(self) -> str:
@@ -35,11 +37,11 @@ class CalibratePage(RunPage):
         self.primary.setText("Continue to spelling" if self._calibrated else "Start calibration")
         self._other.setText("Calibrate again" if self._calibrated else "Spell without")
         if found and self._calibrated:
-            self.verdict.setText(found.about.verdict)
+            self._judge(found.about.verdict)
         else:
             stale = "The frequencies have changed, so the last calibration is stale. " if found else ""
             self.verdict.setText(
-                f"{stale}The person looks at one key after another, "
+                f"{stale}The person attends to one key after another, "
                 f"for up to {max(1, keyboard.calibration_s / 60):.0f} min. It makes spelling faster."
             )
 
@@ -64,7 +66,10 @@ class CalibratePage(RunPage):
                 self._plot.plot(update["x"], curve, name=name, pen=pyqtgraph.mkPen(colour, width=2), antialias=True)
         elif update["event"] == "result":
             self.enter()
-            self.verdict.setText(update["text"])
+            self._judge(update["text"])
+
+    def _judge(self, verdict: str) -> None:
+        self.verdict.setText("SIMULATED, and nobody's EEG. " * self.state.simulated + verdict)
 
     def _calibrate(self) -> None:
         if self.start(["calibrate", *(["--practice"] if self._practice.isChecked() else [])]):

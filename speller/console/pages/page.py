@@ -9,8 +9,11 @@ from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QPushButton, QWidget
 
 from speller.console.jobs import Command
+from speller.console.remedies import for_console
+from speller.console.run_signal import RunSignal
 from speller.console.state import State
 from speller.console.widgets import button, confirm, label
+from speller.settings.files import load_wording
 from stimuli.safety import WARNING
 
 
@@ -20,6 +23,7 @@ class Page(QWidget):
     changed = pyqtSignal()
     advanced = pyqtSignal()
     problem = pyqtSignal(object)
+    calling = pyqtSignal(str)  # why the alarm sounds, after the person's name; or nothing
     title = ""
     primary: QPushButton
 
@@ -50,18 +54,15 @@ class RunPage(Page):
         self.command.update.connect(self._take)
         self.command.ended.connect(self._end)
         self.pause = button("Pause", lambda: self.command.send(press="pause"))
-        self.stop = button("Stop", lambda: self.command.send(press="escape"), "stop")
-        self.health = label(role="quiet")
-        self._trouble = ""
+        self.stop = button("Stop", self._stop, "stop")
+        self.health, self.signal = label(role="quiet"), RunSignal()
+        self._trouble, self._calls = "", False
         QShortcut(QKeySequence("Escape"), self).activated.connect(self.stop.click)
 
-    def start(self, arguments: Sequence[str]) -> bool:
-        """After the seizure warning, if this person has not had it."""
-        person = self.state.person
-        if not person.facts.warned:
-            if not confirm(self, "Flashing light", f"Read this to {person.name}:\n\n{WARNING}", "&We understand"):
-                return False
-            person.acknowledge_warning()
+    def start(self, arguments: Sequence[str], light: bool | None = None) -> bool:
+        """After the seizure warning, if there is light, as by default the keyboard says."""
+        if (self.state.keyboard.shows_light if light is None else light) and not self._warned():
+            return False
         self.problem.emit("")
         self.health.setText("Starting…")
         self.command.start([*arguments, *self.state.arguments()])
@@ -72,14 +73,31 @@ class RunPage(Page):
     def show_running(self, running: bool) -> None:
         self.pause.setVisible(running)
         self.stop.setVisible(running)
+        self.signal.setVisible(running)
         self.primary.setVisible(not running)
+
+    def silence(self) -> None:
+        self.command.send(press="silence")
 
     def take(self, update: dict[str, Any]) -> None:
         """An update from the run; `result` is its last."""
 
+    def _warned(self) -> bool:
+        person, warning = self.state.person, load_wording(self.state.settings.language).told(WARNING)
+        if not person.facts.warned:
+            if not confirm(self, "Flashing light", f"Read this to {person.name}:\n\n{warning}", "&We understand"):
+                return False
+            person.acknowledge_warning()
+        return True
+
+    def _stop(self) -> None:
+        self.command.send(press="escape")
+
     def _take(self, update: dict[str, Any]) -> None:
         if update["event"] == "status":
             self._show_status(update)
+        elif update["event"] == "signal":
+            self.signal.take(update)
         elif update["event"] == "note":
             self.problem.emit(update["text"])
         elif update["event"] == "result" and update["recording"]:
@@ -91,13 +109,20 @@ class RunPage(Page):
         signal = "interrupted" if status["problem"] and not status["paused"] else "arriving"
         frames = f"Late frames: {status['late_frames']} of {status['frames']}."
         self.health.setText(
-            f"{'Simulated EEG' if self.state.simulated else 'EEG'} {signal}.  {frames}  {status['notice']}"
+            f"{'Simulated EEG' if self.state.simulated else 'EEG'} {signal}.  {frames}  {for_console(status['notice'])}"
         )
+        self._show_call(status["calling"])
         if status["problem"] != self._trouble:
             self._trouble = status["problem"]
             self.problem.emit(self._trouble)
 
+    def _show_call(self, calls: bool) -> None:
+        if calls != self._calls:
+            self._calls = calls
+            self.calling.emit("needs help" * calls)
+
     def _end(self, error: str) -> None:
+        self._show_call(False)
         self.health.setText("")
         self.problem.emit(error)
         self._set_busy(False)

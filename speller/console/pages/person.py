@@ -1,15 +1,17 @@
 """Step 1: choose or add a person, and see what is stored about them."""
 
-from PyQt6.QtCore import QUrl
-from PyQt6.QtGui import QDesktopServices
-from PyQt6.QtWidgets import QLineEdit, QListWidget
+from pathlib import Path
+
+from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget
 
 from speller.console.pages.page import Page
+from speller.console.phrase_editor import PhraseEditor
 from speller.console.state import State
 from speller.console.widgets import button, column, confirm, label, panel, row
+from speller.rig import shortcuts
 from speller.settings.files import load_wording
-from speller.storage import calibrations, writing
-from speller.storage.profile import Profile, everyone
+from speller.storage import calibrations, phrase_book, writing
+from speller.storage.profile import Profile, delete_folder, everyone
 
 _SHOWN = 3
 
@@ -31,8 +33,12 @@ class PersonPage(Page):
         self.primary = button("Continue", self._go_on, "primary")
         facts = column(*(part for name, text in self._facts.items() for part in (label(name, "heading"), text)), None)
         words = column(label("Words learned", "heading"), self._words, button("Forget this word", self._forget_word))
+        self.phrases = button("Edit phrases…", self._edit_phrases)
+        self.damaged = button("Delete the damaged profile…", self._delete_damaged)
+        self._damaged: dict[Path, str] = {}
+        self.shortcut = button("Make a desktop icon…", self._make_shortcut)
         actions = row(
-            button("Edit phrases…", self._edit_phrases),
+            self.phrases,
             button("Reset adaptation…", self._reset),
             button("Delete person…", self._delete),
             None,
@@ -41,11 +47,14 @@ class PersonPage(Page):
         self._welcome = label("Type a name and press Enter, or choose somebody from the list.", "large")
         people = column(self.name, self._people)
         self.setLayout(
-            column((row((people, 1), (column(self._welcome, self._details), 3)), 1), row(None, self.primary))
+            column(
+                (row((people, 1), (column(self._welcome, self._details), 3)), 1),
+                row(self.shortcut, self.damaged, None, self.primary),
+            )
         )
 
     def enter(self) -> None:
-        chosen, (profiles, problems) = self.state.profile, everyone()
+        chosen, (profiles, self._damaged) = self.state.profile, everyone()
         self._people.blockSignals(True)
         self._people.clear()
         self._people.addItems([profile.name for profile in profiles])
@@ -53,7 +62,8 @@ class PersonPage(Page):
             next((at for at, each in enumerate(profiles) if chosen and each.name == chosen.name), -1)
         )
         self._people.blockSignals(False)
-        self.problem.emit(" ".join(problems))
+        self.problem.emit(" ".join(self._damaged.values()))
+        self.damaged.setVisible(bool(self._damaged))
         self._describe()
 
     def focus(self) -> None:
@@ -95,10 +105,26 @@ class PersonPage(Page):
         self._describe()
 
     def _edit_phrases(self) -> None:
-        language = self.state.settings.language
-        path = self.state.person.phrases_path(language, load_wording(language).phrases)
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
-            self.problem.emit(f"No text editor opened. The phrases are in {path}.")
+        person, wording = self.state.person, load_wording(self.state.settings.language)
+        path = phrase_book.path_of(person.folder, wording)
+        title = f"{person.name}'s phrases in {wording.labels['this_language']}"
+        if (editor := PhraseEditor(self, title, phrase_book.read(path))).exec():
+            phrase_book.write(path, editor.phrases)
+
+    def _make_shortcut(self) -> None:
+        at_login = QCheckBox("Also start at each login")
+        at_login.setChecked(shortcuts.starts_at_login())
+        text = "The icon goes straight to the keyboard of whoever spelled last."
+        if confirm(self, "Desktop icon", text, "&Make it", at_login):
+            shortcuts.make(at_login.isChecked())
+            self.shortcut.setText("The icon is on the desktop")
+
+    def _delete_damaged(self) -> None:
+        folder = next(iter(self._damaged))
+        question = f"Delete {folder}, with any text, calibrations and recordings in it? This cannot be undone."
+        if confirm(self, "Delete a damaged profile", question, "Delete"):
+            delete_folder(folder)
+            self.enter()
 
     def _reset(self) -> None:
         if confirm(

@@ -1,35 +1,33 @@
 """Step 3: the keyboard and its settings, and for flicker each key's frequency."""
 
 import random
+from contextlib import suppress
 from typing import Any
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QComboBox, QFormLayout, QProgressBar, QSlider
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtWidgets import QComboBox, QProgressBar, QTabWidget
 
+from speller.console import dials
 from speller.console.frequency_editor import FrequencyEditor
-from speller.console.jobs import Command
+from speller.console.jobs import Background, Command
 from speller.console.keyboard_view import KeyboardView
 from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.widgets import button, column, confirm, fill, label, panel, row
+from speller.feedback.alarm import Alarm
+from speller.feedback.engines import open_engine
 from speller.home import config_files
 from speller.language.neural.fetching import question
 from speller.loop.keyboard import Keyboard
-from speller.settings.files import languages, load_settings
+from speller.settings.files import languages, load_keyboard, load_settings, load_wording
 from speller.tasks.screening.planner import Planner
 from speller.tasks.spell.forecasting import model_folder, wants_model
+from speller.tasks.spell.tongues import own_name
 from speller.tasks.spell.writer import Writer
 from stimuli.errors import SpellerError
 
-_LANGUAGES = {"en": "English", "ko": "Korean"}
-_VOICES = [("System voice", "system"), ("Piper (English; an extra)", "piper")]
-_CONFIDENCES = [
-    ("Balanced, as the keyboard has it", ""),
-    ("Fastest: 85% sure", "0.85"),
-    ("Faster: 90% sure", "0.9"),
-    ("Fast: 95% sure", "0.95"),
-    ("Careful: 99% sure", "0.99"),
-]
+_LASTING = dials.names_in(*dials.PERSONAL.values()) | {"language", "output.keystrokes", "output.clipboard"}
+_ALARM_TEST_MS = 2000
 
 
 class SetupPage(RunPage):
@@ -37,62 +35,47 @@ class SetupPage(RunPage):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.preset, self.language, self.voice, self.confidence = QComboBox(), QComboBox(), QComboBox(), QComboBox()
-        self.contrast, self.preview, self._progress = QSlider(Qt.Orientation.Horizontal), KeyboardView(), QProgressBar()
-        self.contrast.setRange(5, 100)
-        self.contrast.setTracking(False)
-        self.contrast.valueChanged.connect(self._choose)
-        self.preset.setMinimumContentsLength(24)
-        self.preset.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        for combo in (self.preset, self.language, self.voice, self.confidence):
-            combo.activated.connect(self._choose)
-        self.editor, self._said = FrequencyEditor(self.preview, self._screen), label()
+        self.preset, self.language, self.advice, self.said = QComboBox(), QComboBox(), label(role="quiet"), label()
+        self.preset.setMaxVisibleItems(24)
+        self.preset.activated.connect(lambda: self._choose_keyboard(self.preset.currentData()))
+        self.language.activated.connect(lambda: self._choose({"language": self.language.currentData()}))
+        self.pace, self.personal = dials.DialForm(self._choose), dials.DialForm(self._choose)
+        self.preview, self._progress = KeyboardView(), QProgressBar()
+        self.editor = FrequencyEditor(self.preview, self._screen)
         self.editor.edited.connect(self.changed)
-        self.primary = button("Continue", self.advanced.emit, "primary")
-        form = QFormLayout()
-        form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
-        names = ("Paradigm", "Language", "Voice", "Speed against accuracy", "Flicker contrast")
-        for name, widget in zip(names, (self.preset, self.language, self.voice, self.confidence, self.contrast)):
-            form.addRow(name, widget)
+        self.editor.dropped.connect(self.problem)
         self.fetch, self._fetching = button("Get better suggestions…", self._fetch), Command(self)
         self._fetching.update.connect(lambda update: self.fetch.setText(f"Fetching: {update['megabytes']} MB"))
         self._fetching.ended.connect(self._fetched)
-        self._form = panel(column(form, self.fetch, self._said, None))
-        self._form.setFixedWidth(290)
-        keyboard = column(label("Preview. Nothing flashes here.", "quiet"), (self.preview, 1), self.editor)
-        self.setLayout(
-            column(
-                (row(self._form, (keyboard, 1)), 1),
-                self._progress,
-                row((self.health, 1), self.pause, self.stop, self.primary),
-            )
-        )
+        self.test, self._background = button("Test voice and alarm", self._test_voice), Background(self)
+        self._background.failed.connect(self.problem)
+        self.primary = button("Continue", self.advanced.emit, "primary")
+        self._lay_out()
         self.show_running(False)
 
     def lacks(self) -> str:
         return self.state.lacks_signal()
 
     def enter(self) -> None:
-        titles = _preset_titles()
-        if self.state.config not in titles:
-            self.state.choose({})
-        settings = self.state.settings
-        fill(self.preset, [(title, name) for name, title in titles.items()], self.state.config)
-        fill(
-            self.language,
-            [(_LANGUAGES.get(code, code), code) for code in languages(settings.layout)],
-            settings.language,
-        )
-        fill(self.voice, _VOICES, settings.speech.voice)
-        fill(self.confidence, _CONFIDENCES, self.state.choices.get("decoding.confidence", ""))
-        self.confidence.setEnabled(settings.decoding.stop == "posterior")
-        self.contrast.blockSignals(True)
-        self.contrast.setValue(round(100 * settings.flicker.contrast))
-        self.contrast.blockSignals(False)
-        keyboard = self.state.keyboard
-        self.contrast.setEnabled(keyboard.plan(random.Random(), calibrating=True).flickers and not keyboard.on_board)
+        try:
+            keyboard = self.state.keyboard
+        except SpellerError as error:
+            self.state.choose(dict.fromkeys(self.state.choices, ""))
+            self.said.setText(f"The earlier set-up no longer works, so this is the usual one. {error}")
+            keyboard = self.state.keyboard
+        settings = keyboard.settings
+        self._list_presets(settings.title)
+        self.advice.setText(settings.advice)
+        fill(self.language, [(own_name(code), code) for code in languages(settings.layout)], settings.language)
+        own = dict(keyboard.dials) | (dials.CONFIDENCE if settings.decoding.stop == "posterior" else {})
+        flickers = keyboard.plan(random.Random(), calibrating=True).flickers and not keyboard.on_board
+        self.pace.offer(dials.PACE | own | (dials.CONTRAST if flickers else {}), self.state.choices)
+        self.personal.offer(dials.PERSONAL, self.state.choices)
         self.fetch.setVisible(wants_model(settings) and not model_folder(settings))
         self._show_keyboard(keyboard)
+
+    def leave(self) -> None:
+        self.editor.settle()
 
     def show_running(self, running: bool) -> None:
         super().show_running(running)
@@ -106,13 +89,35 @@ class SetupPage(RunPage):
             self._progress.setRange(0, update["total"])
             self._progress.setValue(update["done"])
         elif update["event"] == "result":
-            self._said.setText(update["text"])
+            self.said.setText(update["text"])
             self.enter()
+
+    def _lay_out(self) -> None:
+        self._form = QTabWidget()
+        chooser = [self.preset, self.advice, label("Language"), self.language, self.fetch]
+        for title, parts in (("Keyboard", chooser), ("Pace", [self.pace]), ("Person", [self.personal, self.test])):
+            self._form.addTab(tab := panel(column(*parts, None)), title)
+            tab.setContentsMargins(10, 12, 10, 6)
+        self._form.setFixedWidth(330)
+        keyboard = column(label("Preview. Nothing flashes here.", "quiet"), (self.preview, 1), self.editor)
+        buttons = row((self.health, 1), self.pause, self.stop, self.primary)
+        self.setLayout(column((row(self._form, (keyboard, 1), self.signal), 1), self.said, self._progress, buttons))
+
+    def _list_presets(self, title: str) -> None:
+        """Under two headings. A file of the person's own stays in the list."""
+        everyday, replicas = _preset_titles()
+        if self.state.config not in everyday | replicas:
+            everyday[self.state.config] = f"{title} (own file)"
+        listed = [("EVERYDAY", ""), *map(_as_item, everyday.items()), ("REPLICAS OF PAPERS", "")]
+        fill(self.preset, [*listed, *map(_as_item, replicas.items())], self.state.config)
+        for heading in (0, len(listed) - 1):
+            self.preset.setItemData(heading, 0, Qt.ItemDataRole.UserRole - 1)  # its flags: it cannot be chosen
 
     def _show_keyboard(self, keyboard: Keyboard) -> None:
         settings = keyboard.settings
         plain = Keyboard(settings.changed({"prediction": {"prior": False, "suggestions": False}}), keyboard.layout)
-        labels = [text or "word" for text in Writer(plain).editor(None).labels]
+        editor = Writer(plain).editor(None)
+        labels = [editor.label(name) or "word" for name in keyboard.layout.keys]
         self.preview.set_keys(keyboard.layout, labels)
         self.preview.set_marks(None)
         self.editor.edit(Planner(self.state.person, self.state.settings) if keyboard.tunable else None, labels)
@@ -120,19 +125,37 @@ class SetupPage(RunPage):
             " ".join(each.message for each in keyboard.conflicts(bool(self.state.person.facts.risky_allowed))[:2])
         )
 
-    def _choose(self) -> None:
-        config, language = self.preset.currentData(), self.language.currentData()
-        self.state.choose(
-            {
-                "config": config,
-                "language": language if language in languages(load_settings(config).layout) else "en",
-                "speech.voice": self.voice.currentData(),
-                "decoding.confidence": self.confidence.currentData(),
-                "flicker.contrast": str(self.contrast.value() / 100),
-            }
-        )
+    def _choose_keyboard(self, config: str) -> None:
+        """What was adjusted for the last keyboard need not suit this one."""
+        if config != self.state.config:
+            kept = _LASTING - ({"language"} if self.language.currentData() not in _languages_of(config) else set())
+            self._choose(dict.fromkeys(set(self.state.choices) - kept, "") | {"config": config})
+
+    def _choose(self, choices: dict[str, str]) -> None:
+        before = dict.fromkeys(choices, "") | self.state.choices
+        self.editor.settle()
+        self.state.choose(choices)
+        try:
+            load_keyboard(self.state.settings)
+        except SpellerError:
+            self.state.choose(before)
+            self.enter()
+            raise
         self.enter()
         self.changed.emit()
+
+    def _test_voice(self) -> None:
+        settings = self.state.settings
+        volume = self.state.person.facts.preferences.volume or settings.speech.volume
+        words = load_wording(settings.language).says["help"]
+        self.said.setText(f"You should hear “{words}”, and then the alarm. Check that it carries to the next room.")
+        self._background.call(
+            lambda: open_engine(settings.speech.voice, settings.language, lambda: volume)(words), self._test_alarm
+        )
+
+    def _test_alarm(self, _: None) -> None:
+        (alarm := Alarm()).sound()
+        QTimer.singleShot(_ALARM_TEST_MS, lambda: alarm.silence())
 
     def _fetch(self) -> None:
         if confirm(self, "Language model", question(self.state.settings.prediction.model), "&Fetch it"):
@@ -143,19 +166,27 @@ class SetupPage(RunPage):
         self.fetch.setText("Get better suggestions…")
         self.fetch.setEnabled(True)
         self.fetch.setVisible(bool(error))
-        self._said.setText(error or "The language model is here, and serves from the next run on.")
+        self.said.setText(error or "The language model is here, and serves from the next run on.")
 
     def _screen(self, short: bool) -> None:
+        self.editor.settle()
         self.start(["frequencies", "screen", *(["--short"] if short else [])])
 
 
-def _preset_titles() -> dict[str, str]:
-    """The everyday ones first. A user's file that does not load is left out; `speller presets` says why."""
-    titles: dict[str, str] = {}
-    for name in sorted(config_files("presets"), key=lambda name: (name.endswith("-paper"), name)):
-        try:
-            title = load_settings(name).title
-        except SpellerError:
-            continue
-        titles[name] = title if title and title not in titles.values() else name
+def _preset_titles() -> tuple[dict[str, str], dict[str, str]]:
+    """Everyday ones, and replicas. A user's file that does not load is left out; `speller presets` says why."""
+    titles: tuple[dict[str, str], dict[str, str]] = {}, {}
+    for name in config_files("presets"):
+        with suppress(SpellerError):
+            settings = load_settings(name)
+            own = titles[settings.replica]
+            own[name] = settings.title if settings.title and settings.title not in own.values() else name
     return titles
+
+
+def _as_item(preset: tuple[str, str]) -> tuple[str, str]:
+    return preset[1], preset[0]
+
+
+def _languages_of(config: str) -> list[str]:
+    return languages(load_settings(config).layout)

@@ -5,7 +5,7 @@ import threading
 import time
 from functools import partial
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from speller.acquisition import finding, lsl, quality
@@ -15,6 +15,7 @@ from speller.acquisition.stamps import measured_rate_hz
 from speller.console.head_map import HeadMap
 from speller.console.jobs import Background
 from speller.console.pages.page import Page
+from speller.console.remedies import for_console
 from speller.console.signal_picker import SignalPicker
 from speller.console.state import SIMULATED, State
 from speller.console.traces import Traces
@@ -31,6 +32,7 @@ _TICK_S = 0.2
 
 class SignalPage(Page):
     title = "Signal"
+    judged = pyqtSignal(object)  # the faults of the electrodes, in words; None while there is no EEG
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -84,14 +86,17 @@ class SignalPage(Page):
             self.picker.offer(streams, chosen)
         if not chosen:
             self._wait("No LSL stream is there yet. Start its program, or choose an amplifier or the simulation above.")
-        elif chosen.startswith("--stream=") and (name := chosen.partition("=")[2]) not in streams:
+        elif chosen.startswith("--stream=") and not finding.is_among(
+            name := chosen.partition("=")[2], streams.values()
+        ):
             self._wait(f"Waiting for '{name}'. Switch the amplifier on, and start its program.")
         elif not self._source:
             self._open(chosen)
 
     def _wait(self, reason: object) -> None:
         self._close()
-        self.summary.setText(str(reason))
+        self.summary.setText(for_console(str(reason)))
+        self.judged.emit(None)
         self._retry_s = time.monotonic() + _RETRY_S
 
     def _open(self, signal: str) -> None:
@@ -170,3 +175,4 @@ class SignalPage(Page):
         self.summary.setText(
             source.fault or f"{measured_rate_hz(source.recent(8)[0]):.1f} Hz, taken as {unit}. {advice}"
         )
+        self.judged.emit(None if source.fault else quality.describe(names, states))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from speller.loop.keyboard import Keyboard, Steering
+from speller.loop.keyboard import Dial, Keyboard, Steering
 from speller.paradigms.p300.steering import Steerer
 from speller.settings.schema import LONGEST_SELECTION_S, Lower, Section, Settings
 from stimuli import flash_orders, safety
@@ -33,6 +33,11 @@ class FlashSettings(Section):
         return self
 
 
+def rate_dial(rates_hz: Sequence[float], lit: float) -> Dial:
+    """`lit` is the share of each period in which something shows."""
+    return {f"{hz:g} a second": {"flash.period_s": f"{1 / hz:.3f}", "flash.on_s": f"{lit / hz:.3f}"} for hz in rates_hz}
+
+
 class FlashKeyboard(Keyboard):
     frames_cue = False  # a frame would make the target's flashes differ from those in use
 
@@ -50,6 +55,10 @@ class FlashKeyboard(Keyboard):
                 f"A selection would flash for {longest_s:.0f} s; the limit is {LONGEST_SELECTION_S:.0f} s. "
                 "Lower flash.rounds and calibration.rounds."
             )
+
+    @property
+    def dials(self) -> dict[str, Dial]:
+        return {"Flash rate": rate_dial((4, 5, 6, 8, 10), lit=0.75)}
 
     def plan(self, rng: random.Random, calibrating: bool = False) -> FlashPlan:
         flash, rounds = self.flash, self.settings.calibration.rounds if calibrating else self.flash.rounds

@@ -1,0 +1,71 @@
+"""Settings that the operator picks from short lists."""
+
+from collections.abc import Callable, Mapping
+
+from PyQt6.QtWidgets import QComboBox, QFormLayout, QWidget
+
+from speller.console.widgets import fill
+from speller.loop.keyboard import Dial
+
+
+def _dial(name: str, positions: Mapping[str, object]) -> Dial:
+    return {text: {name: str(value)} for text, value in positions.items()}
+
+
+_SURENESS = {"Fastest: 85% sure": 0.85, "Faster: 90% sure": 0.9, "Fast: 95% sure": 0.95, "Careful: 99% sure": 0.99}
+_SWITCHES = {"Space bar": "space", "Enter": "return", "Mouse button": "click", "Key 1": "1", "F12": "f12"}
+CONFIDENCE = {"Speed against accuracy": _dial("decoding.confidence", _SURENESS)}
+CONTRAST = {
+    "Flicker contrast": _dial("flicker.contrast", {f"{share:.0%}": share for share in (1, 0.7, 0.5, 0.3, 0.15)})
+}
+PACE = {
+    "Pause between keys": _dial("pause_s", {f"At least {seconds} s": seconds for seconds in (0.5, 1, 2, 3, 5, 8)}),
+    "Calibration length": _dial("calibration.selections", {f"{keys} keys": keys for keys in (6, 12, 18, 36, 72)}),
+}
+PERSONAL = {  # these go with the person from one keyboard to the next
+    "Text size": _dial("window.text_size", {"Large": 1.25, "Largest": 1.5}),
+    "Switch: press to undo or wake, hold to call": _dial("switch.key", _SWITCHES),
+    "Voice": _dial("speech.voice", {"Piper (English; an extra)": "piper"}),
+}
+_UNSET = {"Text size": "Usual", "Switch": "None", "Voice": "System voice"}
+_OTHER = "As set on the command line"
+
+
+def names_in(*dials: Dial) -> set[str]:
+    return {name for dial in dials for position in dial.values() for name in position}
+
+
+class DialForm(QWidget):
+    """`choose` is given settings by their dotted names; an empty one goes back to the keyboard's own."""
+
+    def __init__(self, choose: Callable[[dict[str, str]], None]) -> None:
+        super().__init__()
+        self._choose, self._form = choose, QFormLayout(self)
+        self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self._dials: Mapping[str, Dial] = {}
+        self.combos: dict[str, QComboBox] = {}
+
+    def offer(self, dials: Mapping[str, Dial], choices: Mapping[str, str]) -> None:
+        self._dials = dials
+        for title in dials:
+            self._fill(self.combos.get(title) or self._add(title), title, choices)
+        for title, combo in self.combos.items():
+            self._form.setRowVisible(combo, title in dials)
+
+    def _add(self, title: str) -> QComboBox:
+        combo = self.combos[title] = QComboBox()
+        combo.activated.connect(lambda: self._turn(self._dials[title], combo.currentData()))
+        self._form.addRow(title, combo)
+        return combo
+
+    def _fill(self, combo: QComboBox, title: str, choices: Mapping[str, str]) -> None:
+        dial = self._dials[title]
+        other = _OTHER if any(map(choices.get, names_in(dial))) else ""
+        chosen = next((text for text, position in dial.items() if position.items() <= choices.items()), other)
+        unset = _UNSET.get(title.partition(":")[0], "As the keyboard has it")
+        fill(combo, [(unset, ""), *((text, text) for text in dict.fromkeys([*dial, chosen]) if text)], chosen)
+
+    def _turn(self, dial: Dial, text: str) -> None:
+        if text != _OTHER:
+            self._choose(dict.fromkeys(names_in(dial), "") | dict(dial.get(text, {})))

@@ -1,0 +1,94 @@
+"""The desktop icon, and the start at login, each as its platform has it."""
+
+import os
+import plistlib
+import re
+import shlex
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from stimuli.errors import SpellerError
+
+_WINDOWS_SCRIPT = (
+    "$link = (New-Object -ComObject WScript.Shell).CreateShortcut($env:LINK_PATH); "
+    "$link.TargetPath = $env:LINK_TARGET; "
+    "$link.Arguments = $env:LINK_ARGUMENTS; $link.WindowStyle = 7; $link.Save()"
+)
+_PASSED_ON = ("SPELLER_HOME", "LSLAPICFG")  # a desktop knows nothing of a terminal's variables
+
+
+def make(at_login: bool) -> list[Path]:
+    """Returns the files that it wrote."""
+    *icons, login = _paths()
+    login.unlink(missing_ok=True)
+    for path in (written := [*icons, *[login] * at_login]):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _WRITERS[path.suffix](path)
+    return written
+
+
+def remove() -> list[Path]:
+    for path in (found := [path for path in _paths() if path.exists()]):
+        path.unlink()
+    return found
+
+
+def starts_at_login() -> bool:
+    return _paths()[-1].exists()
+
+
+def _paths() -> list[Path]:
+    """The one for the login comes last."""
+    desktop, system = platformdirs.user_desktop_path(), sys.platform
+    if system == "win32":
+        programs = Path(os.environ["APPDATA"], "Microsoft", "Windows", "Start Menu", "Programs")
+        return [folder / "Speller.lnk" for folder in (desktop, programs, programs / "Startup")]
+    if system == "darwin":
+        return [desktop / "Speller.command", Path.home() / "Library" / "LaunchAgents" / "speller.plist"]
+    folders = desktop, platformdirs.user_data_path("applications"), platformdirs.user_config_path("autostart")
+    return [folder / "speller.desktop" for folder in folders]
+
+
+def _command() -> list[str]:
+    variables = [f"{name}={Path(os.environ[name]).resolve()}" for name in _PASSED_ON if os.environ.get(name)]
+    return [*(["/usr/bin/env", *variables] if variables else []), sys.executable, "-P", "-m", "speller", "start"]
+
+
+def _write_entry(path: Path) -> None:
+    fields = {"Type": "Application", "Name": "Speller", "Comment": "Type and speak through EEG"}
+    fields |= {"Exec": " ".join(map(_quoted, _command())), "Icon": "input-keyboard", "Terminal": "false"}
+    fields["Categories"] = "Utility;Accessibility;"
+    path.write_text("[Desktop Entry]\n" + "".join(f"{name}={value}\n" for name, value in fields.items()), "utf-8")
+    path.chmod(0o755)
+    with suppress(OSError, subprocess.TimeoutExpired):  # else GNOME asks before the first start
+        subprocess.run(["gio", "set", path, "metadata::trusted", "true"], capture_output=True, timeout=5)
+
+
+def _quoted(argument: str) -> str:
+    """By the Desktop Entry Specification, which undoes backslashes twice."""
+    if re.fullmatch(r"[\w./=-]+", argument):
+        return argument
+    return '"' + re.sub(r'(["`$\\])', r"\\\1", argument).replace("\\", "\\\\").replace("%", "%%") + '"'
+
+
+def _write_script(path: Path) -> None:
+    path.write_text(f"#!/bin/sh\nexec {shlex.join(_command())}\n", "utf-8")
+    path.chmod(0o755)
+
+
+def _write_agent(path: Path) -> None:
+    path.write_bytes(plistlib.dumps({"Label": "speller", "ProgramArguments": _command(), "RunAtLoad": True}))
+
+
+def _write_link(path: Path) -> None:
+    link = {"LINK_PATH": str(path), "LINK_TARGET": sys.executable, "LINK_ARGUMENTS": "-P -m speller start"}
+    command = ["powershell", "-NoProfile", "-Command", _WINDOWS_SCRIPT]
+    if subprocess.run(command, env={**os.environ, **link}, capture_output=True).returncode:
+        raise SpellerError(f"Windows did not make {path}. Make a shortcut to `Speller.cmd start` by hand.")
+
+
+_WRITERS = {".desktop": _write_entry, ".command": _write_script, ".plist": _write_agent, ".lnk": _write_link}
