@@ -1,4 +1,4 @@
-"""Free spelling by doubles of real people: `python -m benchmarks.closed_loop [PRESET[:cold|:calibrated|:away] ...]`."""
+"""Free spelling by doubles of real people. A row is PRESET[:cold|:calibrated][:away|:answers]."""
 
 import argparse
 import os
@@ -44,8 +44,25 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
     keyboard = load_keyboard(load_settings(preset, options.set))
     seconds = options.seconds or PEOPLE[keyboard.settings.paradigm][1]
     seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
-    errand = Errand("" if "away" in how else text(keyboard, seconds, seed), seconds, options.search, seed)
+    answers = " ".join(random.Random(seed).choices(["yes", "no"], k=1000)) * ("answers" in how)
+    errand = Errand("" if "away" in how else answers or text(keyboard, seconds, seed), seconds, options.search, seed)
     return simulate(keyboard, likeness(path), errand, "calibrated" in how, options.recovery) | {"seconds": seconds}
+
+
+def print_answers(row: str, people: list[list[dict]]) -> None:
+    """Each person counts alike, however many answers they gave."""
+    given = [[each for run in runs for each in run["answers"]] for runs in people]
+    right = [
+        [each["seconds"] if each["given"] == each["meant"] else np.inf for each in own] or [np.inf] for own in given
+    ]
+    shares = {limit_s: [np.mean(np.array(own) <= limit_s) for own in right] for limit_s in (20, 60)}
+    print_row(
+        row,
+        *(f"{np.mean(each):.0%} right within {limit_s} s" for limit_s, each in shares.items()),
+        f"{sum(each['given'] != each['meant'] for own in given for each in own)} of {sum(map(len, given))} wrong",
+        "each within 20 s: " + " ".join(f"{share:.0%}" for share in shares[20]),
+        "median s: " + " ".join(f"{np.median(own):.0f}" for own in right),
+    )
 
 
 def measure(row: str, options: argparse.Namespace) -> None:
@@ -61,6 +78,9 @@ def measure(row: str, options: argparse.Namespace) -> None:
     speeds, firsts, keys = table("characters_per_minute"), table("first_key_s"), table("keys")
     if "away" in row:
         print_row(row, f"{keys.sum()} keys in {table('seconds').sum() / 60:.0f} min", keys.sum(axis=1))
+        return
+    if "answers" in row:
+        print_answers(row, [runs[at : at + options.seeds] for at in range(0, len(runs), options.seeds)])
         return
     print_row(
         row,

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,13 @@ from numpy.typing import NDArray
 from stimuli.flash_orders import Group
 from stimuli.plans import Plan, Player, Shown
 
+Manner = Literal["place", "spot", "sound"]  # a key lights where it is, shows alone in the middle, or is spoken
+
 
 @dataclass(frozen=True)
 class Flash(Shown):
     keys: Group
+    manner: Manner = "place"
     event = "flash"
 
 
@@ -23,6 +27,7 @@ class FlashPlan(Plan):
     groups: tuple[Group, ...]
     onsets_s: tuple[float, ...]
     on_s: float
+    manner: Manner = "place"
 
     @property
     def length_s(self) -> float:
@@ -45,7 +50,7 @@ class _FlashPlayer(Player):
         self._on_s = self._on_frames / refresh_hz
         self._levels = np.zeros((self._starts[-1] + self._on_frames, keys))
         self._starting: dict[int, Group] = {}
-        self._frame = 0
+        self._frame, self._manner = 0, plan.manner
         self.revise(plan)
 
     def levels(self, flip_s: float) -> NDArray[np.float64] | None:
@@ -54,7 +59,7 @@ class _FlashPlayer(Player):
     def flipped(self, flip_s: float) -> Shown | None:
         group = self._starting.get(self._frame)
         self._frame += 1
-        return None if group is None else Flash(flip_s, self._on_s, group)
+        return None if group is None else Flash(flip_s, self._on_s, group, self._manner)
 
     def revise(self, plan: Plan) -> None:
         """Other groups at the same times."""

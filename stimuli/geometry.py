@@ -28,11 +28,18 @@ def unit_of(width: int, height: int) -> float:
 
 def key_boxes(scene: Scene, width: int, height: int) -> list[Box]:
     """Asleep, the keys are small."""
+    if scene.spot:
+        return [spot_box(scene, width, height)] * len(scene.labels)
     boxes = _cell_boxes(scene.layout, scene.wide, width, height) if scene.layout else []
     if not scene.dim:
         return boxes
     sides = [min(box.width, box.height, 11 * unit_of(width, height)) for box in boxes]
     return [Box(box.x, box.y, 1.5 * side, side) for box, side in zip(boxes, sides)]
+
+
+def spot_box(scene: Scene, width: int, height: int) -> Box:
+    unit = unit_of(width, height) * scene.text_size * (0.5 if scene.dim else 1)
+    return Box(width / 2, 0.56 * height, min(75 * unit, 0.94 * width), 26 * unit)
 
 
 def _cell_boxes(layout: Layout, wide: bool, width: int, height: int) -> list[Box]:

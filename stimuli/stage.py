@@ -12,6 +12,14 @@ from stimuli.plans import Plan, Shown
 RELEASED = " up"  # after a key's name
 
 
+class Aloud(NamedTuple):
+    """How the keys sound."""
+
+    texts: tuple[str, ...]
+    language: str = "en"
+    gain: float = 1.0
+
+
 @dataclass(frozen=True)
 class Scene:
     """All that stands still on the screen. With a title, a page of text takes the keyboard's place."""
@@ -33,6 +41,9 @@ class Scene:
     dim: bool = False  # asleep
     calling: str = ""  # the banner of a call for help
     wide: bool = False  # a menu, on the layout's wide places
+    spot: bool = False  # the keys take turns in the middle
+    glimpse: tuple[str, ...] = ()  # what stands there between selections
+    aloud: Aloud | None = None
     text_size: float = 1.0
     pointer: bool = False
     patch: bool = False  # a corner square that lights with the first key, for a photodiode

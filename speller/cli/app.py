@@ -26,7 +26,7 @@ def console(
 
 
 for command in (
-    *(daily.start, daily.shortcut),
+    *(daily.start, daily.shortcut, daily.suit),
     *(spelling.demo, spelling.calibrate, spelling.spell, spelling.simulate, spelling.presets, spelling.model),
     *(files.evaluate, files.replay, files.info, files.report, files.export),
     *(equipment.doctor, equipment.amplifiers, equipment.channels, equipment.timing, equipment.board),

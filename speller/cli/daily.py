@@ -1,9 +1,56 @@
-"""Commands for a day at home."""
+"""Commands that get somebody going: which keyboard suits them, and the daily start."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
+
+from speller.cli.shared import (
+    Amplifier,
+    Changes,
+    FromConsole,
+    Json,
+    Language,
+    Simulated,
+    Stream,
+    User,
+    input_from,
+    opener,
+    person,
+    print_json,
+)
+
+
+def suit(
+    user: User,
+    sight: Annotated[
+        Literal["keys", "spot", "none"], typer.Option(help="They can look from key to key, watch one spot, or neither.")
+    ] = "keys",
+    flicker: Annotated[bool, typer.Option(help="Whether flickering keys may be tried.")] = True,
+    stream: Stream = None,
+    amplifier: Amplifier = None,
+    language: Language = None,
+    simulated: Simulated = False,
+    changes: Changes = None,
+    as_json: Json = False,
+    from_console: FromConsole = False,
+) -> None:
+    """Find the keyboard that suits a person, in ten minutes at most."""
+    from speller.tasks.calibrate import suiting
+
+    profile, eeg = person(user), input_from(stream, amplifier)
+    keyboards = suiting.candidates(
+        profile, sight, flicker, [*(changes or ()), *[f"language={language}"] * bool(language)]
+    )
+    with opener(profile, eeg, simulated, from_console) as opened:
+        tried = suiting.try_each(keyboards, opened)
+    text = "SIMULATED, and nobody's EEG. " * (simulated or eeg.simulated) + suiting.in_words(tried)
+    best, speeds = suiting.best_of(tried), {each.preset: round(each.speed, 1) for each in tried}
+    fields = {"recommended": best and best.preset, "keys_per_minute": speeds, "text": text}
+    if from_console:
+        print_json({"event": "result", "recording": None, **fields})
+    else:
+        print_json(fields) if as_json else print(text)
 
 
 def start(

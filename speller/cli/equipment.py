@@ -77,7 +77,9 @@ def channels(
 
 
 def timing(
-    channel: Annotated[str, typer.Option(metavar="NAME", help="With the photodiode, or the board's onset pin.")],
+    channel: Annotated[
+        str, typer.Option(metavar="NAME", help="With the photodiode, the board's onset pin or the sound.")
+    ],
     config: Config = "p300-sub-block",
     stream: Stream = None,
     amplifier: Amplifier = None,
@@ -85,7 +87,7 @@ def timing(
     changes: Changes = None,
     as_json: Json = False,
 ) -> None:
-    """Measure the delay between an event and its light, and store it for this rig."""
+    """Measure the delay between an event and its light or sound, and store it for this rig."""
     from speller.rig.delay import measure
     from speller.rig.devices import live_rig
     from speller.settings.files import load_keyboard
@@ -93,7 +95,7 @@ def timing(
 
     settings = settings_from(config, changes)
     with live_rig(keyboard := load_keyboard(settings), input_from(stream, amplifier)) as rig:
-        delay = measure(rig, channel, pulses)
+        delay = measure(rig, channel, pulses, keyboard.device)
     with amplifier_memory.editing(rig.source.name, len(rig.source.montage.names)) as remembered:
         remembered.offsets_s[keyboard.device] = delay.delay_s
     if as_json:

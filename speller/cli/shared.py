@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -69,16 +69,29 @@ def person(name: str) -> "Profile":
 def open_run(
     keyboard: "Keyboard", profile: "Profile", eeg: "Input", simulated: bool, from_console: bool
 ) -> Iterator["Run"]:
+    with opener(profile, eeg, simulated, from_console) as opened, opened(keyboard) as run:
+        yield run
+
+
+@contextmanager
+def opener(
+    profile: "Profile", eeg: "Input", simulated: bool, from_console: bool
+) -> Iterator[Callable[["Keyboard"], AbstractContextManager["Run"]]]:
+    """For one run after another."""
     from speller.rig.devices import live_rig, simulated_rig
     from speller.rig.remote import Remote
     from speller.rig.run import Run
     from speller.simulation.participant import Traits
 
-    risky = bool(profile.facts.risky_allowed)
+    @contextmanager
+    def opened(keyboard: "Keyboard") -> Iterator["Run"]:
+        risky, traits = bool(profile.facts.risky_allowed), Traits(unevenness=0.3)
+        with simulated_rig(keyboard, traits, risky) if simulated else live_rig(keyboard, eeg, risky) as rig:
+            yield Run.of(rig, keyboard, profile, remote)
+
     with profile.in_use(), ExitStack() as stack:
         remote = stack.enter_context(closing(Remote())) if from_console else None
-        rig = simulated_rig(keyboard, Traits(unevenness=0.3), risky) if simulated else live_rig(keyboard, eeg, risky)
-        yield Run.of(stack.enter_context(rig), keyboard, profile, remote)
+        yield opened
 
 
 def conclude(run: "Run", text: str, fields: dict[str, Any], as_json: bool = False) -> None:

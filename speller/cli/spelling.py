@@ -124,7 +124,9 @@ def simulate(
     ] = None,
     changes: Changes = None,
     calibrated: Annotated[bool, typer.Option("--calibrated", help="Calibrate first.")] = False,
-    text: Annotated[str | None, typer.Option(help="What to spell. Without it, everyday sentences.")] = None,
+    text: Annotated[
+        str | None, typer.Option(help="What to spell, or answers like 'yes no no'. Without it, everyday sentences.")
+    ] = None,
     seconds: Annotated[float, typer.Option(min=1, max=86400, help="Of spelling, at most.")] = 360.0,
     search: Annotated[float, typer.Option(min=0, max=60, help="Median seconds to find the next key.")] = 0.9,
     seed: Annotated[int, typer.Option(min=0)] = 0,
@@ -160,6 +162,8 @@ def _in_words(found: dict[str, Any], fitted: bool) -> str:
         "Longest wait": f"{found['longest_wait_s']:.0f} s",
         "Typed": found["typed"],
     }
+    if answers := found.get("answers"):
+        lines["Each answer"] = ", ".join(f"{each['seconds']:.0f} s" for each in answers)
     return "\n".join(f"{name + ':':14}{value}" for name, value in lines.items())
 
 

@@ -1,5 +1,6 @@
 """What the operator has chosen so far, and what each step still lacks."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -81,10 +82,12 @@ class State:
         with self.person.editing() as facts:
             facts.choices = self.choices = {name: value for name, value in (self.choices | choices).items() if value}
 
-    def arguments(self) -> list[str]:
-        """What every run that the console starts has on its command line."""
-        changes = [f"--set={change}" for change in self.changes]
-        return [f"--user={self.person.name}", f"--config={self.config}", self.signal, *changes, "--from-console"]
+    def arguments(self, only: Collection[str] | None = None) -> list[str]:
+        """What a run has on its command line. With `only` some settings, it chooses its own keyboards."""
+        others = tuple(f"{name}=" for name in self.choices if only is not None and name not in only)
+        changes = [f"--set={change}" for change in self.changes if not change.startswith(others)]
+        config = [f"--config={self.config}"] * (only is None)
+        return [f"--user={self.person.name}", *config, self.signal, *changes, "--from-console"]
 
     def calibration(self) -> calibrations.Calibration | None:
         return calibrations.latest(self.person, self.keyboard, self.simulated)

@@ -33,6 +33,10 @@ class Voice:
         stuck = since_s is not None and time.monotonic() - since_s > _STUCK_S
         return "Speech has hung. Spelling goes on; start again to get it back." if stuck else self._problem
 
+    @property
+    def busy(self) -> bool:
+        return self._alive and bool(self._waiting or self._busy_since_s)
+
     def say(self, text: str) -> None:
         if self._alive and plain(text):
             self._waiting.append(plain(text))
@@ -41,7 +45,7 @@ class Voice:
     def finish(self, patience_s: float = 4.0) -> None:
         """Let the last words out."""
         deadline_s = time.monotonic() + patience_s
-        while self._alive and (self._waiting or self._busy_since_s) and time.monotonic() < deadline_s:
+        while self.busy and time.monotonic() < deadline_s:
             time.sleep(0.02)
 
     def close(self) -> None:

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping, Sequence
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from speller.decoding.decoder import Decoder
 from speller.decoding.trial import Array
@@ -16,6 +16,7 @@ from stimuli.plans import Plan
 # From what was shown so far, the seconds of it that are judged, and each key's probability: a better plan, if any.
 Steering = Callable[[Stimuli | None, float, Array], Plan | None]
 Dial = Mapping[str, Mapping[str, str]]  # each of its positions, with the settings that it makes
+Sight = Literal["keys", "spot", "none"]  # one key after another, only one spot, or nothing
 _FEW = 5
 
 
@@ -23,6 +24,8 @@ class Keyboard:
     """A paradigm's own refuses a layout that it cannot use. This plain one plans nothing, as in a replay."""
 
     frames_cue: ClassVar[bool] = True  # whether a cued key keeps its frame during the stimuli
+    sight: ClassVar[Sight] = "keys"  # what the person must be able to see
+    cue: ClassVar[str] = "cue"  # the saying that comes before a cued key
     device: Device = "screen"
     kind = ""  # calibrations serve every keyboard of their kind
     fingerprint = ""  # changes when a calibration goes stale
@@ -38,10 +41,18 @@ class Keyboard:
         """Only these keys light, as when the person is asleep."""
         raise NotImplementedError
 
-    def plan_among(self, keys: Sequence[int], rng: random.Random) -> Plan:
-        """The other keys are blank. A screen does not draw them, so only a few need a plan of their own."""
+    def plan_among(self, labels: Sequence[str], rng: random.Random) -> Plan:
+        """A screen does not draw a key without a label, so only a few keys need a plan of their own."""
+        keys = [key for key, label in enumerate(labels) if label]
         own = len(keys) < len(self.layout.keys) and (len(keys) <= _FEW or self.on_board)
         return self.plan_for(keys, rng) if own else self.plan(rng)
+
+    def plan_cued(self, key: int, rng: random.Random) -> Plan:
+        """For a calibration. It must not give the key away."""
+        return self.plan(rng, calibrating=True)
+
+    def cued_labels(self, labels: tuple[str, ...]) -> tuple[str, ...]:
+        return labels
 
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
@@ -71,7 +82,7 @@ class Keyboard:
 
     @property
     def shows_light(self) -> bool:
-        return self.device != "speaker"
+        return self.sight != "none"
 
     @property
     def on_board(self) -> bool:
@@ -79,7 +90,7 @@ class Keyboard:
 
     @property
     def calibration_s(self) -> float:
-        each_s = self.plan(random.Random(0), calibrating=True).length_s + self.settings.cue_s
+        each_s = self.plan_cued(0, random.Random(0)).length_s + self.settings.cue_s
         return self.settings.calibration.planned * each_s
 
     def check(self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from speller.acquisition.buffer import EegBuffer
 from speller.feedback.alarm import Alarm
+from speller.feedback.engines import gain_of
 from speller.feedback.voice import Voice
 from speller.language.wording import Wording
 from speller.loop.connections import Rig
@@ -15,12 +16,14 @@ from speller.loop.keyboard import Keyboard
 from speller.loop.showing import Marker, Stimuli
 from speller.loop.switch import SwitchWatch
 from stimuli.geometry import key_boxes
-from stimuli.stage import RELEASED, Press, Scene
+from stimuli.stage import RELEASED, Aloud, Press, Scene
 
 Result = TypeVar("Result")
 LOST_INPUT_S = 60.0
 _NAP_S, _SIMULATED_NAP_S = 0.003, 1.0
 _REVIEW_S = 1.0
+_LONGEST_SPEECH_S = 20.0
+_ASLEEP_GAIN = 0.35
 _PAUSE_KEYS, _ECHO_S = {"pause", "f9"}, 0.25
 _PAUSED = "Paused. Space or F9 goes on; Escape ends."
 _NO_EVIDENCE = "EEG arrives, but the decoder can make nothing of it. Check the amplifier with `speller doctor`."
@@ -64,7 +67,7 @@ class Session:
         self._review_s = 0.0
         self._useless_s: float | None = None  # when the alarm is due for EEG that tells the decoder nothing
         self._last_press = Press("", 0.0)
-        self._asked_for_help = False
+        self._asked_for_help, self._urgent = False, ""
 
     def mark(self, marker: Marker, time_s: float | None = None) -> None:
         for listener in self.on_marker:
@@ -84,10 +87,30 @@ class Session:
             badge=wording.told(self.rig.badge),
             text_size=self.settings.window.text_size,
             pointer=self._scene.pointer or self.rig.pointer,
+            spot=self.keyboard.sight == "spot",
+            aloud=None if self.keyboard.shows_light else self._aloud(),
         )
+        if urgent != self._urgent:
+            self._urgent = urgent
+            self.prompt(urgent)
         if shown != self._shown:
             self._shown = shown
             self.rig.stage.show(shown)
+
+    def prompt(self, text: str) -> None:
+        """Speak what is on the screen to somebody who cannot read it there."""
+        if self.keyboard.sight != "keys":
+            self.voice.say(text)
+
+    def await_quiet(self) -> None:
+        """Spoken choices must not begin under other speech."""
+        end_s = self.rig.now() + _LONGEST_SPEECH_S
+        while not self.keyboard.shows_light and self.voice.busy and self.rig.now() < end_s:
+            self.wait(0.05)
+
+    def _aloud(self) -> Aloud:
+        texts, gain = tuple(map(self.wording.aloud, self._scene.labels)), gain_of(self.volume)
+        return Aloud(texts, self.wording.language, gain * (_ASLEEP_GAIN if self._scene.dim else 1))
 
     def _notices(self) -> list[str]:
         return list(dict.fromkeys(filter(None, (notice() for notice in self.notices))))
@@ -95,7 +118,7 @@ class Session:
     def offer(self, scene: Scene, names: Sequence[str], cue: int | None) -> None:
         """Show the keyboard for a coming selection, and tell listeners what is on it."""
         self.show(scene)
-        boxes = [box.edges for box in key_boxes(scene, *self.rig.screen.size)]
+        boxes = [box.edges for box in key_boxes(self._shown, *self.rig.screen.size)]
         keys = {"names": list(names), "labels": list(scene.labels), "boxes": boxes}
         self.mark({"event": "keyboard", **keys, "text": scene.text, "cue": cue})
 

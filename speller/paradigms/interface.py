@@ -13,6 +13,7 @@ from speller.loop.showing import Stimuli
 from speller.paradigms.responding import Responder
 from speller.settings.schema import Section, Settings
 from stimuli.flash_orders import Group
+from stimuli.layout import Layout
 from stimuli.plans import Plan
 
 
@@ -39,9 +40,9 @@ class Paradigm(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     preset: ClassVar[str]  # its everyday one
+    gazeless: ClassVar[tuple[str, ...]] = ()  # its presets for people who cannot look from key to key
     sections: ClassVar[Mapping[str, type[Section]]]  # its own settings
     decoders: ClassVar[dict[str, type[Decoder]]]  # with a "default"
-    keyboard: ClassVar[type[Keyboard]]
     stimuli: ClassVar[type[Stimuli]]
     responder: ClassVar[Responder]
     events: ClassVar[tuple[str, ...]]  # its markers; the first is its trial_type in tables
@@ -53,6 +54,9 @@ class Paradigm(ABC):
 
     def check(self, settings: Settings) -> None:  # noqa: B027
         """Raise ValueError on general settings that do not suit it."""
+
+    @abstractmethod
+    def keyboard(self, settings: Settings, layout: Layout) -> Keyboard: ...
 
     @abstractmethod
     def from_table(self, rows: Sequence[TableRow], sidecar: Mapping[str, Any]) -> Stimuli:

@@ -9,6 +9,7 @@ import numpy as np
 
 from speller.decoding.trial import Array
 from stimuli.flash_orders import Group
+from stimuli.plans import Plan
 
 LIKENESS_HZ = 256.0
 VISUAL_DELAY_S = 0.12
@@ -55,6 +56,10 @@ class Responder(ABC):
     @abstractmethod
     def waves(self, shown: Any, look: Look, head: Head) -> list[Wave]:
         """The built-in participant's response, in microvolts on each channel."""
+
+    def facing(self, plan: Plan, kernels: Array) -> Array:
+        """A fitted response, as it would be to stimuli like these."""
+        return kernels
 
     def completed(self, kernels: Array, gazed: Sequence[tuple[Any, int]]) -> Array:
         """Fill in what these stimuli, each with the key looked at, could not show. Raises ValueError if unfit."""

@@ -1,6 +1,7 @@
-"""Measures how much later than its event a light shows in the EEG's own time."""
+"""Measures how much later than its event a light or a sound shows in the EEG's own time."""
 
 import random
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -9,15 +10,20 @@ import numpy as np
 from speller.acquisition.channels import canonical
 from speller.decoding.trial import Array
 from speller.loop.connections import Rig
+from speller.rig.speaking import PULSE
+from speller.settings.schema import Device
 from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 from stimuli.flashing import FlashPlan
 from stimuli.flicker import Code, FlickerPlan
 from stimuli.layout import Layout
-from stimuli.stage import Scene
+from stimuli.stage import Aloud, Scene
 
 _EARLIEST_S, _LATEST_S = -0.15, 0.4
-_HINT = "Hold the photodiode on the square at the bottom left. Nobody should watch."
+_HINTS = {
+    "screen": "Hold the photodiode on the square at the bottom left. Nobody should watch.",
+    "speaker": "Lead the sound to the channel through a microphone or a trigger box. Nobody should wear the cap.",
+}
 
 
 class Delay(NamedTuple):
@@ -26,8 +32,8 @@ class Delay(NamedTuple):
     pulses: int
 
 
-def measure(rig: Rig, channel: str, pulses: int = 20) -> Delay:
-    """`channel` carries a photodiode on the screen's corner patch, or the board's onset pin."""
+def measure(rig: Rig, channel: str, pulses: int = 20, device: Device = "screen") -> Delay:
+    """`channel` carries a photodiode on the screen's corner patch, the board's onset pin, or the sound."""
     names = rig.source.montage.names
     if canonical(channel) not in names:
         raise SpellerError(f"The stream has no channel '{channel}'. {nearest(channel, names)}")
@@ -38,7 +44,7 @@ def measure(rig: Rig, channel: str, pulses: int = 20) -> Delay:
         chunks.append((stamps_s, samples[:, column]))
 
     rig.source.attach(sink)
-    onsets_s = _pulse(rig, pulses)
+    onsets_s = _pulse(rig, pulses, device)
     rig.source.detach(sink)
     stamps_s, values = (np.concatenate(part) for part in zip(*chunks))
     return delay_of(onsets_s, stamps_s, values)
@@ -58,23 +64,15 @@ def delay_of(onsets_s: list[float], stamps_s: Array, values: Array) -> Delay:
     if len(delays_s) < 0.7 * len(onsets_s) or np.std(delays_s) > 0.05:
         raise SpellerError(
             f"Only {len(delays_s)} of {len(onsets_s)} pulses showed clearly and regularly on that channel, so nothing "
-            "was stored. Check the channel, and the photodiode or the onset pin's wire."
+            "was stored. Check the channel, and the wire from the photodiode, the onset pin or the sound."
         )
     return Delay(float(np.median(delays_s)), float(np.std(delays_s)), len(delays_s))
 
 
-def _pulse(rig: Rig, pulses: int) -> list[float]:
-    on_board, rng = rig.stage is not rig.screen, random.Random(0)
-    rig.stage.show(
-        Scene(
-            Layout.grid(["·"], 1),
-            ("",),
-            prompt="Measuring the delay",
-            hint="" if on_board else _HINT,
-            patch=not on_board,
-            dim=True,
-        )
-    )
+def _pulse(rig: Rig, pulses: int, device: Device) -> list[float]:
+    on_board, rng = device == "board", random.Random(0)
+    scene = Scene(Layout.grid(["·"], 1), ("",), prompt="Measuring the delay", hint=_HINTS.get(device, ""), dim=True)
+    rig.stage.show(replace(scene, patch=device == "screen", aloud=Aloud((PULSE,))))
     start_s = rig.now() + 1
     for due_s in accumulate((rng.uniform(0.7, 0.9) for _ in range(pulses)), initial=start_s):
         _sleep_until(rig, due_s)

@@ -1,4 +1,4 @@
-"""Opens a live rig: the window, the LED board, and the EEG of a person or of the simulated participant."""
+"""Opens a live rig: the window, the LED board or the speaker, and real or simulated EEG."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +15,7 @@ from speller.acquisition.live import LiveSource
 from speller.acquisition.source import Source
 from speller.loop.connections import Rig, StandIn
 from speller.loop.keyboard import Keyboard
+from speller.rig.speaking import speaker_stage
 from speller.settings.schema import Settings
 from speller.simulation.participant import Traits
 from speller.simulation.senders import LiveParticipant
@@ -28,7 +29,7 @@ from stimuli.errors import SpellerError
 from stimuli.flicker import Flickering, FlickerPlan
 from stimuli.screen.lettering import hangul_font, has_hangul
 from stimuli.screen.messages import WindowOptions
-from stimuli.screen.stage import ScreenStage, require_display
+from stimuli.screen.stage import ScreenStage, has_display, require_display
 from stimuli.stage import Stage
 
 
@@ -72,27 +73,17 @@ def live_rig(keyboard: Keyboard, eeg: Input, allow_risky: bool = False, needs_ee
     _check_before_opening(keyboard, allow_risky)
     with ExitStack() as stack:
         source = stack.enter_context(closing(open_source(eeg.open()) if needs_eeg else _no_eeg()))
-        screen = stack.enter_context(closing(start_screen(settings)))
-        stage: Stage = screen
+        window = _window(stack, keyboard)
+        stage = _own_stage(stack, keyboard, window)
         if keyboard.on_board:
             options = board_options(settings, allow_risky)
-            stage = _board_stage(stack, screen, lambda: find_board(settings.flicker.port, lsl.now_s, options))
-        screen.wait_until_open()
-        offset_s = amplifier_memory.amplifier(source.name, len(source.montage.names)).offsets_s.get(
-            keyboard.device, 0.0
-        )
-        yield Rig(
-            source,
-            stage,
-            screen,
-            lsl.now_s,
-            time.sleep,
-            StandIn(),
-            True,
-            eeg.simulated,
-            BADGE * eeg.simulated,
-            offset_s,
-        )
+            stage = _board_stage(stack, stage, lambda: find_board(settings.flicker.port, lsl.now_s, options))
+        if window:
+            window.wait_until_open()
+        offsets_s = amplifier_memory.amplifier(source.name, len(source.montage.names)).offsets_s
+        rig = Rig(source, stage, window or stage, lsl.now_s, time.sleep, StandIn(), simulated=eeg.simulated)
+        rig.badge, rig.offset_s = BADGE * eeg.simulated, offsets_s.get(keyboard.device, 0.0)
+        yield rig
 
 
 @contextmanager
@@ -106,18 +97,28 @@ def simulated_rig(
     lsl.library()
     with ExitStack() as stack:
         participant = stack.enter_context(closing(LiveParticipant(traits)))
-        screen = stack.enter_context(closing(start_screen(settings)))
+        window = _window(stack, keyboard)
         meanwhile()
         source = stack.enter_context(closing(LiveSource(LslLink(participant.found()))))
-        screen.wait_until_open()
-        stage: Stage = screen
+        if window:
+            window.wait_until_open()
+        stage = _own_stage(stack, keyboard, window)
         if keyboard.on_board:
-            port = _drawn_board(screen, participant, len(keyboard.layout.keys))
-            stage = _board_stage(stack, screen, lambda: Board(port, lsl.now_s, board_options(settings, allow_risky)))
+            port = _drawn_board(stage, participant, len(keyboard.layout.keys))
+            stage = _board_stage(stack, stage, lambda: Board(port, lsl.now_s, board_options(settings, allow_risky)))
         else:
-            screen.on_light = participant.see
+            stage.on_light = participant.see
         badge = f"{BADGE}, virtual LED board" if keyboard.on_board else BADGE
-        yield Rig(source, stage, screen, lsl.now_s, time.sleep, participant, simulated=True, badge=badge)
+        yield Rig(source, stage, window or stage, lsl.now_s, time.sleep, participant, simulated=True, badge=badge)
+
+
+def _window(stack: ExitStack, keyboard: Keyboard) -> ScreenStage | None:
+    wanted = keyboard.shows_light or has_display()
+    return stack.enter_context(closing(start_screen(keyboard.settings))) if wanted else None
+
+
+def _own_stage(stack: ExitStack, keyboard: Keyboard, window: Stage | None) -> Stage:
+    return window if window and keyboard.shows_light else stack.enter_context(closing(speaker_stage(window)))
 
 
 def _no_eeg() -> Source:
@@ -129,6 +130,8 @@ def _no_eeg() -> Source:
 
 def _check_before_opening(keyboard: Keyboard, allow_risky: bool) -> None:
     keyboard.check(allow_risky)
+    if not keyboard.shows_light:
+        return
     if has_hangul("".join(keyboard.layout.keys)) and not hangul_font():
         raise SpellerError("No installed font has Hangul. Install NanumGothic (Debian and Ubuntu: fonts-nanum).")
     require_display()
@@ -138,7 +141,7 @@ def _board_stage(stack: ExitStack, screen: Stage, connect: Callable[[], Board]) 
     return stack.enter_context(closing(BoardStage(screen, connect, lsl.now_s)))
 
 
-def _drawn_board(screen: ScreenStage, participant: LiveParticipant, keys: int) -> VirtualBoard:
+def _drawn_board(screen: Stage, participant: LiveParticipant, keys: int) -> VirtualBoard:
     """The participant sees what the virtual LEDs do, and the window draws it."""
 
     def on_light(shown: Flickering | None) -> None:

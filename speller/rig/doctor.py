@@ -147,7 +147,7 @@ def _board() -> str:
 def _storage() -> str:
     free = shutil.disk_usage(disk.private_folder(home())).free
     if problems := everyone()[1]:
-        raise SpellerError(" ".join(problems))
+        raise SpellerError(" ".join(problems.values()))
     if free < 2 * RESERVE_BYTES:
         raise SpellerError(f"Only {free >> 20} MB are free in {home()}. Delete recordings: `speller people --help`.")
     return f"{free / 2**30:.1f} GB are free in {home()}."

@@ -87,7 +87,7 @@ def session_for(
         buffer,
         channels,
     )
-    session.notices += [partial(str, notice) for notice in rig.screen.notices if not keyboard.on_board]
+    session.notices += [partial(str, notice) for notice in rig.screen.notices if keyboard.device == "screen"]
     session.on_marker.append(rig.stand_in.read)
     session.on_review.append(lambda: run.note(*rig.source.notes))
     with ExitStack() as stack:
@@ -108,7 +108,7 @@ def session_for(
 
 def warn_first(run: Run) -> None:
     """Before anything flashes: the seizure warning, and a moment for listeners to join."""
-    if not run.warned:
+    if not run.warned and run.keyboard.shows_light:
         if not acknowledged(run.rig.screen, run.keyboard.settings.language):
             raise Stopped
         run.warned = True

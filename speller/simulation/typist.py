@@ -79,10 +79,13 @@ class Typist(SimulatedWorld):
             "typed": self._text,
         }
 
+    def _next_key(self, names: list[str], labels: list[str]) -> int | None:
+        return wanted_key(self._errand.text, self._text, names, labels)
+
     def _search(self, names: list[str], labels: list[str], cue: int | None) -> None:
         """For half of the search the gaze stays where it was. Then it runs along the suggestions."""
         free = cue is None and bool(self._errand.text)
-        self._wanted = wanted_key(self._errand.text, self._text, names, labels) if free else cue
+        self._wanted = self._next_key(names, labels) if free else cue
         if free and self._wanted is None:
             self.presses.put(Press("escape", self.now_s))
         offered = [key for key, name in enumerate(names) if free and name.startswith("WORD")]

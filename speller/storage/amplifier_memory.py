@@ -10,7 +10,7 @@ from speller.storage import disk
 class Amplifier(disk.Part):
     names: list[str] = []
     excluded: list[str] = []
-    offsets_s: dict[str, float] = {}  # by device: how much later than its event a light shows in the EEG's time
+    offsets_s: dict[str, float] = {}  # by device: how much later than its event a stimulus shows in the EEG's time
 
 
 class _Rigs(disk.Stored):

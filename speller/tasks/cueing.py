@@ -67,22 +67,21 @@ def _cued(session: Session, target: int, plan: Plan, count: str, since_s: float)
 
 
 def _cue(session: Session, target: int, text: str) -> None:
-    layout, editor = session.keyboard.layout, Editor(session.keyboard.layout, session.wording)
-    labels = tuple(label or name.removeprefix("WORD") for label, name in zip(editor.labels, layout.keys))
-    prompt, hint = (
-        f"{session.wording.says['cue']}:  {labels[target]}",
-        session.wording.says[session.keyboard.instruction],
-    )
+    keyboard, says = session.keyboard, session.wording.says
+    layout, editor = keyboard.layout, Editor(keyboard.layout, session.wording)
+    labels = keyboard.cued_labels(tuple(editor.label(name) or name.removeprefix("WORD") for name in layout.keys))
+    prompt, hint = f"{says[keyboard.cue]}:  {labels[target]}", says[keyboard.instruction]
     session.offer(Scene(layout, labels, prompt=prompt, hint=hint, cue=target, count=text), layout.keys, target)
-    session.voice.say(session.wording.aloud(labels[target]))
+    session.voice.say(f"{says[keyboard.cue]}: " * (not keyboard.shows_light) + session.wording.aloud(labels[target]))
+    session.await_quiet()
     session.rig.stand_in.look(target)
 
 
 def _practise(session: Session) -> None:
     rng, stage, end_s = random.Random(), session.rig.stage, session.rig.now() + PRACTICE_S
     while session.rig.now() < end_s:
-        plan = session.keyboard.plan(rng, calibrating=True)
-        _cue(session, rng.randrange(len(session.keyboard.layout.keys)), session.wording.told(_PRACTISING))
+        plan = session.keyboard.plan_cued(key := rng.randrange(len(session.keyboard.layout.keys)), rng)
+        session.insist(partial(_cue, session, key, session.wording.told(_PRACTISING)))
         if session.insist(lambda: session.wait(session.settings.cue_s, ("return",))):
             return
         stage.play(plan)

@@ -9,6 +9,7 @@ from speller.language.copying import Copy
 from speller.loop.keyboard import Keyboard
 from speller.rig.run import Run
 from speller.settings.files import load_wording
+from speller.simulation.answerer import Answerer, answers_in
 from speller.simulation.double import Double
 from speller.simulation.eyes import RECOVERY_S, Eyes
 from speller.simulation.likeness import Likeness
@@ -28,11 +29,14 @@ def simulate(
     keyboard: Keyboard, likeness: Likeness | None, errand: Errand, calibrated: bool, recovery_s: float = RECOVERY_S
 ) -> dict[str, Any]:
     """Without a likeness, the person is the built-in one."""
-    _check(keyboard, likeness, errand.text, calibrated)
-    seed = errand.seed
+    answers, seed = answers_in(errand.text, keyboard.layout), errand.seed
+    _check(keyboard, likeness, "" if answers else errand.text, calibrated)
+    if likeness:
+        plan = keyboard.plan(random.Random(0))
+        likeness = replace(likeness, kernels=likeness.paradigm.responder.facing(plan, likeness.kernels))
     subject = Double(likeness, START_S, seed) if likeness else Participant(replace(MIDDLING, seed=seed), START_S)
     subject.eyes = Eyes(keyboard.layout, recovery_s)
-    typist = Typist(subject, errand)
+    typist = Answerer(subject, errand, answers) if answers else Typist(subject, errand)
     run, began_s = Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist.now_s
     calibration = calibration_trials(run) if calibrated else None
     calibration_s, typist.spelling = typist.now_s - began_s - INTRODUCTION_S, True
@@ -61,7 +65,9 @@ def _check(keyboard: Keyboard, likeness: Likeness | None, text: str, calibrated:
             f"The recordings are {likeness.paradigm.name}, the settings {settings.paradigm}. Choose another --config."
         )
     if text and "BACKSPACE" not in keyboard.layout.keys:
-        raise SpellerError("This keyboard cannot erase, so nobody can spell freely on it. Choose another --config.")
+        raise SpellerError(
+            "This keyboard cannot erase, so nobody can spell on it. Give --text 'yes no', or another --config."
+        )
     if text:
         Copy(
             " ".join(sorted(set(text))), keyboard.layout, load_wording(settings.language)

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from stimuli.plans import Plan, Player
 from stimuli.screen import timing
 from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, Revision, WindowOptions
-from stimuli.screen.painter import BACKGROUND, Painter
+from stimuli.screen.painter import Painter
+from stimuli.screen.palette import BACKGROUND
 from stimuli.stage import RELEASED, Press, Scene
 
 _DRAWING_S = 0.007

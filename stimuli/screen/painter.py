@@ -3,18 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from stimuli.geometry import Box, key_boxes, unit_of
+from stimuli.geometry import Box, key_boxes, spot_box, unit_of
 from stimuli.layout import Layout
 from stimuli.screen import lettering
 from stimuli.screen.canvas import Canvas, Colour
+from stimuli.screen.palette import BLACK, CALL, CHOSEN, CUE, LABEL, METER, NOTICE, PANEL, QUIET, TILE, TILE_LIT, WHITE
 from stimuli.stage import Scene
 
-BACKGROUND: Colour = (14, 17, 22)
-_PANEL, _TILE, _TILE_LIT = (24, 29, 37), (27, 32, 41), (96, 112, 140)
-_LABEL, _QUIET, _WHITE, _BLACK = (170, 179, 193), (160, 170, 185), (255, 255, 255), (0, 0, 0)
-_CUE, _CHOSEN, _NOTICE = (240, 190, 90), (96, 200, 160), (232, 196, 120)
-_METER, _CALL = (72, 150, 124), (196, 30, 30)
 _LONGEST_LABEL = 90
+_GLIMPSE = -1  # in place of a key
 _GAMMA = 2.2  # so that light, rather than the pixel value, is the sinusoid
 
 
@@ -39,7 +36,7 @@ class Painter:
             self._add_page(scene)
         elif scene.layout:
             self._add_header(scene)
-            self._add_keys(scene, scene.layout)
+            self._add_spot(scene) if scene.spot else self._add_keys(scene, scene.layout)
         self._add_footer(scene)
         self._canvas.finish()
         self._label_table = np.array(self._labels, int).reshape(-1, 3).T
@@ -53,10 +50,39 @@ class Painter:
         """Draw with each key at its level of light; without levels, at rest."""
         if self._meters:
             self._canvas.narrow(self._meters, 1.0 if self._scene.missed else progress)
-        if self._tiles:
+        if self._scene.spot:
+            self._reveal(levels)
+        elif self._tiles:
             resting = levels is None or len(levels) != len(self._tiles)
             self._tint(np.zeros(len(self._tiles)) if levels is None or resting else levels, flicker and not resting)
         self._canvas.draw()
+
+    def _reveal(self, levels: NDArray[np.float64] | None) -> None:
+        """Only the lit key shows; between selections, only the glimpse."""
+        pictures, keys, _ = self._label_table
+        fits = levels is not None and len(levels) == len(self._scene.labels)
+        shown = np.append(levels, 0)[keys] > 0 if fits and levels is not None else keys == _GLIMPSE
+        self._canvas.picture_colours[pictures, :, 3] = 255 * shown[:, None]
+
+    def _add_spot(self, scene: Scene) -> None:
+        """All that the person needs lies within a few degrees of it, since their eyes may not move."""
+        box = spot_box(scene, self._width, self._height)
+        for key, label in enumerate(scene.labels):
+            wanted = box.height * (0.76 if len(label) == 1 else 0.5)
+            self._add_spot_text(key, label[:_LONGEST_LABEL], wanted, box, LABEL if scene.dim else WHITE)
+        if scene.cue is not None:
+            self._add_spot_text(_GLIMPSE, scene.labels[scene.cue], 0.6 * box.height, box, CUE)
+        elif scene.glimpse:
+            self._add_spot_text(_GLIMPSE, "\n".join(scene.glimpse), 0.27 * box.height, box, LABEL)
+        if scene.text is not None:
+            self._add_meter(box)
+            size = 0.2 * box.height
+            typed = lettering.tail(scene.text, size, 0.6 * box.width) + "_"
+            self._add_lines([typed], size, box.x, box.y - 0.66 * box.height, CHOSEN)
+
+    def _add_spot_text(self, key: int, text: str, size: float, box: Box, colour: Colour) -> None:
+        lines, size = lettering.fit(text, size, box.width, box.height)
+        self._labels += [(picture, key, False) for picture in self._add_lines(lines, size, box.x, box.y, colour)]
 
     def _tint(self, levels: NDArray[np.float64], flicker: bool) -> None:
         lit = (levels > 0)[:, None]
@@ -64,8 +90,8 @@ class Painter:
             tiles = np.round(255 * levels[:, None] ** (1 / _GAMMA))
             labels = np.zeros((len(levels), 3))
         else:
-            tiles = np.where(lit, _TILE_LIT, _TILE)
-            labels = np.where(lit, _WHITE, _LABEL)
+            tiles = np.where(lit, TILE_LIT, TILE)
+            labels = np.where(lit, WHITE, LABEL)
         pictures, keys, bold = self._label_table
         self._canvas.tile_colours[self._tiles, :, :3] = tiles[:, None]
         self._canvas.picture_colours[pictures, :, :3] = labels[keys, None]
@@ -75,7 +101,7 @@ class Painter:
 
     def _add_keys(self, scene: Scene, layout: Layout) -> None:
         self._boxes, line = key_boxes(scene, self._width, self._height), max(2, round(0.45 * self._unit))
-        for marked, colour in ((scene.chosen, _CHOSEN), (scene.cue, _CUE)):
+        for marked, colour in ((scene.chosen, CHOSEN), (scene.cue, CUE)):
             if marked is not None and scene.labels[marked]:
                 x, y, width, height = self._boxes[marked]
                 self._add_tile(Box(x, y, width + 2 * line, height + 2 * line), colour, line)
@@ -83,7 +109,7 @@ class Painter:
             self._add_key(key, box, label, large=len(label) == 1 and not layout.keys[key].startswith("WORD"))
         if scene.patch:
             side = 10 * self._unit
-            self._patch = self._add_tile(Box(side / 2, self._height - side / 2, side, side), _BLACK)
+            self._patch = self._add_tile(Box(side / 2, self._height - side / 2, side, side), BLACK)
 
     def _add_key(self, key: int, box: Box, label: str, large: bool) -> None:
         if not label:  # it is not there, so it cannot flash
@@ -92,62 +118,62 @@ class Painter:
             self._add_meter(box)
         size = min(box.height, box.width) * (0.56 if large else 0.42) * self._scene.text_size
         lines, size = lettering.fit(label[:_LONGEST_LABEL], size, 0.94 * box.width, 0.96 * box.height)
-        self._tiles.append(self._add_tile(box, _TILE))
+        self._tiles.append(self._add_tile(box, TILE))
         for bold in (False, True):
             self._labels += [
-                (picture, key, bold) for picture in self._add_lines(lines, size, box.x, box.y, _LABEL, bold)
+                (picture, key, bold) for picture in self._add_lines(lines, size, box.x, box.y, LABEL, bold)
             ]
 
     def _add_meter(self, key: Box) -> None:
         """A line under the key. All keys have the same, so it is in sight wherever one looks, and favours none."""
         thickness = max(2, round(0.4 * self._unit))
         box = Box(key.x, key.y + key.height / 2 + 1.5 * thickness, 0.8 * min(key.width, key.height), thickness)
-        self._meters.append(self._canvas.add_tile(box, 0, _CUE if self._scene.missed else _METER))
+        self._meters.append(self._canvas.add_tile(box, 0, CUE if self._scene.missed else METER))
 
     def _add_header(self, scene: Scene) -> None:
         unit, height, width = self._unit, self._height, 0.93 * self._width
         left, room = 0.035 * self._width + 2 * unit, width - 4 * unit
         if not (scene.dim or scene.calling):
-            self._add_tile(Box(self._width / 2, 0.095 * height, width, 0.145 * height), _PANEL)
+            self._add_tile(Box(self._width / 2, 0.095 * height, width, 0.145 * height), PANEL)
         cued = scene.text is None
         prompt_y, prompt_size = (0.095 * height, 5.4 * unit) if cued else (0.06 * height, 3.6 * unit)
         above = () if scene.calling else ((scene.prompt, left, 0.7, 0), (scene.count, left + room, 0.28, 1))
         for text, x, share, anchor in above:
             lines, size = lettering.fit(text, 3.6 * unit if anchor else prompt_size, share * room, 1.3 * prompt_size)
-            self._add_lines(lines, size, x, prompt_y, _QUIET if anchor and cued else _CUE, anchor=anchor)
+            self._add_lines(lines, size, x, prompt_y, QUIET if anchor and cued else CUE, anchor=anchor)
         if scene.text is not None:
             size = 5.4 * unit * scene.text_size
             typed = lettering.tail(scene.text, size, room - size) + "_"
             y = (0.14 if scene.calling else 0.122 if scene.prompt else 0.095) * height
-            self._add_lines([typed], size, left, y, _LABEL if scene.dim else _WHITE, anchor=0)
+            self._add_lines([typed], size, left, y, LABEL if scene.dim else WHITE, anchor=0)
         hint_size = (3.4 if scene.urgent else 2.7) * unit * scene.text_size
         lines, size = lettering.fit(scene.hint, hint_size, width, 0.06 * height)
-        self._add_lines(lines, size, self._width / 2, 0.202 * height, _CUE if scene.urgent else _QUIET)
+        self._add_lines(lines, size, self._width / 2, 0.202 * height, CUE if scene.urgent else QUIET)
 
     def _add_call(self, scene: Scene) -> None:
         """A red frame and banner, to be seen from the door. They stand still, so the person can spell on."""
         width, height, edge = self._width, self._height, 2 * self._unit
         for x in (0, width):
-            self._canvas.add_tile(Box(x, height / 2, 2 * edge, height), 0, _CALL)
-        self._canvas.add_tile(Box(width / 2, height, width, 2 * edge), 0, _CALL)
-        self._canvas.add_tile(Box(width / 2, 0.05 * height, width, 0.1 * height), 0, _CALL)
-        self._add_lines([scene.calling], 7.5 * self._unit, width / 2, 0.05 * height, _WHITE, bold=True)
+            self._canvas.add_tile(Box(x, height / 2, 2 * edge, height), 0, CALL)
+        self._canvas.add_tile(Box(width / 2, height, width, 2 * edge), 0, CALL)
+        self._canvas.add_tile(Box(width / 2, 0.05 * height, width, 0.1 * height), 0, CALL)
+        self._add_lines([scene.calling], 7.5 * self._unit, width / 2, 0.05 * height, WHITE, bold=True)
 
     def _add_page(self, scene: Scene) -> None:
         middle, width, height = self._width / 2, min(0.86 * self._width, 125 * self._unit), self._height
         lines, size = lettering.fit(scene.title, 6 * self._unit, width, 0.24 * height)
-        self._add_lines(lines, size, middle, (0.24 if scene.body else 0.5) * height, _WHITE)
+        self._add_lines(lines, size, middle, (0.24 if scene.body else 0.5) * height, WHITE)
         lines, size = lettering.fit(scene.body, 3.4 * self._unit, width, 0.42 * height)
         self._add_lines(lines, size, middle, 0.55 * height, (200, 207, 218), spacing=1.45)
         lines, size = lettering.fit(scene.hint, 3 * self._unit, width, 0.08 * height)
-        self._add_lines(lines, size, middle, 0.86 * height, _CUE)
+        self._add_lines(lines, size, middle, 0.86 * height, CUE)
 
     def _add_footer(self, scene: Scene) -> None:
         y, size = (0.958 if scene.calling else 0.967) * self._height, 2.1 * self._unit
         lines, notice_size = lettering.fit(scene.notice, size, 0.6 * self._width, 0.06 * self._height)
-        self._add_lines(lines, notice_size, (0.09 if scene.patch else 0.035) * self._width, y, _NOTICE, anchor=0)
+        self._add_lines(lines, notice_size, (0.09 if scene.patch else 0.035) * self._width, y, NOTICE, anchor=0)
         lines, size = lettering.fit(scene.badge, size, 0.32 * self._width, 0.06 * self._height)
-        self._add_lines(lines, size, 0.965 * self._width, y, _LABEL, anchor=1)
+        self._add_lines(lines, size, 0.965 * self._width, y, LABEL, anchor=1)
 
     def _add_tile(self, box: Box, colour: Colour, outline: int = 0) -> int:
         return self._canvas.add_tile(box, 1.2 * self._unit + outline, colour)

@@ -21,8 +21,12 @@ _FROZEN_S = 10.0
 _SETTLED_S = 60.0  # a window that fails again sooner would only keep failing
 
 
+def has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
+
+
 def require_display() -> None:
-    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+    if not has_display():
         raise SpellerError("There is no display. Run this on a desktop, or without one through `xvfb-run -a`.")
 
 

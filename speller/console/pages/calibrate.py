@@ -72,6 +72,6 @@ class CalibratePage(RunPage):
         self.verdict.setText("SIMULATED, and nobody's EEG. " * self.state.simulated + verdict)
 
     def _calibrate(self) -> None:
-        if self.start(["calibrate", *(["--practice"] if self._practice.isChecked() else [])]):
+        if self.start(["calibrate", *["--practice"] * self._practice.isChecked(), *self.state.arguments()]):
             self.verdict.setText("Calibrating. The verdict comes a few seconds after the last key.")
             self._plot.clear()

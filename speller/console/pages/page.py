@@ -65,7 +65,7 @@ class RunPage(Page):
             return False
         self.problem.emit("")
         self.health.setText("Starting…")
-        self.command.start([*arguments, *self.state.arguments()])
+        self.command.start(arguments)
         self._set_busy(True)
         self.stop.setFocus()
         return True

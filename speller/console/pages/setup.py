@@ -13,6 +13,7 @@ from speller.console.jobs import Background, Command
 from speller.console.keyboard_view import KeyboardView
 from speller.console.pages.page import RunPage
 from speller.console.state import State
+from speller.console.suit_dialog import SuitDialog
 from speller.console.widgets import button, column, confirm, fill, label, panel, row
 from speller.feedback.alarm import Alarm
 from speller.feedback.engines import open_engine
@@ -49,6 +50,7 @@ class SetupPage(RunPage):
         self._fetching.ended.connect(self._fetched)
         self.test, self._background = button("Test voice and alarm", self._test_voice), Background(self)
         self._background.failed.connect(self.problem)
+        self.suit = button("Which one suits this person?…", self._suit)
         self.primary = button("Continue", self.advanced.emit, "primary")
         self._lay_out()
         self.show_running(False)
@@ -90,11 +92,12 @@ class SetupPage(RunPage):
             self._progress.setValue(update["done"])
         elif update["event"] == "result":
             self.said.setText(update["text"])
+            self._choose_keyboard(update.get("recommended") or self.state.config)
             self.enter()
 
     def _lay_out(self) -> None:
         self._form = QTabWidget()
-        chooser = [self.preset, self.advice, label("Language"), self.language, self.fetch]
+        chooser = [self.preset, self.advice, self.suit, label("Language"), self.language, self.fetch]
         for title, parts in (("Keyboard", chooser), ("Pace", [self.pace]), ("Person", [self.personal, self.test])):
             self._form.addTab(tab := panel(column(*parts, None)), title)
             tab.setContentsMargins(10, 12, 10, 6)
@@ -168,9 +171,14 @@ class SetupPage(RunPage):
         self.fetch.setVisible(bool(error))
         self.said.setText(error or "The language model is here, and serves from the next run on.")
 
+    def _suit(self) -> None:
+        if (dialog := SuitDialog(self, self.state.person.name)).exec():
+            self.said.clear()
+            self.start([*dialog.arguments, *self.state.arguments(_LASTING)], light=dialog.sight != "none")
+
     def _screen(self, short: bool) -> None:
         self.editor.settle()
-        self.start(["frequencies", "screen", *(["--short"] if short else [])])
+        self.start(["frequencies", "screen", *["--short"] * short, *self.state.arguments()])
 
 
 def _preset_titles() -> tuple[dict[str, str], dict[str, str]]:

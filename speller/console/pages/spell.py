@@ -67,7 +67,7 @@ class SpellPage(RunPage):
         self._results, self._pauses_s, self._revives = [], [], revives
         self.state.reread()  # the person may have changed their language
         copy = [f"--copy={self.copy.text().strip()}"] if self.copy.text().strip() else []
-        self.start(["spell", *copy, *["--private"] * self.private.isChecked()])
+        self.start(["spell", *copy, *["--private"] * self.private.isChecked(), *self.state.arguments()])
 
     def show_running(self, running: bool) -> None:
         super().show_running(running)

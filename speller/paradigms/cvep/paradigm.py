@@ -12,7 +12,8 @@ from speller.paradigms.cvep.code_keyboard import CodeKeyboard, CodeSettings
 from speller.paradigms.cvep.code_responder import CodeResponder
 from speller.paradigms.cvep.convolution import LAGS, RATE_HZ, ConvolutionDecoder, lagged_edges
 from speller.paradigms.interface import Curves, Paradigm, TableRow, clearest_channel
-from speller.settings.schema import validated
+from speller.settings.schema import Settings, validated
+from stimuli.layout import Layout
 
 _CURVE_RIDGE = 10.0
 
@@ -26,12 +27,15 @@ class Cvep(Paradigm):
     name, title, preset = "cvep", "c-VEP", "cvep-screen"
     sections = {"code": CodeSettings}
     decoders = {"default": ConvolutionDecoder}
-    keyboard, stimuli, responder = CodeKeyboard, Blinks, CodeResponder()
+    stimuli, responder = Blinks, CodeResponder()
     events = (Blinking.event, Slip.event)
     electrodes = "O1, Oz and O2"
     advice = "dim the room, sit closer, and raise the contrast. If it stays poor, try P300."
     usual_pause_s = 0.5
     curve_band = ConvolutionDecoder.band
+
+    def keyboard(self, settings: Settings, layout: Layout) -> CodeKeyboard:
+        return CodeKeyboard(settings, layout)
 
     def from_table(self, rows: Sequence[TableRow], sidecar: Mapping[str, Any]) -> Blinks:
         """Shades of grey count as light or dark, whichever they are nearer."""

@@ -36,8 +36,10 @@ class Flashes(Stimuli):
 
     @staticmethod
     def marker(shown: Flash, keys: Sequence[str]) -> Marker:
-        return {"keys": [keys[key] for key in sorted(shown.keys)]}
+        manner = {} if shown.manner == "place" else {"manner": shown.manner}
+        return {"keys": [keys[key] for key in sorted(shown.keys)], **manner}
 
     @staticmethod
     def unmarked(time_s: float, marker: Marker, keys: Sequence[str]) -> Flash:
-        return Flash(time_s, marker["duration_s"], frozenset(map(keys.index, marker["keys"])))
+        group = frozenset(map(keys.index, marker["keys"]))
+        return Flash(time_s, marker["duration_s"], group, marker.get("manner", "place"))

@@ -7,27 +7,33 @@ import numpy as np
 
 from speller.decoding.model import Model
 from speller.decoding.trial import EPOCH_S, Array, Band, Trial
+from speller.loop.keyboard import Keyboard
 from speller.paradigms.interface import Curves, Paradigm, StudyFigures, TableRow, clearest_channel
-from speller.paradigms.p300.flash_keyboard import FlashKeyboard, FlashSettings
+from speller.paradigms.p300.flash_keyboard import FlashKeyboard
 from speller.paradigms.p300.flash_responder import FlashResponder
+from speller.paradigms.p300.flash_settings import FlashSettings
 from speller.paradigms.p300.flashes import Flashes
 from speller.paradigms.p300.histogram import HistogramDecoder
 from speller.paradigms.p300.overlap import OverlapDecoder
+from speller.paradigms.p300.serial_keyboards import SpokenKeyboard, SpotKeyboard
 from speller.paradigms.p300.swlda import SwldaDecoder
 from speller.settings.schema import Settings
 from stimuli.flashing import Flash, FlashPlan
+from stimuli.layout import Layout
 
 _PEAK_S = (0.2, 0.6)
+_SERIAL: dict[str, type[Keyboard]] = {"rsvp": SpotKeyboard, "spoken": SpokenKeyboard}
 
 
 class P300(Paradigm):
     name, title, preset = "p300", "P300", "p300-sub-block"
+    gazeless = ("p300-rsvp", "p300-spoken")
     sections = {"flash": FlashSettings}
     decoders = {"default": OverlapDecoder, "swlda": SwldaDecoder, "histogram": HistogramDecoder}
-    keyboard, stimuli, responder = FlashKeyboard, Flashes, FlashResponder()
+    stimuli, responder = Flashes, FlashResponder()
     events, table_columns = ("flash",), ("keys",)
     electrodes = "Pz, PO7 and PO8"
-    advice = "practise counting the flashes, rest, and calibrate again. If it stays poor, try SSVEP."
+    advice = "practise counting, rest, and calibrate again. If it stays poor, try another keyboard."
     usual_pause_s = 2.0
     curve_band = Band(0.3, 30.0, 200.0)
 
@@ -36,6 +42,9 @@ class P300(Paradigm):
             raise ValueError(
                 "flashes cannot be judged by the t-test, or in under 1 s. Change decoding.stop or .window_s"
             )
+
+    def keyboard(self, settings: Settings, layout: Layout) -> Keyboard:
+        return _SERIAL.get(settings.section("flash", FlashSettings).pattern, FlashKeyboard)(settings, layout)
 
     def from_table(self, rows: Sequence[TableRow], sidecar: Mapping[str, Any]) -> Flashes:
         return Flashes(tuple(Flash(*row) for row in rows), len(sidecar["keys"]))

@@ -1,6 +1,7 @@
 """Chooses each coming flash for what it would tell."""
 
 import random
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ _RESPONSE_S = 0.35  # a flash is taken to be judged so long after it
 _REFRACTORY, _RECOVERY_S = 0.75, 0.55  # measured on real P300 recordings
 _PARTING = 0.3  # how far one flash that is still to be judged is expected to part two keys
 _FLATTENING = 0.7  # of the probabilities; less spends more flashes on unlikely keys
+_SOON = 22  # flashes
 _WHIM = 0.1  # so that no rhythm sets in which the person could foresee
 
 
@@ -24,13 +26,14 @@ class Steerer:
     Keys that it finds against lose their weight, and the next take their turn, so the least likely is reached too.
     """
 
-    def __init__(self, plan: FlashPlan, keys: int, gap: int) -> None:
-        """`gap` other flashes come between two of one key."""
+    def __init__(self, plan: FlashPlan, keys: int, gap: int, at_hand: Sequence[int] = ()) -> None:
+        """`gap` other flashes come between two of one key. Keys `at_hand` come regularly, however unlikely."""
         self._plan, self._gap = plan, gap
         self._groups = list(dict.fromkeys(plan.groups))
         self._index = {group: index for index, group in enumerate(self._groups)}
         self._lit = np.array([[key in group for key in range(keys + 1)] for group in self._groups], float)  # and no key
         self._rng = np.random.default_rng(random.Random(str(plan.groups[:9])).getrandbits(32))
+        self._at_hand = [group for key in at_hand if (group := frozenset([key])) in self._index]
         self._count = -1
 
     def __call__(self, stimuli: Stimuli | None, judged_s: float, probabilities: Array) -> FlashPlan | None:
@@ -53,6 +56,8 @@ class Steerer:
         return self._plan
 
     def _best(self, gains: Array, pairs: Array, before: list[Group]) -> Group:
+        if overdue := [group for group in self._at_hand if len(before) >= _SOON and group not in before[-_SOON:]]:
+            return overdue[0]
         worth = gains**2 @ pairs.sum(axis=1) - np.sum(gains @ pairs * gains, axis=1)
         recent = frozenset[int]().union(*before[max(0, len(before) - self._gap) :])
         allowed = [not group & recent for group in self._groups]

@@ -18,8 +18,9 @@ from speller.paradigms.ssvep.harmonic import HarmonicDecoder
 from speller.paradigms.ssvep.spectrum import H1Decoder, H1H2Decoder
 from speller.paradigms.ssvep.templates import TdcaDecoder, TrcaDecoder
 from speller.paradigms.ssvep.tones import Tones
-from speller.settings.schema import validated
+from speller.settings.schema import Settings, validated
 from stimuli.flicker import Code, Flickering
+from stimuli.layout import Layout
 
 _OFFSETS_HZ = np.linspace(-3, 3, 61)
 
@@ -41,12 +42,15 @@ class Ssvep(Paradigm):
         "trca": TrcaDecoder,
         "tdca": TdcaDecoder,
     }
-    keyboard, stimuli, responder = FlickerKeyboard, Tones, FlickerResponder()
+    stimuli, responder = Tones, FlickerResponder()
     events = ("flicker",)
     electrodes = "O1, Oz and O2"
     advice = "dim the room, sit closer, and screen the frequencies. If it stays poor, try P300."
     usual_pause_s = 0.5
     curve_band = HarmonicDecoder.band
+
+    def keyboard(self, settings: Settings, layout: Layout) -> FlickerKeyboard:
+        return FlickerKeyboard(settings, layout)
 
     def from_table(self, rows: Sequence[TableRow], sidecar: Mapping[str, Any]) -> Tones:
         given, keys = validated(_Sidecar, sidecar, "The events' JSON file"), len(sidecar["keys"])

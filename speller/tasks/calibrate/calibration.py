@@ -1,5 +1,6 @@
 """A calibration, from the instruction to the verdict."""
 
+import math
 import random
 from collections.abc import Sequence
 
@@ -21,12 +22,13 @@ from stimuli.errors import SpellerError
 from stimuli.stage import Scene
 
 _LEAST_TRIALS = 4
-_DETAIL = "Each key to look at is named at the top and framed. Nothing is typed yet."
+_LAG_S = 3.0  # of a trial behind its plan: the last response, and a spoken cue
+_DETAIL = "Each key to attend to is named first. Nothing is typed yet."
 
 
-def calibrate(run: Run, practice: bool = False) -> Verdict:
+def calibrate(run: Run, practice: bool = False, within_s: float = math.inf) -> Verdict:
     """What was done before an early end is kept, where it is enough to learn from."""
-    settings, model = run.keyboard.settings, calibration_trials(run, practice)
+    settings, model = run.keyboard.settings, calibration_trials(run, practice, within_s)
     planned = settings.calibration.planned
     least = max(_LEAST_TRIALS, planned // 2) if settings.calibration.selections else _LEAST_TRIALS
     if run.stopped and len(model.trials) < min(planned, least):
@@ -51,14 +53,16 @@ def _keep(run: Run, profile: Profile, model: Model, verdict: Verdict) -> Verdict
     return verdict
 
 
-def calibration_trials(run: Run, practice: bool = False) -> Model:
+def calibration_trials(run: Run, practice: bool = False, within_s: float = math.inf) -> Model:
     """Unless their number is set, they end once there are enough. A decoder that needs every key gets them all."""
     settings = run.keyboard.settings
     rng = random.Random(None if run.rig.real_time else 0)
     targets = cueing.spread_targets(len(run.keyboard.layout.keys), settings.calibration.planned, rng)
     kind = decoder_of(settings)
     may_stop = settings.calibration.selections is None and issubclass(kind, LikelihoodDecoder)
-    return cued_run(run, "calibration", targets, practice, Sufficiency(kind()) if may_stop else None)
+    start_s = run.rig.now() - run.keyboard.calibration_s / len(targets) - _LAG_S
+    enough = Sufficiency(kind(), lambda: (run.rig.now() - start_s) / within_s) if may_stop else None
+    return cued_run(run, "calibration", targets, practice, enough)
 
 
 def cued_run(
@@ -72,7 +76,7 @@ def cued_run(
     with session_for(run, task, band, channels) as session:
         warn_first(run)
         cueing.introduce(session, "Calibration" if task == "calibration" else "Test", _DETAIL, practice)
-        cues = [(key, run.keyboard.plan(rng, calibrating=True)) for key in targets]
+        cues = [(key, run.keyboard.plan_cued(key, rng)) for key in targets]
         for trial in cueing.cued_trials(session, cues, at_most=enough is not None):
             trials.append(trial)
             if run.remote:

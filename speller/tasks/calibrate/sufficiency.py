@@ -1,6 +1,6 @@
 """Tells when a calibration has learned enough."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,13 +12,15 @@ from speller.decoding.trial import Trial
 _ENOUGH = 50.0
 _MOST_EACH = 12.0  # so that several keys are seen, however clear each is
 _LEAST_S = 18.0
+_HOPELESS = (0.7, 1.0)  # so far into a time limit, less evidence than this ends it
 
 
 class Sufficiency:
     """Adds up the log odds that each trial gave its key against all others, before it was learned from."""
 
-    def __init__(self, decoder: Decoder) -> None:
-        self._decoder, self._evidence = decoder, 0.0
+    def __init__(self, decoder: Decoder, time_used: Callable[[], float] = lambda: 0.0) -> None:
+        """`time_used` is the share of a time limit that will be gone after one more trial."""
+        self._decoder, self._time_used, self._evidence = decoder, time_used, 0.0
 
     def reached(self, trials: Sequence[Trial]) -> bool:
         """Call it after each new trial."""
@@ -28,4 +30,6 @@ class Sufficiency:
         odds = np.nan_to_num(self._decoder.log_odds(self._decoder.scores(blind), blind))
         lead = odds[latest.target] - np.logaddexp.reduce([*np.delete(odds, latest.target or 0), 0.0])
         self._evidence += float(np.clip(lead, 0, _MOST_EACH))
+        if (used := self._time_used()) >= 1 or (used > _HOPELESS[0] and self._evidence < _HOPELESS[1]):
+            return True
         return self._evidence >= _ENOUGH and sum(trial.seconds for trial in trials) >= _LEAST_S

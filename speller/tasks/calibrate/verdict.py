@@ -18,6 +18,7 @@ class Verdict(NamedTuple):
     text: str
     accuracy: float | None = None
     seconds: float | None = None
+    keys_a_minute: float = 0.0
 
     @property
     def poor(self) -> bool:
@@ -42,14 +43,14 @@ def judge(trials: Sequence[Trial], settings: Settings) -> Verdict:
     found = (
         f"{right} of {len(trials)} keys were recognised, each without learning from it, in {seconds:.1f} s on average."
     )
+    speed = max(0.0, 2 * accuracy - 1) * 60 / (seconds + settings.cue_s)
     if accuracy >= 0.9:
-        speed = (2 * accuracy - 1) * 60 / (seconds + settings.cue_s)
-        return Verdict(f"Good. {found} Expect about {speed:.0f} keys a minute.", accuracy, seconds)
+        return Verdict(f"Good. {found} Expect about {speed:.0f} keys a minute.", accuracy, seconds, speed)
     outlook = (
         "Usable, but expect waits and corrections." if accuracy >= _USABLE else "Poor: spelling will hardly work yet."
     )
     advice = f"Check the electrodes at {paradigm_of(settings).electrodes}, {paradigm_of(settings).advice}"
-    return Verdict(f"{outlook} {found} {advice}", accuracy, seconds)
+    return Verdict(f"{outlook} {found} {advice}", accuracy, seconds, speed)
 
 
 def what_to_try(settings: Settings) -> str:

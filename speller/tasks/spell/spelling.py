@@ -69,11 +69,12 @@ class Spelling:
             session.rig.stand_in.look(target)
         prior, rest = self._terms()
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
-        plan = session.keyboard.plan_among(lit, self._rng)
+        plan = session.keyboard.plan_among(editor.labels, self._rng)
         self._watch_keys()
         steering = session.keyboard.steering(plan)
         plan = (steering and steering(None, 0.0, prior * (1 - rest))) or plan
         session.wait(shown_s + self._pause_s - session.rig.now())
+        session.await_quiet()
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
         search = self.attention.search(shown_s, session.rig.now()) if selector.follows_gaze else None
@@ -168,9 +169,7 @@ class Spelling:
         if outcome.name == "CANCEL_CALL":
             session.alarm.silence()
             self._teller.announce(session.wording.says["cancelled"])
-        elif editor.page == WAKING:
-            session.voice.say(session.wording.says[WAKING])
-        elif not self._wishes.grant(outcome, editor):
+        elif editor.page != WAKING and not self._wishes.grant(outcome, editor):
             self._teller.speak(outcome, editor.text != before)
         if editor.text != before:
             self._keeper.pass_on(before, editor.text, outcome.restored)
@@ -202,6 +201,8 @@ class Spelling:
             self._turn_to(self.editor.layout.start)
         elif self._stuck and misses == self._selector.number == MISSES_TO_ADVISE:
             self._session.voice.say(says["stuck"])
+        elif misses == 1 and self.editor.page not in _LEAST_REST:
+            self._session.prompt(says["not_yet"])
 
     def _unlearn_erased(self, before: str) -> None:
         length = len(strokes(self.editor.text))

@@ -10,6 +10,7 @@ from stimuli.stage import Scene
 
 MISSES_TO_ADVISE = 3
 SHOWN_TEXT = 200
+_GLIMPSED = 8
 _EXPLAINED = (ASLEEP, WAKING, CANCELLING, ANSWERS, MESSAGES, SAVING)  # each by the saying of its name
 
 
@@ -18,6 +19,7 @@ class Teller:
         self._session = session
         self.echo = session.settings.speech.letters
         self.said = ""  # and not in the text, so it is shown above it until the next key
+        self._page = self._cue = ""
         self._chosen: tuple[int, str] | None = None
 
     def offer(self, editor: Editor, misses: int, copied: str, target: int | None) -> None:
@@ -26,9 +28,11 @@ class Teller:
         trying = "stuck" if misses >= MISSES_TO_ADVISE else "unsure" if misses else session.keyboard.instruction
         hint = says[editor.page if editor.page in _EXPLAINED else trying]
         prompt = f"{says['copy']}:  {copied}" if copied else self.said
-        count = "" if target is None else f"{says['cue']}:  {labels[target]}"
+        count = "" if target is None else f"{says[session.keyboard.cue]}:  {labels[target]}"
         text, layout = editor.message[-SHOWN_TEXT:], session.keyboard.layout
         scene = Scene(layout, self._placed(editor), text, prompt, hint, count=count, wide=editor.paging.is_menu)
+        scene = replace(scene, glimpse=_glimpse(editor, target))
+        self._speak_page(editor.page, count)
         still_there = self._chosen and not asleep and labels[self._chosen[0]] == self._chosen[1]
         chosen = self._chosen[0] if self._chosen and still_there else None
         urgent, missed = editor.page in (WAKING, CANCELLING), bool(misses) and not asleep
@@ -51,9 +55,27 @@ class Teller:
         self.said = text
         self._session.voice.say(text)
 
+    def _speak_page(self, page: str, cue: str) -> None:
+        """Each as it comes. That Wake has a second step is spoken to everybody."""
+        session = self._session
+        if page != self._page and page in _EXPLAINED:
+            (session.voice.say if page == WAKING else session.prompt)(session.wording.says[page])
+        if cue != self._cue:
+            session.prompt(cue)
+        self._page, self._cue = page, cue
+
     def _placed(self, editor: Editor) -> tuple[str, ...]:
         """A wide key on the screen does not show which LED is its own, so it names that."""
         if not (self._session.keyboard.on_board and editor.paging.is_menu):
             return editor.labels
         own = map(editor.label, editor.layout.keys)
         return tuple(label and f"[{key}]  {label}" for key, label in zip(own, editor.labels))
+
+
+def _glimpse(editor: Editor, target: int | None) -> tuple[str, ...]:
+    """What somebody who sees one key at a time must know before choosing: the suggestions, or a short page."""
+    if target is not None:
+        return (editor.labels[target],)
+    words = tuple(label for name, label in zip(editor.names, editor.labels) if name.startswith("WORD"))
+    own = [label for label in editor.labels if label]
+    return words or (("   ".join(own),) if len(own) <= _GLIMPSED else ())

@@ -1,0 +1,97 @@
+"""Which keyboard suits a person: a short calibration on each that they can use, within ten minutes."""
+
+import random
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from typing import NamedTuple, get_args
+
+from speller.loop.keyboard import Keyboard, Sight
+from speller.paradigms.registry import PARADIGMS
+from speller.rig.run import Run
+from speller.settings.files import load_settings
+from speller.storage.profile import Profile
+from speller.tasks.calibrate.calibration import calibrate
+from speller.tasks.calibrate.verdict import Verdict
+from speller.tasks.personal import personal_keyboard
+from stimuli.errors import SpellerError
+
+LIMIT_S = 600.0
+_BETWEEN_S = 12.0  # to open a rig, and to judge
+_LEAST_S = 60.0  # a shorter try would tell nothing
+_WORTH = {"keys": 1.0, "spot": 1.5, "none": 2.0}  # of the time: the less the eyes do, the fainter the response
+_FAST_ENOUGH = 6.0  # keys a minute that no keyboard for poorer sight would beat
+
+
+class Tried(NamedTuple):
+    preset: str
+    keyboard: Keyboard
+    verdict: Verdict
+
+    @property
+    def speed(self) -> float:
+        """In keys a minute."""
+        return 0.0 if self.verdict.poor else self.verdict.keys_a_minute
+
+
+def candidates(profile: Profile, sight: Sight, flicker: bool, changes: Sequence[str] = ()) -> dict[str, Keyboard]:
+    """By preset, the quickest to try first. They are those that this sight and the safety settings allow."""
+    paradigms, allowed = list(PARADIGMS.values())[::-1], get_args(Sight)[get_args(Sight).index(sight) :]
+    presets = [*(each.preset for each in paradigms), *(name for each in paradigms for name in each.gazeless)]
+    keyboards = {name: personal_keyboard(load_settings(name, changes), profile) for name in presets}
+    return {
+        name: keyboard
+        for name, keyboard in keyboards.items()
+        if keyboard.sight in allowed
+        and (flicker or not keyboard.plan(random.Random(0)).flickers)
+        and not any(each.blocking for each in keyboard.conflicts(bool(profile.facts.risky_allowed)))
+    }
+
+
+def try_each(
+    keyboards: dict[str, Keyboard], open_run: Callable[[Keyboard], AbstractContextManager[Run]]
+) -> list[Tried]:
+    """Each calibration is kept, so the person can spell at once. Escape ends the whole check."""
+    tried, left_s, waiting = list[Tried](), LIMIT_S, dict(keyboards)
+    for preset, keyboard in keyboards.items():
+        share_s = left_s * _WORTH[keyboard.sight] / sum(_WORTH[each.sight] for each in _rivals(waiting, keyboard))
+        del waiting[preset]
+        if share_s < _LEAST_S or any(_outdoes(each, keyboard) for each in tried):
+            continue
+        with open_run(keyboard) as run:
+            run.note(f"Trying: {keyboard.settings.title}.")
+            began_s = run.rig.now()
+            verdict = calibrate(run, within_s=share_s - _BETWEEN_S)
+            left_s -= run.rig.now() - began_s + _BETWEEN_S
+        tried.append(Tried(preset, keyboard, verdict))
+        if run.stopped:
+            break
+    return tried
+
+
+def best_of(tried: Sequence[Tried]) -> Tried | None:
+    return max((each for each in tried if each.speed), key=lambda each: each.speed, default=None)
+
+
+def in_words(tried: Sequence[Tried]) -> str:
+    if not tried:
+        raise SpellerError("No keyboard is allowed by this sight and these safety settings. Check both.")
+    found = "; ".join(f"{each.keyboard.settings.title}: {_outcome(each)}" for each in tried)
+    if best := best_of(tried):
+        advice = f"Recommended: {best.keyboard.settings.title} ({best.preset}). Expect about {_outcome(best)}."
+        return f"{advice} It is calibrated and ready.\nTried: {found}."
+    return f"No keyboard worked well enough today. Check the electrodes, rest, and try a full calibration.\nTried: {found}."
+
+
+def _rivals(waiting: dict[str, Keyboard], present: Keyboard) -> list[Keyboard]:
+    """Those that time is kept for. Somebody who can look about is not asked to sit through sound as well."""
+    return [each for each in waiting.values() if each.shows_light or present.sight != "keys"]
+
+
+def _outdoes(tried: Tried, coming: Keyboard) -> bool:
+    return tried.keyboard.sight != coming.sight and tried.speed >= (_FAST_ENOUGH if coming.shows_light else 1)
+
+
+def _outcome(tried: Tried) -> str:
+    if tried.verdict.accuracy is None:
+        return "too little to tell"
+    return f"{max(1, round(tried.speed))} keys a minute" if tried.speed else "no clear response"
