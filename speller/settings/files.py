@@ -92,5 +92,9 @@ def load_wording(language: str) -> Wording:
     """English fills in whatever the language's own file leaves out."""
     known = config_files("languages")
     path = known.get(language, known["en"])
-    found = validated(_LanguageFile, merged(read_toml(known["en"]), read_toml(path)), str(path))
+    english, own = read_toml(known["en"]), read_toml(path)
+    tables = {
+        name: english[name] | own[name] for name in ("labels", "says", "spoken") if isinstance(own.get(name), dict)
+    }
+    found = validated(_LanguageFile, english | own | tables, str(path))
     return Wording(found.labels, found.says, found.phrases, (), found.spoken, found.notices, language)

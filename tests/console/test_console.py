@@ -11,6 +11,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from speller.console.window import Console
+from speller.storage import phrase_book
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from tests.acquisition.test_streams import Amplifier, noise
@@ -82,6 +83,7 @@ def test_a_new_person_gets_to_a_spelled_word_and_its_report_in_eight_clicks(cons
     QTimer.singleShot(200, lambda: click(QApplication.activeModalWidget().buttons()[0]))
     click(calibrate.primary)
     until(lambda: "keys were recognised" in calibrate.verdict.text() and not console.state.busy)
+    assert calibrate.verdict.text().startswith("SIMULATED")
     look(console, "calibrate")
     click(calibrate.primary)
     QTest.keyClicks(spell.copy, "Hey")
@@ -113,8 +115,68 @@ def test_channels_are_named_and_frequencies_edited_with_conflicts_shown_at_once(
     assert "seizure" in setup.editor.verdict.text()
     look(console, "conflict")
     setup.editor.hertz.setValue(7.7)
-    setup.editor.pin.click()
+    setup.editor.key.setCurrentIndex(5)
     assert console.state.keyboard.codes[4].hz == 7.7
+    setup.editor.hertz.setValue(16)
+    console.go(3)
+    assert "W was not changed to 16 Hz" in console.problem.text()
+    assert ("the box under Set up" in console.problem.text(), "`" in console.problem.text()) == (True, False)
+
+
+def turn(combo, text):
+    combo.setCurrentIndex(combo.findText(text, Qt.MatchFlag.MatchContains))
+    combo.activated.emit(combo.currentIndex())
+
+
+def test_what_is_set_for_a_keyboard_goes_with_it_and_what_is_set_for_the_person_stays(console):
+    console.state.choose_person(Profile.open("Ann", create=True))
+    console.state.choose_signal("--simulated")
+    console.go(0)
+    console.go(2)
+    setup = console.page
+    turn(setup.preset, "one spot")
+    turn(setup.pace.combos["Letter rate"], "4 a second")
+    turn(setup.personal.combos["Text size"], "Largest")
+    assert (console.state.settings.flash.period_s, "cannot move their eyes" in setup.advice.text()) == (0.25, True)
+    look(console, "one-spot")
+    turn(setup.preset, "spoken")
+    assert Profile.open("Ann").facts.choices == {"config": "p300-spoken", "window.text_size": "1.5"}
+    titles = [setup.preset.itemData(at) for at in range(setup.preset.count())]
+    assert titles.index("ssvep-yes-no") < titles.index("", 1) < titles.index("p300-sub-block-paper")
+
+
+def test_phrases_are_edited_in_categories_and_a_damaged_profile_is_deleted(console):
+    (broken := Profile.open("Bob", create=True).folder / "profile.json").write_text("{")
+    console.state.choose_person(Profile.open("Ann", create=True))
+    console.go(0)
+
+    def edit():
+        editor = QApplication.activeModalWidget()
+        QTest.keyClicks(editor.new, "Care\r")
+        QTest.keyClicks(editor.lines, "Turn me over")
+        look(editor, "phrases")
+        editor.save.click()
+
+    QTimer.singleShot(100, edit)
+    console.page.phrases.click()
+    phrases = phrase_book.read(console.state.person.folder / "phrases.txt")
+    assert (phrases[0], phrases[-1]) == (("Yes", ""), ("Turn me over", "Care"))
+    QTimer.singleShot(100, lambda: QApplication.activeModalWidget().buttons()[0].click())
+    console.page.damaged.click()
+    assert (broken.parent.exists(), console.page.damaged.isVisible()) == (False, False)
+
+
+def test_the_morning_names_the_electrode_to_mend_and_a_keyboard_that_stays_away_calls(console, monkeypatch):
+    monkeypatch.setattr("speller.console.revival.LOST_INPUT_S", 0.0)
+    console.start_for(Profile.open("Ann", create=True), again=True)
+    until(lambda: console.call.text() == "ANN CANNOT TYPE OR CALL")
+    console.silence.click()
+    assert (console.call.isVisible(), "Waiting for Ann's amplifier" in console.morning.text.text()) == (False, True)
+    console.start_for(console.state.person, again=False)
+    with Amplifier(noise(120) * [1, 1, 0, 1], ["Cz", "Pz", "PO7", "Oz"]).on():
+        until(lambda: console.morning.text.text().startswith("PO7: flat"))
+        assert "PO7 flat" in console.page.head.accessibleDescription()
+        look(console, "morning")
 
 
 def test_yesterdays_amplifier_is_waited_for_and_never_replaced_by_a_simulation(console):
@@ -137,7 +199,7 @@ def test_yesterdays_amplifier_is_waited_for_and_never_replaced_by_a_simulation(c
     assert Profile.open("Ann").facts.signal == "--amplifier=cyton:./no-port"
 
 
-def test_a_run_is_paused_given_a_message_and_ended_by_closing_the_console(console):
+def test_a_call_is_silenced_by_typing_and_a_run_is_paused_and_ended_by_closing_the_console(console):
     Profile.open("Ann", create=True).acknowledge_warning()
     QTest.keyClicks(console.pages[0].name, "Ann\r")
     choose(console.page, "Simulated participant")
@@ -145,7 +207,13 @@ def test_a_run_is_paused_given_a_message_and_ended_by_closing_the_console(consol
     spell = console.page
     spell.primary.click()
     until(lambda: "arriving" in spell.health.text())
-    QTest.keyClicks(spell.message, "Well done\r")
+    until(lambda: "Oz good" in spell.signal.head.accessibleDescription())
+    spell.command.send(press="call")
+    until(console.call.isVisible)
+    look(console, "call")
+    QTest.keyClicks(spell.message, "Com")
+    until(lambda: not console.call.isVisible())
+    QTest.keyClicks(spell.message, "ing\r")
     spell.pause.click()
     until(lambda: spell.pause.text() == "Resume")
     assert "Stop the run first" in console.steps[0].text()

@@ -11,7 +11,7 @@ from speller.language.prior import Prior
 from speller.settings.files import load_layout, load_wording
 from stimuli.errors import SpellerError
 
-LAYOUTS = [(name, language) for name in ("grid", "qwerty", "board") for language in ("en", "ko")] + [
+LAYOUTS = [(name, language) for name in ("grid", "qwerty", "board", "spot", "spoken") for language in ("en", "ko")] + [
     ("checkerboard", "en")
 ]
 presses = st.lists(st.integers(0, 255), max_size=25)
@@ -38,9 +38,12 @@ def typed(names, **options):
         ("A SPACE MORE SHIFT B O MORE 4 MORE ?", "A Bo4?"),
         ("A B SPACE C D MORE ERASE_WORD", "Ab "),
         ("A B SPACE C D MORE ERASE_WORD MORE UNDO", "Ab cd"),
-        ("T H WORD1 .", "The. "),
+        ("T H A N WORD1 .", "Than. "),
         ("T H WORD1 BACKSPACE", "Th"),
-        ("BACKSPACE MORE UNDO MORE PHRASES PHRASE3", "Thank you "),
+        ("BACKSPACE MORE UNDO MORE PHRASES PHRASE3", "Thank you. "),
+        ("H MORE PHRASES PHRASE5", "H"),
+        ("A M SPACE I SPACE I N SPACE I MORE '", "Am I in I'"),
+        ("H I MORE MY_MESSAGES NEW_MESSAGE O", "Hi\n\nO"),
     ],
 )
 def test_keys_edit_the_text(names, text):
@@ -59,7 +62,7 @@ def test_help_is_never_more_than_two_selections_away(layout, keys):
     for key in keys:
         editor.press(editor.names[key % len(editor.names)])
     if "HELP" not in editor.names:
-        editor.press("WAKE" if "WAKE" in editor.names else "MORE")
+        editor.press(next(name for name in ("WAKE", "MORE", "BACK") if name in editor.names))
     assert "HELP" in editor.names
 
 
@@ -83,7 +86,9 @@ def test_text_that_the_layout_cannot_spell_is_refused():
 
 @given(st.sampled_from(LAYOUTS), st.text("thequ 안녕.", max_size=10))
 def test_the_prior_locks_no_key_out_and_types_none_by_itself(layout, text):
-    prior = Prior(True).over(editor_for(*layout, text))
+    editor = editor_for(*layout, text)
+    editor.paging.open("letters")
+    prior = Prior(True).over(editor)[np.array(editor.names) != "BLANK"]
     assert prior.sum() == pytest.approx(1)
     assert 0.001 < prior.min() <= prior.max() < 0.8
 
@@ -114,3 +119,21 @@ def test_doubt_favours_backspace_and_an_erased_key_yields_to_its_runner_up():
     assert found[0.9] > 3 * found[0.999]
     assert after["X"] < fresh["X"] / 2
     assert after["C"] > 3 * fresh["C"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS[:-1])
+def test_yes_takes_two_selections_at_most_and_then_one_with_the_draft_kept(layout):
+    editor, spoken = editor_for(*layout, "I wan"), []
+    for name in ["MORE"] * ("SAY_YES" not in editor.names) + ["SAY_YES", "SAY_NO", "SAY_YES", "BACK"]:
+        assert name in editor.names
+        spoken.append(editor.press(name).sentence)
+    assert list(filter(None, spoken)) == (["Yes", "No", "Yes"] if layout[1] == "en" else ["네", "아니요", "네"])
+    assert (editor.text, editor.page) == ("I wan", "letters")
+
+
+@pytest.mark.parametrize("name", ["spot", "spoken"])
+@pytest.mark.parametrize(
+    ("language", "text"), [("en", "the quick brown fox jumps, 4 lazy dogs? v"), ("ko", "얘, 꽃밭 예뻐?")]
+)
+def test_keyboards_without_gaze_can_spell_everything(name, language, text):
+    assert len(Copy(text, load_layout(name, language), load_wording(language)).path) >= len(text)

@@ -50,6 +50,7 @@ QUICK = ("--set", "pause_s=0.5", "--set", "window.size=[640,360]", "--set", SURE
         ("ssvep-screen", "안녕", "ko"),
         ("led-qwerty", "HI", "en"),
         ("cvep-screen", "HI", "en"),
+        ("p300-rsvp", "T", "en"),
     ],
 )
 def test_the_demo_types_and_its_recording_evaluates_to_the_same(preset, text, language):

@@ -3,6 +3,7 @@
 import pytest
 
 from speller.settings.files import load_layout, load_settings
+from speller.storage import phrase_book
 from speller.storage.profile import Profile
 from speller.tasks.questions.questionnaire import load_questions
 from speller.tasks.screening.planner import Planner
@@ -31,10 +32,11 @@ def test_settings_layouts_phrases_and_questions_read_the_same(tmp_path, how):
     for name, text in files.items():
         (tmp_path / name).write_bytes(SAVED[how](text))
     profile = Profile.open("Ann", create=True)
-    profile.phrases_path("en", ()).write_bytes(SAVED[how](files["lines.txt"]))
+    (profile.folder / "phrases.txt").write_bytes(SAVED[how](files["lines.txt"]))
     assert load_settings("my.toml") == load_settings("ssvep-screen", ["flicker.contrast=0.5"])
     assert load_layout("keys.toml").keys == ("ㄱ", "ㅏ", "SPACE", "B")
-    assert load_questions(tmp_path / "lines.txt") == list(profile.phrases("en", ())[0]) == ["고맙습니다", "네?"]
+    phrases = [phrase.text for phrase in phrase_book.read(profile.folder / "phrases.txt")]
+    assert load_questions(tmp_path / "lines.txt") == phrases == ["고맙습니다", "네?"]
 
 
 SPREADSHEET = {

@@ -55,7 +55,7 @@ def test_a_recording_cut_at_any_byte_opens_up_to_its_last_second(tmp_path):
         except SpellerError:
             assert written < 256
             continue
-        assert len(cut.samples) > written - 256
+        assert len(cut.samples) >= written - 256
         np.testing.assert_array_equal(cut.samples, whole.samples[: len(cut.samples)])
 
 

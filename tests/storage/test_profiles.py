@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from speller import evaluate
 from speller.analysis.evaluation import as_recorded
-from speller.storage import amplifier_memory, calibrations, models, writing
+from speller.storage import amplifier_memory, calibrations, models, phrase_book, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import FrequencyPlan, Profile, everyone
 from speller.tasks.questions.questionnaire import own_rules
@@ -39,12 +39,14 @@ def test_a_profile_is_for_its_owner_alone():
     ("content", "said"),
     [('{"format": 99, "name": "Ann"}', "newer"), ('{"format": 1, "na', "damaged"), ("[]", "damaged"), ("", "damaged")],
 )
-def test_a_damaged_or_newer_profile_is_refused_untouched(cli, content, said):
+def test_a_damaged_or_newer_profile_is_refused_untouched_and_can_be_deleted(cli, content, said):
     path = Profile.open("Ann", create=True).folder / "profile.json"
     path.write_text(content)
     assert said in cli("spell", "--user", "Ann", fails=True)
-    assert said in everyone()[1][0]
+    assert said in everyone()[1][path.parent]
     assert path.read_text() == content
+    cli("people", "delete", "--user", "Ann", "--confirm")
+    assert not path.parent.exists()
 
 
 def test_a_second_run_is_refused_and_edits_at_the_same_time_all_count():
@@ -107,7 +109,7 @@ def test_everything_stored_in_format_1_opens_whole(home):
     assert profile.plan("ssvep-board-30").pinned == [11]
     assert (writing.load_text(profile.folder), writing.load_text(profile.folder, "copied")) == ("Hi 안녕", "YES NO")
     assert writing.own_words(profile.folder) == {"hi": 1}
-    assert profile.phrases("en", ())[0][0] == "Yes"
+    assert phrase_book.read(profile.folder / "phrases.txt")[0] == ("Yes", "")
     assert amplifier_memory.amplifier("amp", 2).offsets_s == {"screen": 0.12}
     assert own_rules(profile).rules[0].high == -0.5
     assert participants("t-test-window", False)[0][1].steps["Two targets"].rating == 5

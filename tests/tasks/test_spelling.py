@@ -92,12 +92,12 @@ def test_asleep_only_the_wake_key_lights_and_waking_takes_two_selections(preset)
 
 
 def test_a_carers_phrase_is_typed_and_help_sounds_the_alarm():
-    Profile.open("Ann", create=True).phrases_path("en", ()).write_text("Tea, please\n")
+    (Profile.open("Ann", create=True).folder / "phrases.txt").write_text("Tea, please\n")
     person = Person(["More", "Phrases", "Tea, please", "More", "Help", 3])
     run, writer = free_run("led-qwerty", person)
-    assert writer.text == "Tea, please "
+    assert writer.text == "Tea, please. "
     assert "alarm" in events(run)
-    assert "CALLING FOR HELP" in person.scene.hint
+    assert person.scene.calling == "CALLING FOR HELP"
 
 
 @pytest.mark.parametrize("preset", [*PARADIGMS, "ssvep-yes-no"])

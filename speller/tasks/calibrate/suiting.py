@@ -79,7 +79,7 @@ def in_words(tried: Sequence[Tried]) -> str:
     if best := best_of(tried):
         advice = f"Recommended: {best.keyboard.settings.title} ({best.preset}). Expect about {_outcome(best)}."
         return f"{advice} It is calibrated and ready.\nTried: {found}."
-    return f"No keyboard worked well enough today. Check the electrodes, rest, and try a full calibration.\nTried: {found}."
+    return f"No keyboard worked well enough. Check the electrodes, rest, and try a full calibration.\nTried: {found}."
 
 
 def _rivals(waiting: dict[str, Keyboard], present: Keyboard) -> list[Keyboard]:

@@ -40,6 +40,7 @@ def other_language(keyboard: Keyboard) -> tuple[Settings, Layout] | None:
     for language in wanted or languages(settings.layout):
         with suppress(SpellerError):
             layout = load_layout(settings.layout, language)
+            own_name(language)  # a damaged file of another language must stop nobody
             drawable = hangul_font() or not has_hangul("".join(layout.keys))
             if language not in ("none", settings.language) and layout.cells == keyboard.layout.cells and drawable:
                 return settings.changed({"language": language}), layout
