@@ -3,7 +3,7 @@
 import sys
 
 from benchmarks.shared import TimedWorld, on_all_cores, print_row
-from speller.language.editor import ASLEEP
+from speller.language.paging import ASLEEP
 from speller.rig.run import Run
 from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
@@ -17,7 +17,7 @@ PEOPLE = 2
 class _Sleeper(Writer):
     def editor(self, copying: str | None):
         editor = super().editor(copying)
-        editor.page = ASLEEP
+        editor.paging.open(ASLEEP)
         return editor
 
 
