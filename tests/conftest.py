@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 from pathlib import Path
@@ -54,7 +55,9 @@ def own_markers():
     from speller.acquisition.publishing import publisher
 
     yield
-    publisher.cache_clear()
+    if publisher.cache_info().currsize:
+        publisher.cache_clear()
+        gc.collect()
 
 
 @pytest.fixture(scope="session")

@@ -58,7 +58,8 @@ class Person(SimulatedWorld):
 
     def play(self, plan):
         wanted = self.script[0] if self.script else None
-        key = self.scene.labels.index(wanted) if wanted in self.scene.labels else None
+        labels = [label.rpartition("]  ")[2] for label in self.scene.labels]  # a menu names each key's LED first
+        key = labels.index(wanted) if wanted in labels else None
         self._wanted = (len(self.decisions), None if key is None else self.scene.layout.keys[key])
         self.look(key)
         super().play(plan)
@@ -73,7 +74,7 @@ class Person(SimulatedWorld):
             self._rest_end_s = self._rest_end_s or self.now_s + self.script[0]
             if self.now_s > self._rest_end_s:
                 self.script, self._rest_end_s = self.script[1:], None
-        if self.scenes and (not self.script or self.now_s > 1000 + 900):
+        if self.scenes and (not self.script or self.now_s > 1000 + 400):
             self.presses.put(Press("escape", self.now_s))
 
 

@@ -17,7 +17,7 @@ _RISKY = "15–25 Hz is the band most likely to provoke a seizure. Allow it for 
 
 class FrequencyEditor(QWidget):
     edited = pyqtSignal()
-    dropped = pyqtSignal(str)
+    dropped = pyqtSignal(object)
 
     def __init__(self, view: KeyboardView, screen: Callable[[bool], None]) -> None:
         super().__init__()

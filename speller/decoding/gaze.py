@@ -83,7 +83,7 @@ class Gaze:
         self._settled = np.logaddexp(self._settled, arriving + self._prior)
 
     def _wander(self, step_s: float) -> None:
-        stays_s = np.full(len(self._places), _GLANCE_S)
+        stays_s = np.full(len(self._places), _GLANCE_S * max(1.0, self._search.usual_s))  # slow people linger
         stays_s[-2:] = _BETWEEN_GLANCES_S, _LINGERING * self._search.usual_s
         leaving = self._places * -np.expm1(-step_s / stays_s)
         self._places += leaving.sum() * np.append(self._interest, [1.0, 0.0]) / 2 - leaving

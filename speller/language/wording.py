@@ -10,12 +10,12 @@ class Wording(NamedTuple):
     phrases: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()  # of each phrase, where they have any
     spoken: Mapping[str, str] = {}  # how a label is read aloud, where that differs
-    notices: Mapping[str, str] = {}  # by how the English begins
+    notices: Mapping[str, str] = {}  # by how the English begins, in lower case
     language: str = "en"
 
     def told(self, english: str) -> str:
         """What the program says to the operator, for the person. An experimenter's own words stay as they are."""
-        starts = [start for start in self.notices if english.startswith(start)]
+        starts = [start for start in self.notices if english.lower().startswith(start)]
         return self.notices[max(starts, key=len)] if starts else english
 
     def warned(self, english: str) -> str:

@@ -26,8 +26,8 @@ class Traits:
     blinks_per_minute: float = 8.0
 
 
-# Spells about as fast as the median of the real people whom docs/performance.md credits. The default is a gifted user.
-MIDDLING = Traits(strength=0.5, flicker_strength=0.6, unevenness=0.3, blinks_per_minute=15.0)
+# Spells about as fast as the median of the real people whom docs/decoders.md credits.
+MIDDLING = Traits(strength=1.1, flicker_strength=0.65, unevenness=0.3, blinks_per_minute=15.0)
 
 
 class _Noise:

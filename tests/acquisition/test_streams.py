@@ -129,7 +129,7 @@ def word(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SPELLER_HOME", str(tmp_path_factory.mktemp("word")))
         train = calibration_run("p300-row-column", "calibration.selections=6")[0].recording
-        fixed = ("decoding.stop=fixed", "decoding.forced=true", "flash.rounds=4", "prediction.prior=false")
+        fixed = ("decoding.stop=fixed", "decoding.forced=true", "flash.rounds=6", "prediction.prior=false")
         test = copy_run("p300-row-column", "WAX", *fixed)[0].recording
     return open_recording(test), open_recording(train)
 

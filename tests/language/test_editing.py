@@ -38,7 +38,7 @@ def typed(names, **options):
         ("A SPACE MORE SHIFT B O MORE 4 MORE ?", "A Bo4?"),
         ("A B SPACE C D MORE ERASE_WORD", "Ab "),
         ("A B SPACE C D MORE ERASE_WORD MORE UNDO", "Ab cd"),
-        ("T H A N WORD1 .", "Than. "),
+        ("T H A N WORD1 .", "Thanks. "),
         ("T H WORD1 BACKSPACE", "Th"),
         ("BACKSPACE MORE UNDO MORE PHRASES PHRASE3", "Thank you. "),
         ("H MORE PHRASES PHRASE5", "H"),

@@ -73,9 +73,9 @@ def neural(folder, text, own=None):
 
 def test_it_reads_the_whole_sentence_and_offers_several_words_where_they_are_likely(real):
     assert next(iter(neural(real, "Could you open the wi").suggestions)).startswith("window")
-    editor = neural(real, "Th")
-    editor.press(editor.names[editor.labels.index("thank you")])
-    assert editor.text == "Thank you "
+    editor = neural(real, "How ")
+    editor.press(editor.names[editor.labels.index("are you")])
+    assert editor.text == "How are you "
 
 
 def test_what_the_partner_said_is_context(real):

@@ -121,3 +121,19 @@ def test_everything_stored_in_format_1_opens_whole(home):
         == ["YES", "NO"]
     )
     assert json.loads((profile.folder / "profile.json").read_text())["format"] == 1
+
+
+def test_everything_stored_in_format_2_opens_whole(home):
+    shutil.copytree(Path(__file__).parents[1] / "fixtures/format-2", home)
+    profile = Profile.open("Example")
+    facts = profile.facts
+    assert (facts.choices, facts.signal, facts.preferences.pace) == ({"config": "cvep-screen"}, "--amplifier=cyton", 2)
+    assert writing.load_text(profile.folder) == "Hi.\n\n안녕"
+    assert phrase_book.read(profile.folder / "phrases.txt") == [("Yes", ""), ("Turn me over", "Care")]
+    assert amplifier_memory.amplifier("amp", 2).offsets_s == {"speaker": 0.08}
+    assert [len(models.load(each.path).trials) for each in calibrations.calibrations(profile)] == [3, 3]
+    assert [models.about(path).search_s > 0 for path in profile.folder.glob("learned/*")] == [True, True]
+    assert [[result.key for result in evaluate(path)] for path in profile.recordings()] == [
+        ["H", "I"],
+        ["BACKSPACE", "A–E", "A–E"],
+    ]

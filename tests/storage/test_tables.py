@@ -103,7 +103,7 @@ def test_a_bad_phrase_file_is_named_and_the_usual_phrases_stand_in(content):
     path = profile.folder / "phrases.txt"
     path.write_bytes(content) if content else path.mkdir()
     writer = Writer(keyboard("ssvep-yes-no"), profile=profile)
-    assert (writer.wording.phrases[0], "phrases.txt" in writer.notice) == ("Yes", True)
+    assert (writer.tongue.wording.phrases[0], "phrases.txt" in writer.tongue.notice) == ("Yes", True)
 
 
 def test_a_file_that_is_held_open_for_a_moment_is_still_replaced(monkeypatch):
@@ -124,4 +124,4 @@ def test_a_file_that_is_held_open_for_a_moment_is_still_replaced(monkeypatch):
 )
 def test_letters_that_share_a_capital_stay_apart(keys, text):
     Path("l.toml").write_text(f'[pages]\nletters = ["{keys}", "SPACE BACKSPACE . ,"]', "utf-8")
-    assert copy_run("p300-row-column", text, "layout=l.toml", calibrated=False)[1].text == text
+    assert copy_run("p300-row-column", text, "layout=l.toml", "calibration.selections=6")[1].text == text

@@ -57,7 +57,7 @@ def test_a_calibration_stops_early_and_its_recording_makes_a_double(cli, preset)
 
 
 def test_a_calibration_goes_on_for_somebody_weak_and_a_set_number_is_kept_to():
-    weak = calibration("ssvep-screen", "calibration.most_selections=20", traits=replace(MIDDLING, strength=0.2))
+    weak = calibration("ssvep-screen", "calibration.most_selections=20", traits=replace(MIDDLING, strength=0.18))
     assert (len(weak.trials), len(calibration("ssvep-screen", "calibration.selections=20").trials)) == (20, 20)
 
 
@@ -67,7 +67,7 @@ def test_the_pace_follows_a_slow_person_and_is_remembered():
         "ssvep-screen", Errand("zq xj kv wz qx jv ", 90, 2.5), known=Known(calibration("ssvep-screen")), profile=profile
     )
     pauses_s = [each.asked["pause_s"] for each in open_recording(run.recording).selections]
-    assert (found["wrong"] <= 2, pauses_s[-1] > 1.7 * pauses_s[0]) == (True, True)
+    assert (found["typed"], pauses_s[-1] > 1.7 * pauses_s[0]) == ("Zq xj kv wz qx jv ", True)
     assert known_of(profile, run.keyboard, simulated=True).search_s == pytest.approx(2.5, rel=0.3)
 
 
