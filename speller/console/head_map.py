@@ -16,7 +16,7 @@ _FAULT = "#b3261e"
 class HeadMap(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(300, 300)
+        self.setMinimumSize(220, 220)
         self._states: Mapping[str, str] = {}
 
     def set_states(self, states: Mapping[str, str]) -> None:

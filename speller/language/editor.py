@@ -86,7 +86,9 @@ class Editor:
         called = "CANCEL_CALL" if name == "HELP" and self.calling else name
         called = "BACK_TO_TEXT" if name == "BACK" and self.page == ANSWERS else called
         own = self.wording.labels.get(called.lower())
-        return own or self._whole(name) or (hangul.SHIFTED.get(name, name) if self._shift else name)
+        if own or (whole := self._whole(name)) is None:
+            return own or (hangul.SHIFTED.get(name, name) if self._shift else name)
+        return whole
 
     def press(self, name: str) -> Outcome:
         names, before, after = self.names, self.text, self.preview(name)

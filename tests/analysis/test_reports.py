@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import re
 import subprocess
@@ -46,9 +47,12 @@ def test_an_export_passes_the_bids_validator_and_evaluates_the_same(cli, preset)
     changes = ("calibration.selections=5", "calibration.gaze_s=3")
     paths = [calibration_run(preset, *changes, name=name)[0].recording for name in (NAME, "Bo")]
     first, second, _ = cli("export", *paths, "--out", "bids").split()
-    pairs = list(zip(evaluate(second, first), evaluate(*paths[::-1]), strict=True))
-    sure = [(ours.key, theirs.key) for ours, theirs in pairs if ours.confidence > 0.6]  # a tie may fall either way
-    assert (len(sure) >= len(pairs) / 2, [pair for pair in sure if pair[0] != pair[1]]) == (True, [])
+    whole = ("--set", "decoding.stop=fixed", "--json")  # an early stop may fall either side of a rounding
+    exported, own = (
+        json.loads(cli("evaluate", "--train", train, "--test", test, *whole))
+        for train, test in ((first, second), paths)
+    )
+    assert [each["key"] for each in exported["selections"]] == [each["key"] for each in own["selections"]]
     assert f"\t'{NAME}" in Path("bids/participants.tsv").read_text()
     validator = Path(os.sys.executable).with_name("bids-validator-deno")
     done = subprocess.run([validator, "bids", "--ignoreWarnings"], capture_output=True, text=True)
@@ -57,9 +61,9 @@ def test_an_export_passes_the_bids_validator_and_evaluates_the_same(cli, preset)
 
 
 def test_typed_text_stays_text_in_the_table_or_is_left_out(cli):
-    path = free_run("ssvep-screen", Person(["More", "Signs", "=", "Z", "Q", "X"]), "prediction.prior=false", name="Zora")[
-        0
-    ].recording
+    path = free_run(
+        "ssvep-screen", Person(["More", "Signs", "=", "Z", "Q", "X"]), "prediction.prior=false", name="Zora"
+    )[0].recording
     cli("export", path, "--out", "named")
     cli("export", path, "--out", "anonymous", "--anonymous")
     with Path("named/selections.csv").open(encoding="utf-8-sig") as table:
