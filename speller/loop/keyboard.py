@@ -59,8 +59,8 @@ class Keyboard:
     ) -> list[safety.Conflict]:
         return []
 
-    def steering(self, plan: Plan) -> Steering | None:
-        """What chooses the next stimuli from the evidence so far, while this plan plays."""
+    def steering(self, plan: Plan, taught: bool = True) -> Steering | None:
+        """What chooses the next stimuli by the evidence. `taught`: the decoder knows the person's response."""
         return None
 
     def why_calibrate(self, decoder: type[Decoder]) -> str:

@@ -27,6 +27,7 @@ _LEARN_CONFIDENCE = 0.9
 _MISSES_TO_DOUBT = 2  # undecided selections in a row, after which a second opinion is heard
 _NO_PROGRESS = 0.05
 _HUNCH_REST = 0.5
+_TAUGHT = 3  # keys
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,10 @@ class Selector:
     @property
     def history(self) -> list[Trial]:
         return self._history.since()
+
+    @property
+    def taught(self) -> bool:
+        return len(self.calibration) + sum(trial.target is not None for trial in self.history) >= _TAUGHT
 
     @property
     def number(self) -> int:

@@ -106,3 +106,9 @@ def test_the_check_finds_the_one_response_that_a_person_has():
 def test_the_check_recommends_nothing_to_somebody_with_no_response_and_keeps_to_ten_minutes():
     tried, seconds = suited("keys", True, Traits(strength=0))
     assert (len(tried) >= 4, seconds < 600, suiting.in_words(tried)[:18]) == (True, True, "No keyboard worked")
+
+
+def test_yes_and_no_never_simply_alternate_before_the_decoder_knows_the_response():
+    keys = keyboard("p300-spoken")
+    plan = keys.plan_among(["Help", "Yes", "Phrases", "No", "Spell"], random.Random(0))
+    assert (keys.steering(plan, taught=False), bool(keys.steering(plan, taught=True))) == (None, True)

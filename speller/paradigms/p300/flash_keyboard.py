@@ -46,7 +46,7 @@ class FlashKeyboard(Keyboard):
         gaps_s = (rng.uniform(0.6, 1.1) / len(keys) for _ in groups[1:])
         return FlashPlan(groups, tuple(accumulate(gaps_s, initial=0.0)), min(self.flash.on_s, 0.2))
 
-    def steering(self, plan: Plan) -> Steering | None:
+    def steering(self, plan: Plan, taught: bool = True) -> Steering | None:
         if not (isinstance(plan, FlashPlan) and is_steered(self.settings)):
             return None
         if max(map(len, plan.groups)) == 1:

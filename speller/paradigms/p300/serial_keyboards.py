@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from speller.loop.keyboard import Dial, Keyboard, Steering
 from speller.paradigms.p300.flash_settings import FlashSettings, check_length, is_steered, rate_conflicts, rate_dial
-from speller.paradigms.p300.steering import Steerer
+from speller.paradigms.p300.steering import WHIM, Steerer
 from speller.settings.schema import LONGEST_SELECTION_S, Settings
 from stimuli import safety
 from stimuli.errors import SpellerError
@@ -17,6 +17,7 @@ from stimuli.plans import Plan
 
 _CUED_AMONG = 6  # keys, so that the cued one is rare, but not so rare that a calibration drags
 _LEAST_STEERED = 3  # fewer keys come at uneven times instead, so that each is an event
+_LEAST_STEERED_UNTAUGHT, _WHIM_UNTAUGHT = 9, 0.8
 _UNEVEN_GAPS_S = (0.6, 1.3)
 _AT_HAND = ("HELP", "BACKSPACE")
 
@@ -55,11 +56,19 @@ class SerialKeyboard(Keyboard):
         keys = [key, *rng.sample(others, min(len(others), _CUED_AMONG - 1))]
         return self._in_turn(keys, self.settings.calibration.rounds * len(keys), self.flash.period_s, rng)
 
-    def steering(self, plan: Plan) -> Steering | None:
-        if not (isinstance(plan, FlashPlan) and is_steered(self.settings) and len(set(plan.groups)) >= _LEAST_STEERED):
+    def steering(self, plan: Plan, taught: bool = True) -> Steering | None:
+        """Untaught, the decoder cannot tell two keys that alternate: a response to one is its negative to the other."""
+        least = _LEAST_STEERED if taught else _LEAST_STEERED_UNTAUGHT
+        if not (isinstance(plan, FlashPlan) and is_steered(self.settings) and len(set(plan.groups)) >= least):
             return None
         at_hand = [key for key, name in enumerate(self.layout.keys) if name in _AT_HAND]
-        return Steerer(plan, len(self.layout.keys), gap=1, at_hand=at_hand)
+        return Steerer(
+            plan,
+            len(self.layout.keys),
+            gap=1 if taught else 2,
+            at_hand=at_hand,
+            whim=WHIM if taught else _WHIM_UNTAUGHT,
+        )
 
     @property
     def _count(self) -> int:

@@ -17,7 +17,7 @@ _REFRACTORY, _RECOVERY_S = 0.75, 0.55  # measured on real P300 recordings
 _PARTING = 0.3  # how far one flash that is still to be judged is expected to part two keys
 _FLATTENING = 0.7  # of the probabilities; less spends more flashes on unlikely keys
 _SOON = 22  # flashes
-_WHIM = 0.1  # so that no rhythm sets in which the person could foresee
+WHIM = 0.1  # so that no rhythm sets in which the person could foresee
 
 
 class Steerer:
@@ -26,9 +26,9 @@ class Steerer:
     Keys that it finds against lose their weight, and the next take their turn, so the least likely is reached too.
     """
 
-    def __init__(self, plan: FlashPlan, keys: int, gap: int, at_hand: Sequence[int] = ()) -> None:
+    def __init__(self, plan: FlashPlan, keys: int, gap: int, at_hand: Sequence[int] = (), whim: float = WHIM) -> None:
         """`gap` other flashes come between two of one key. Keys `at_hand` come regularly, however unlikely."""
-        self._plan, self._gap = plan, gap
+        self._plan, self._gap, self._whim = plan, gap, whim
         self._groups = list(dict.fromkeys(plan.groups))
         self._index = {group: index for index, group in enumerate(self._groups)}
         self._lit = np.array([[key in group for key in range(keys + 1)] for group in self._groups], float)  # and no key
@@ -61,4 +61,6 @@ class Steerer:
         worth = gains**2 @ pairs.sum(axis=1) - np.sum(gains @ pairs * gains, axis=1)
         recent = frozenset[int]().union(*before[max(0, len(before) - self._gap) :])
         allowed = [not group & recent for group in self._groups]
-        return self._groups[int(np.argmax(np.where(allowed, worth * self._rng.lognormal(0, _WHIM, len(worth)), -1)))]
+        return self._groups[
+            int(np.argmax(np.where(allowed, worth * self._rng.lognormal(0, self._whim, len(worth)), -1)))
+        ]
