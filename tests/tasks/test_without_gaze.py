@@ -32,7 +32,8 @@ def test_a_copy_is_typed_one_key_at_a_time_and_evaluates_to_the_same(preset, man
     assert [result.key for result in evaluate(run.recording)] == [decision["key"] for decision in writer.decisions]
 
 
-def test_one_spot_starts_uncalibrated():
+def test_one_spot_starts_uncalibrated_and_sound_does_not(cli):
+    assert "need a calibration" in cli("spell", "--user", "Ann", "--config", "p300-spoken", fails=True)
     assert copy_run("p300-rsvp", "t", calibrated=False)[1].text == "t"
 
 

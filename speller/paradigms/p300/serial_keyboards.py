@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import ClassVar
 
+from speller.decoding.decoder import Decoder
 from speller.loop.keyboard import Dial, Keyboard, Steering
 from speller.paradigms.p300.flash_settings import FlashSettings, check_length, is_steered, rate_conflicts, rate_dial
 from speller.paradigms.p300.steering import WHIM, Steerer
@@ -112,6 +113,9 @@ class SpokenKeyboard(SerialKeyboard):
     @property
     def dials(self) -> dict[str, Dial]:
         return {"Word rate": rate_dial((1.6, 2, 2.5, 3, 4), lit=0.8)}
+
+    def why_calibrate(self, decoder: type[Decoder]) -> str:
+        return "Spoken choices need a calibration: without one, the faint response to sound gives wrong answers."
 
     def cued_labels(self, labels: tuple[str, ...]) -> tuple[str, ...]:
         """Numbers are short in every language."""
