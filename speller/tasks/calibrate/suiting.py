@@ -57,15 +57,25 @@ def try_each(
         del waiting[preset]
         if share_s < _LEAST_S or any(_outdoes(each, keyboard) for each in tried):
             continue
-        with open_run(keyboard) as run:
-            run.note(f"Trying: {keyboard.settings.title}.")
-            began_s = run.rig.now()
-            verdict = calibrate(run, within_s=share_s - _BETWEEN_S)
-            left_s -= run.rig.now() - began_s + _BETWEEN_S
+        try:
+            verdict, used_s, stopped = _try_one(open_run(keyboard), share_s - _BETWEEN_S)
+        except SpellerError as error:
+            if not tried:
+                raise
+            verdict, used_s, stopped = Verdict(str(error)), 0.0, False  # what is known of the others must not be lost
         tried.append(Tried(preset, keyboard, verdict))
-        if run.stopped:
+        left_s -= used_s + _BETWEEN_S
+        if stopped:
             break
     return tried
+
+
+def _try_one(opened: AbstractContextManager[Run], within_s: float) -> tuple[Verdict, float, bool]:
+    """With the seconds that it took, and whether the operator ended it."""
+    with opened as run:
+        run.note(f"Trying: {run.keyboard.settings.title}.")
+        began_s = run.rig.now()
+        return calibrate(run, within_s=within_s), run.rig.now() - began_s, run.stopped
 
 
 def best_of(tried: Sequence[Tried]) -> Tried | None:
@@ -93,5 +103,5 @@ def _outdoes(tried: Tried, coming: Keyboard) -> bool:
 
 def _outcome(tried: Tried) -> str:
     if tried.verdict.accuracy is None:
-        return "too little to tell"
+        return f"not judged ({tried.verdict.text.partition('.')[0]})"
     return f"{max(1, round(tried.speed))} keys a minute" if tried.speed else "no clear response"
