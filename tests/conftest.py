@@ -1,4 +1,3 @@
-import gc
 import os
 import subprocess
 from pathlib import Path
@@ -55,9 +54,7 @@ def own_markers():
     from speller.acquisition.publishing import publisher
 
     yield
-    if publisher.cache_info().currsize:
-        publisher.cache_clear()
-        gc.collect()
+    publisher.cache_clear()
 
 
 @pytest.fixture(scope="session")

@@ -58,6 +58,7 @@ class FrequencyEditor(QWidget):
         layout = column(edits, self.verdict, self._plot, screening)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
+        self.hide()
 
     @property
     def planner(self) -> Planner:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PyQt6.QtWidgets import QApplication, QMainWindow, QStackedWidget
+from PyQt6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QStackedWidget
 
 from speller.console.jobs import Command
 from speller.console.morning import Morning
@@ -142,6 +142,8 @@ class Console(QMainWindow):
             step.setText(f"{index + 1}   {page.title}" + (f"\n     {lacking}" if lacking else ""))
             step.setEnabled(not lacking)
             step.setChecked(page is self.page)
+            room = QSizePolicy.Policy.Preferred if page is self.page else QSizePolicy.Policy.Ignored
+            page.setSizePolicy(room, room)  # a hidden page must not make the window taller than a laptop's screen
         person = self.state.profile
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
         self._title.setText(

@@ -102,8 +102,9 @@ def test_replay_of_one_file_streams_it():
             assert (source.montage.eeg, source.rate_hz) == (Traits.channels, 256)
 
 
-def markers_on_lsl():
-    return lsl.library().resolve_byprop("name", lsl.MARKER_STREAM, timeout=1.0)
+def markers_on_lsl(since_s=0.0):
+    """An earlier test's stream may linger in this process."""
+    return lsl.library().resolve_bypred(f"name='{lsl.MARKER_STREAM}' and created_at>{since_s}", timeout=1.0)
 
 
 def test_a_listener_hears_every_run_of_a_process_from_its_first_marker():
@@ -136,6 +137,7 @@ def test_a_real_person_must_acknowledge_the_warning_and_free_text_stays_off_lsl(
     """The test is the person here: it listens to the markers, and its EEG follows the flicker of YES."""
     with closing(LiveParticipant(Traits(strength=3))) as person:
         person.look(0)
+        since_s = lsl.now_s()
         common = (
             "spell",
             "--user",
@@ -148,7 +150,7 @@ def test_a_real_person_must_acknowledge_the_warning_and_free_text_stays_off_lsl(
             *QUICK,
         )
         with started(*common, "--copy", "YES") as process:
-            inlet = lsl.library().StreamInlet(wait_for(markers_on_lsl)[0])
+            inlet = lsl.library().StreamInlet(wait_for(lambda: markers_on_lsl(since_s))[0])
             inlet.info(30)  # or a pull may ignore its timeout once the speller has gone
             assert inlet.pull_sample(1.5)[0] is None
             assert not Profile.open("Ann").facts.warned
@@ -159,7 +161,7 @@ def test_a_real_person_must_acknowledge_the_warning_and_free_text_stays_off_lsl(
         del inlet
         with started(*common) as process:
             wait_for(lambda: len(Profile.open("Ann").recordings()) == 2)
-            assert markers_on_lsl() == []
+            assert markers_on_lsl(since_s) == []
             press("Escape")
             assert process.wait(30) == 0
 
