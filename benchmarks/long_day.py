@@ -1,4 +1,4 @@
-"""Memory, latency and lost samples over a long run: `simulated HOURS`, or `live MINUTES [CHANNELS RATE_HZ]`."""
+"""Memory, latency and lost samples: `simulated PRESET HOURS` or `live PRESET MINUTES [CHANNELS RATE_HZ]`."""
 
 import os
 import random
@@ -46,7 +46,7 @@ def lost_samples(path: Path, delivered: int | None) -> None:
     print(f"Samples recorded: {len(recording.stamps_s):,} of {expected:,}; selections: {len(recording.selections)}")
 
 
-def simulated(hours: float) -> None:
+def simulated(preset: str, hours: float) -> None:
     memory, effort, rng = [], [], random.Random(0)
 
     def each(world: TimedWorld) -> None:
@@ -57,7 +57,7 @@ def simulated(hours: float) -> None:
             effort.append(time.process_time())
 
     world, profile = TimedWorld(Traits(), 3600 * hours, each), Profile.open("Long day", create=True)
-    spell_freely("p300-sub-block", world, calibrated=True, profile=profile)
+    spell_freely(preset, world, calibrated=True, profile=profile)
     by_part("Memory in MB", memory)
     by_part("Processor seconds a simulated minute", list(enumerate(np.diff(effort))))
     lost_samples(profile.recordings()[0], world.source.samples)
@@ -87,10 +87,10 @@ def watch_latency(rig: Rig, writer: Writer, found: list[tuple[float, float]]) ->
     rig.screen.show, rig.screen.on_frame, rig.screen.play = showing, on_frame, playing
 
 
-def live(minutes: float, channels: float = 10, rate_hz: float = 256) -> None:
+def live(preset: str, minutes: float, channels: float = 10, rate_hz: float = 256) -> None:
     names = (*CHANNELS, *(f"{row}{n}" for row in ("AF", "F", "FC", "C", "CP", "TP", "FT") for n in range(1, 9)))
     traits, profile = Traits(channels=names[: int(channels)], rate_hz=rate_hz), Profile.open("Long day", create=True)
-    keyboard = load_keyboard(load_settings("p300-sub-block", ["window.fullscreen=false"]))
+    keyboard = load_keyboard(load_settings(preset, ["window.fullscreen=false"]))
     known, writer, memory, latency = (
         Known(simulated_calibration(keyboard, traits)),
         Writer(keyboard, profile=profile),
@@ -120,4 +120,4 @@ def live(minutes: float, channels: float = 10, rate_hz: float = 256) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["SPELLER_HOME"]:
-        {"simulated": simulated, "live": live}[sys.argv[1]](*map(float, sys.argv[2:]))
+        {"simulated": simulated, "live": live}[sys.argv[1]](sys.argv[2], *map(float, sys.argv[3:]))
