@@ -14,26 +14,30 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).parents[2]
 CLAIMED = SpecifierSet(metadata("speller")["Requires-Python"])
 PYTHONS = list(CLAIMED.filter(f"3.{minor}.{patch}" for minor in range(8, 20) for patch in (0, 2, 99)))
-PINS = {
-    canonicalize_name(name): version
-    for line in (ROOT / "constraints.txt").read_text().splitlines()
-    for name, pinned, version in [line.partition("==")]
-    if pinned
-}
+LINES = (ROOT / "constraints.txt").read_text().splitlines()
 
 
+def pins_for(environment):
+    lines = [Requirement(line) for line in LINES if line[:1] != "#"]
+    held = [line for line in lines if not line.marker or line.marker.evaluate(environment)]
+    return {canonicalize_name(line.name): str(line.specifier).removeprefix("==") for line in held}
+
+
+@pytest.mark.parametrize("platform", ["linux", "win32", "darwin"])
 @pytest.mark.parametrize("python", PYTHONS)
-def test_the_pins_hold_for_every_python_that_is_claimed(python):
-    pinned = [each for each in distributions() if PINS.get(canonicalize_name(each.name)) == each.version]
+def test_the_pins_hold_for_every_python_that_is_claimed(python, platform):
     environment = {"python_version": python.rpartition(".")[0], "python_full_version": python, "extra": ""}
+    environment |= {"sys_platform": platform, "platform_system": {"win32": "Windows"}.get(platform, platform.title())}
+    pins = pins_for(environment)
+    pinned = [each for each in distributions() if pins.get(canonicalize_name(each.name)) == each.version]
     needs = [need for each in pinned for need in map(Requirement, each.requires or ())]
     needs = [need for need in needs if not need.marker or need.marker.evaluate(environment)]
-    assert len(pinned) > 0.9 * len(PINS)
+    assert len(pinned) > 0.9 * len(pins)
     assert [each.name for each in pinned if python not in SpecifierSet(each.metadata["Requires-Python"] or "")] == []
     assert [
         str(need)
         for need in needs
-        if (pin := PINS.get(canonicalize_name(need.name))) and not need.specifier.contains(pin, prereleases=True)
+        if (pin := pins.get(canonicalize_name(need.name))) and not need.specifier.contains(pin, prereleases=True)
     ] == []
 
 
