@@ -47,7 +47,8 @@ def a_run_is_started_from_the_console():
     from speller.console.window import Console
     from speller.storage.profile import Profile
 
-    application, console = QApplication(["check"]), Console()
+    application = QApplication(["check", "-platform", "offscreen"])  # Qt's own Windows platform aborts under Wine 8
+    console = Console()
     console.state.choose_person(Profile.open("Ann", create=True))
     console.state.person.acknowledge_warning()
     console.state.signal, spell = "--simulated", console.pages[4]
