@@ -45,7 +45,9 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
     seconds = options.seconds or PEOPLE[keyboard.settings.paradigm][1]
     seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
     answers = " ".join(random.Random(seed).choices(["yes", "no"], k=1000)) * ("answers" in how)
-    errand = Errand("" if "away" in how else answers or text(keyboard, seconds, seed), seconds, options.search, seed)
+    errand = Errand(
+        "" if "away" in how else answers or options.text or text(keyboard, seconds, seed), seconds, options.search, seed
+    )
     return simulate(keyboard, likeness(path), errand, "calibrated" in how, options.recovery) | {"seconds": seconds}
 
 
@@ -100,6 +102,7 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--search", type=float, default=0.9)
     parser.add_argument("--recovery", type=float, default=0.55)
+    parser.add_argument("--text", help="in place of everyday sentences")
     parser.add_argument("--people", action="append")
     parser.add_argument("--set", action="append", default=[])
     parser.add_argument("--each", action="store_true", help="also print each person's runs")
