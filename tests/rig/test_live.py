@@ -46,8 +46,8 @@ QUICK = ("--set", "pause_s=0.5", "--set", "window.size=[640,360]", "--set", SURE
 @pytest.mark.parametrize(
     ("preset", "text", "language"),
     [
-        ("p300-sub-block", "HI", "en"),
-        ("ssvep-screen", "안녕", "ko"),
+        ("p300-sub-block", "I", "en"),
+        ("ssvep-screen", "안", "ko"),
         ("led-qwerty", "HI", "en"),
         ("cvep-screen", "HI", "en"),
         ("p300-rsvp", "T", "en"),

@@ -10,12 +10,14 @@ import pytest
 from speller.paradigms.cvep.blinking import bits_of
 from speller.paradigms.p300.flashes import Flashes
 from speller.rig.run import Run
+from speller.simulation.likeness import fit_likeness
 from speller.simulation.participant import MIDDLING, Participant
 from speller.simulation.simulated_time import START_S
 from speller.simulation.typist import Errand, Typist
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from speller.tasks.personal import Known, known_of
+from speller.tasks.simulate import simulate
 from speller.tasks.spell.writer import Writer, spell
 from stimuli.errors import SpellerError
 from stimuli.flashing import Flash
@@ -140,3 +142,9 @@ def test_codes_differ_most_among_neighbours_and_fast_ones_need_the_override():
     with pytest.raises(SpellerError, match="15–25 Hz"):
         keyboard("cvep-gentle", "code.bit_hz=60").check(False)
     assert keyboard("cvep-screen", "code.bit_hz=60").check(True) == []
+
+
+def test_a_response_that_follows_every_flash_speaks_for_no_key(recordings):
+    """This person's double has a large one, which must not raise the keys that steering flashes most."""
+    like = [open_recording(recordings / f"idle/shaabani/s03_{part}_eeg.vhdr") for part in ("train", "test")]
+    assert simulate(keyboard("p300-sub-block"), fit_likeness(like), Errand("", 120, seed=39), False)["keys"] == 0
