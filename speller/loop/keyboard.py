@@ -59,8 +59,11 @@ class Keyboard:
     ) -> list[safety.Conflict]:
         return []
 
-    def steering(self, plan: Plan, taught: bool = True) -> Steering | None:
-        """What chooses the next stimuli by the evidence. `taught`: the decoder knows the person's response."""
+    def steering(self, plan: Plan, taught: bool = True, missed: bool = False) -> Steering | None:
+        """What chooses the next stimuli by the evidence.
+
+        `taught`: the decoder knows the person's response. `missed`: the last attempt gave nothing.
+        """
         return None
 
     def why_calibrate(self, decoder: type[Decoder]) -> str:

@@ -203,7 +203,9 @@ class Selector:
         self.misses = 0 if sure else self.misses + 1
         if self._second and not self._second.judge(self._prior, self._rest):
             self._second = None
-        may_restart = self.decoding.adapt and isinstance(self.decoder, LikelihoodDecoder)
+        may_restart = (
+            self.decoding.adapt and self.decoding.second_opinion and isinstance(self.decoder, LikelihoodDecoder)
+        )
         if may_restart and self.misses == _MISSES_TO_DOUBT and learnable([*self.calibration, *self.history]):
             self._second = SecondOpinion(type(self.decoder)(), self.number - self.misses)
 

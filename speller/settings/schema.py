@@ -39,6 +39,7 @@ class Decoding(Section):
     window_s: float | None = Field(default=None, ge=0.1, le=LONGEST_SELECTION_S)
     forced: bool = False
     adapt: bool = True
+    second_opinion: bool = True
     follow_pace: bool = True
     channels: Annotated[tuple[str, ...], Listed] = ()
 

@@ -144,7 +144,7 @@ def test_codes_differ_most_among_neighbours_and_fast_ones_need_the_override():
     assert keyboard("cvep-screen", "code.bit_hz=60").check(True) == []
 
 
-def test_a_response_that_follows_every_flash_speaks_for_no_key(recordings):
-    """This person's double has a large one, which must not raise the keys that steering flashes most."""
+def test_steering_does_not_chase_the_rhythms_of_somebody_who_rests(recordings):
+    """This person's EEG has one that fits a key which flashes every third time."""
     like = [open_recording(recordings / f"idle/shaabani/s03_{part}_eeg.vhdr") for part in ("train", "test")]
     assert simulate(keyboard("p300-sub-block"), fit_likeness(like), Errand("", 120, seed=39), False)["keys"] == 0

@@ -46,8 +46,9 @@ class FlashKeyboard(Keyboard):
         gaps_s = (rng.uniform(0.6, 1.1) / len(keys) for _ in groups[1:])
         return FlashPlan(groups, tuple(accumulate(gaps_s, initial=0.0)), min(self.flash.on_s, 0.2))
 
-    def steering(self, plan: Plan, taught: bool = True) -> Steering | None:
-        if not (isinstance(plan, FlashPlan) and is_steered(self.settings)):
+    def steering(self, plan: Plan, taught: bool = True, missed: bool = False) -> Steering | None:
+        """Not after a miss: the person may be resting, and then it would only chase rhythms in their EEG."""
+        if missed or not (isinstance(plan, FlashPlan) and is_steered(self.settings)):
             return None
         if max(map(len, plan.groups)) == 1:
             return None

@@ -14,7 +14,6 @@ from speller.decoding.trial import Array, Band, Mask, Trial, once_per_trial
 _CENTRES_S = np.arange(0.04, 0.85, 0.04)  # a response is a sum of Gaussian bumps at these lags
 _WIDTH_S = 0.024
 _REACH_S = 0.92
-_RIVAL, _LEAST_RIVALLED = -2.0, 3  # its prior log odds against rest; fewer keys than this are too like it
 _RECOVERY_S = 0.12  # a target flash soon after another evokes less
 
 
@@ -26,22 +25,12 @@ class OverlapDecoder(LinearDecoder):
     prior = 0.02 * np.exp(-(((_CENTRES_S - 0.35) / 0.25) ** 2))
     passband = np.exp(-0.5 * (np.arange(-3, 4) / band.rate_hz / _WIDTH_S) ** 2)
 
-    def scores(self, trial: Trial) -> Array:
-        """Against rest, and against a rival that is lit in every flash.
-
-        What is left over of the common response raises every key that flashes often, but the rival most.
-        """
-        odds = super().scores(trial)
-        rivalled = len(odds) > trial.keys and trial.lit.any(axis=0).sum() >= _LEAST_RIVALLED
-        return np.asarray(odds[: trial.keys] - (np.logaddexp(0, odds[-1] + _RIVAL) if rivalled else 0))
-
     def features(self, trial: Trial, first: int, basis: Array) -> tuple[Array, Array]:
         times_s = np.arange(first, len(trial.eeg)) / trial.rate_hz
         recent = slice(np.searchsorted(trial.onsets_s, times_s[0] - 2 * _REACH_S), None)
         onsets_s = trial.onsets_s[recent]
         bumps = _bumps(times_s[:, None] - np.append(onsets_s, 0.0))
-        gains = np.column_stack([_gains(onsets_s, trial.lit[recent]), np.ones(len(onsets_s))])
-        own = (gains.T @ (bumps[:, :-1] @ basis)).swapaxes(0, 1)
+        own = (_gains(onsets_s, trial.lit[recent]).T @ (bumps[:, :-1] @ basis)).swapaxes(0, 1)
         return np.hstack([bumps[:, :-1].sum(axis=1), bumps[:, -1]]), own
 
     def design(self, trial: Trial) -> Array:

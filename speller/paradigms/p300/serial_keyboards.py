@@ -57,7 +57,7 @@ class SerialKeyboard(Keyboard):
         keys = [key, *rng.sample(others, min(len(others), _CUED_AMONG - 1))]
         return self._in_turn(keys, self.settings.calibration.rounds * len(keys), self.flash.period_s, rng)
 
-    def steering(self, plan: Plan, taught: bool = True) -> Steering | None:
+    def steering(self, plan: Plan, taught: bool = True, missed: bool = False) -> Steering | None:
         """Untaught, the decoder cannot tell two keys that alternate: a response to one is its negative to the other."""
         least = _LEAST_STEERED if taught else _LEAST_STEERED_UNTAUGHT
         if not (isinstance(plan, FlashPlan) and is_steered(self.settings) and len(set(plan.groups)) >= least):

@@ -71,7 +71,7 @@ class Spelling:
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
         plan = session.keyboard.plan_among(editor.labels, self._rng)
         self._watch_keys()
-        steering = session.keyboard.steering(plan, selector.taught)
+        steering = session.keyboard.steering(plan, selector.taught, bool(selector.misses))
         plan = (steering and steering(None, 0.0, prior * (1 - rest))) or plan
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.await_quiet()
