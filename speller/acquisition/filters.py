@@ -25,9 +25,11 @@ class Blanks:
     def __call__(self, samples: Array) -> Array:
         """The samples, with NaN in their places."""
         zero, levels = samples == 0, np.vstack([self._level, samples])
-        latest = np.maximum.accumulate(np.where(np.abs(levels) > 0, np.arange(len(levels))[:, None], 0), axis=0)
-        levels = np.take_along_axis(levels, latest, axis=0)
-        steps = np.nan_to_num(np.abs(np.diff(levels, axis=0)))
+        real = np.abs(levels) > 0
+        if not real.all():
+            latest = np.maximum.accumulate(np.where(real, np.arange(len(levels))[:, None], 0), axis=0)
+            levels = np.take_along_axis(levels, latest, axis=0)
+        steps = np.fmax(np.abs(levels[1:] - levels[:-1]), 0)  # and 0 for NaN
         usual, self._state = signal.lfilter([_USUAL_GAIN], [1, _USUAL_GAIN - 1], steps, axis=0, zi=self._state)
         self._level = levels[-1]
         everywhere = zero.all(axis=1, keepdims=True) & (samples.shape[1] > 3)

@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,7 @@ class Head:
     rows: list[list[str]]  # the first few
     stated_hz: float | None
 
-    @property
+    @cached_property
     def notation(self) -> Notation:
         return Notation.of([cell for row in self.rows for cell in row], self.delimiter)
 
