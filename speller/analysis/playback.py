@@ -10,6 +10,7 @@ from speller.decoding.gaze import Search
 from speller.decoding.model import Model
 from speller.decoding.trial import Band, Trial, same_eeg
 from speller.loop.selector import Decision, Selector, cut_trial
+from speller.loop.showing import Stimuli
 from speller.paradigms.registry import decoder_class
 from speller.settings.schema import Decoding
 from speller.storage.recording import Recording, Selection
@@ -19,6 +20,7 @@ from stimuli.errors import SpellerError
 _WARINESS = 2.1  # times those odds: a key typed at rest is worse than one that is missed
 _LEAST_REST = 0.3
 _CHUNK_S = 5.0
+_AFTERGLOW_S = 0.15  # for which a response outlasts its flicker
 
 
 class Feed:
@@ -82,16 +84,25 @@ def _rest(selector: Selector) -> float:
     return max(_LEAST_REST, odds / (1 + odds))
 
 
+def _as_shown(selection: Selection) -> Stimuli:
+    """A marker states the longest flicker. What follows a decision belongs to the pause, and to the next key."""
+    stimuli, shown_s = selection.stimuli, selection.decided.get("seconds", np.inf) + _AFTERGLOW_S
+    if stimuli.open_ended or shown_s >= stimuli.length_s:
+        return stimuli
+    return replace(stimuli, shown=(replace(stimuli.shown[0], duration_s=shown_s), *stimuli.shown[1:]))
+
+
 def decide(selector: Selector, selection: Selection, wait: Callable[[float], None], may_abstain: bool) -> Decision:
     """Run one recorded selection. Our own recordings bring the prior and the terms that held live."""
-    stimuli, asked = selection.stimuli, selection.asked
+    stimuli, asked = _as_shown(selection), selection.asked
+    cut_short = selection.decided.get("key") is not None  # another decoder cannot wait for more, so it has to choose
     keys = stimuli.keys
     for number in selection.unlearned:
         selector.unlearn(number)
     selector.begin(
         np.array(asked.get("prior") or np.full(keys, 1 / keys)),
         asked.get("rest", _rest(selector) if may_abstain else 0.0),
-        asked.get("forced", True) and not may_abstain,
+        (cut_short or asked.get("forced", True)) and not may_abstain,
         Search(*asked["search"]) if asked.get("search") else None,
     )
     live_end_s = stimuli.onset_s + selection.decided.get("seconds", -np.inf)

@@ -33,9 +33,9 @@ def show(user: User) -> None:
     profile = Profile.open(user)
     print(f"{profile.name} uses {profile.bytes_used / 1e6:.1f} MB in {profile.folder}")
     print(f"Phrases: {path_of(profile.folder, load_wording('en'))}\nText: {load_text(profile.folder)[-500:]}\n")
-    print_table(
-        ["Calibrated", "For", "Verdict"], [(c.about.made, c.about.kind, c.about.verdict) for c in calibrations(profile)]
-    )
+    abouts = [each.about for each in calibrations(profile)]
+    rows = [(each.made, each.kind + " (simulated)" * each.simulated, each.verdict) for each in abouts]
+    print_table(["Calibrated", "For", "Verdict"], rows)
     print("\nRecordings:", *(f"{path}  {path.stat().st_size / 1e6:.1f} MB" for path in profile.recordings()), sep="\n")
 
 

@@ -6,7 +6,7 @@ from unittest.mock import DEFAULT, Mock
 import pytest
 
 from speller import evaluate
-from speller.analysis.evaluation import as_recorded
+from speller.analysis.evaluation import as_recorded, decode, settings_of
 from speller.feedback.alarm import Alarm
 from speller.paradigms.ssvep.harmonic import HarmonicDecoder
 from speller.simulation.participant import Traits
@@ -44,6 +44,15 @@ def test_a_copy_is_typed_and_evaluating_its_recording_decides_the_same(preset):
     assert [
         replace(result, confidence=round(result.confidence, 4)) for result in evaluate(run.recording)
     ] == as_recorded(recording)
+
+
+@pytest.mark.parametrize("preset", ["ssvep-screen", "cvep-screen"])
+def test_a_stricter_evaluation_chooses_where_the_stimuli_stopped_and_reads_nothing_of_the_next_key(preset):
+    recording = open_recording(copy_run(preset, "Hi7")[0].recording)
+    strict = settings_of(recording, {"decoding.stop": "fixed"})
+    for again, live in zip(decode(recording, None, strict), as_recorded(recording), strict=True):
+        assert again.key == live.key or live.key is None
+        assert again.seconds < live.seconds + 0.2
 
 
 def test_errors_are_corrected_and_their_trials_unlearned():
