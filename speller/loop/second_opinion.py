@@ -8,6 +8,9 @@ from speller.loop.history import History
 
 _FIRST_LEAD = -4.0  # log odds for it against the usual decoder; higher rescues sooner, and slows the usual one
 _DISMISSED = -9.0
+# Untaught, it can take a burst of one rhythm for a response. So it types nothing by itself until a whole try has put
+# it in the lead.
+_MOST_UNPROVEN = 8.0
 _MOST_LEAD = 5.0  # so that the usual decoder can come back once it has learned the new ways
 
 
@@ -23,6 +26,7 @@ class SecondOpinion:
     def blend(self, usual: Array, trial: Trial) -> Array:
         own = np.nan_to_num(self._decoder.log_odds(self._decoder.scores(trial), trial))
         self._odds = own, usual
+        own = np.minimum(own, _MOST_UNPROVEN) if self._lead < 0 else own
         return np.asarray(np.logaddexp(own + self._lead, usual) - np.logaddexp(self._lead, 0))
 
     def judge(self, prior: Array, rest: float) -> bool:

@@ -3,10 +3,13 @@
 import json
 import random
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
+from speller.decoding.stopping import posterior
+from speller.loop.second_opinion import SecondOpinion
 from speller.paradigms.cvep.blinking import bits_of
 from speller.paradigms.p300.flashes import Flashes
 from speller.rig.run import Run
@@ -148,3 +151,12 @@ def test_steering_does_not_chase_the_rhythms_of_somebody_who_rests(recordings):
     """This person's EEG has one that fits a key which flashes every third time."""
     like = [open_recording(recordings / f"idle/shaabani/s03_{part}_eeg.vhdr") for part in ("train", "test")]
     assert simulate(keyboard("p300-sub-block"), fit_likeness(like), Errand("", 120, seed=39), False)["keys"] == 0
+
+
+def test_a_second_opinion_types_nothing_on_one_burst_and_is_heard_in_full_once_it_has_led():
+    decoder, usual = Mock(), np.full(36, -20.0)
+    decoder.log_odds.return_value = burst = np.append(18.0, np.zeros(35))
+    second, prior = SecondOpinion(decoder, 0), np.full(36, 1 / 36)
+    assert posterior(second.blend(usual, None), prior, 0.99)[0] < 0.1
+    assert second.judge(prior, 0.99)
+    assert second.blend(usual, None) == pytest.approx(burst, abs=0.1)
