@@ -40,6 +40,10 @@ class LinearDecoder(LikelihoodDecoder):
         """Roughly any key's own XᵀX, where features overlap so much that this must be known even with no lesson."""
         return 0.0
 
+    def drifting(self, trial: Trial, common: Array) -> Array:
+        """Those of the common features whose weights may have changed since they were learned."""
+        return common[:, :0]
+
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
         trials = [*memory, trial] if own_noise else list(memory)
         design, stretches = (
@@ -90,10 +94,26 @@ class _Evidence(Accumulator):
         expected = features @ self.response.mean
         fit = np.einsum("ktc,ktc->k", expected, rest - expected / 2)
         pull = features.swapaxes(1, 2) @ (rest - expected)  # how the residuals would move the weights
-        return fit, pull, np.einsum("ktf,ktf->kf", features, features)
+        drifting = self.decoder.drifting(trial, common) * root
+        seen = np.einsum("ktf,ktf->kf", features, features)
+        return fit, pull, seen, drifting.T @ drifting, drifting.T @ rest, drifting.T @ features
+
+    def _allow_for_drift(self, *sums: np.ndarray) -> tuple[Array, Array, Array]:
+        """Integrate out a change in the common response, as after a moved cap or with another delay.
+
+        Every key's features resemble the common ones, so such a change would else count for all keys at once.
+        """
+        fit, pull, seen, gram, moment, cross = sums
+        if not gram.any():
+            return fit, pull, seen
+        root = np.linalg.inv(np.linalg.cholesky(gram + _COMMON_RIDGE * np.eye(gram.shape[-1])))
+        moment, cross = (root @ moment)[:, None], root[:, None] @ cross
+        left = moment - cross @ self.response.mean
+        fit = fit + (left**2 - moment**2).sum(axis=(-2, -1)) / 2
+        return fit, pull - cross.swapaxes(-2, -1) @ left, seen - (cross**2).sum(axis=-2)
 
     def log_odds(self, *sums: np.ndarray) -> Array:
-        fit, pull, seen = sums
+        fit, pull, seen = self._allow_for_drift(*sums)
         spread = 1 + seen[..., None] * self.response.variance
         doubt = (pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
         if self.lessons < 1:  # the response's pattern over the head is still unknown

@@ -150,3 +150,15 @@ def test_the_defaults_let_go_of_a_trial_that_has_left_the_history(paradigm):
     history.clear()
     decoder.begin(history)
     assert kept() is None
+
+
+def test_a_response_to_every_flash_that_calibration_never_saw_counts_for_no_key():
+    decoder, trials = decoder_class("p300", "default")(), calibration("p300-sub-block").trials
+    decoder.fit(trials[:-1])
+    trial = trials[-1]
+    lags_s = np.arange(len(trial.eeg))[:, None] / trial.rate_hz - trial.onsets_s
+    steady = np.exp(-0.5 * ((lags_s - 0.2) / 0.024) ** 2).sum(axis=1)
+    added = np.outer(steady - steady.mean(), np.nanstd(trial.eeg, axis=0))
+    plain, changed = odds(decoder, trial), odds(decoder, replace(trial, eeg=trial.eeg + added))
+    assert changed.argmax() == trial.target
+    assert np.median(changed) == pytest.approx(np.median(plain), abs=2)

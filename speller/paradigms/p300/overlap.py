@@ -36,6 +36,10 @@ class OverlapDecoder(LinearDecoder):
     def design(self, trial: Trial) -> Array:
         return _design(trial)
 
+    def drifting(self, trial: Trial, common: Array) -> Array:
+        """On a grid only. A lone key, such as Wake, could not be told from a change in the response to any flash."""
+        return np.asarray(common[:, : len(_CENTRES_S)] * (trial.lit.sum(axis=1) > 1).any())
+
 
 def _bumps(lags_s: Array) -> Array:
     bumps, within = np.zeros((*lags_s.shape, len(_CENTRES_S))), (lags_s > 0) & (lags_s < _REACH_S + 0.1)
