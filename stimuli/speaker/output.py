@@ -17,6 +17,7 @@ from stimuli.speaker.mixer import RATE_HZ, Mixer, Samples
 _BLOCK = 512
 _RUNAWAY_S = 0.5  # no device takes samples so far ahead of their time
 _STEADYING = 15  # blocks
+_SETTLING_S = 2.0
 
 
 class Order(NamedTuple):
@@ -41,6 +42,11 @@ class DeviceClock:
         self._origins_s: deque[float] = deque(maxlen=_STEADYING)
         self._began_s: float | None = None
         self._timeless = False
+
+    @property
+    def settled(self) -> bool:
+        """A device takes its first blocks in a rush, and their times are guesses."""
+        return self._timeless or self._played_s > _SETTLING_S
 
     def heard_s(self, samples: int, ahead_s: float, after_gap: bool) -> float:
         """`ahead_s` is the driver's word on how long the block will wait."""
@@ -78,7 +84,8 @@ def _feed(link: Connection, clock: DeviceClock) -> None:
         while not orders.empty():
             last = _obey(mixer, orders.get())
         begun = mixer.fill(block, heard_s)
-        blocks.put(Block(heard_s + samples / RATE_HZ, last, mixer.playing, late, begun))
+        if clock.settled:  # the stage counts as open from the first block that it is told of
+            blocks.put(Block(heard_s + samples / RATE_HZ, last, mixer.playing, late, begun))
 
     stream = sounddevice.OutputStream(RATE_HZ, _BLOCK, channels=2, dtype="float32", latency=0.1, callback=fill)
     stream.start()

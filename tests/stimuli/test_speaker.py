@@ -86,6 +86,18 @@ def test_stamps_follow_a_drifting_device_and_not_its_drivers_jitter():
     assert np.abs(errors_s[15:]).max() < 0.004
 
 
+@pytest.mark.parametrize("speed", [1, 1.5, 50])
+def test_once_settled_the_stamps_never_step_however_fast_the_device_takes_samples(speed, monkeypatch):
+    now_s, stamps_s = [100.0], []
+    monkeypatch.setattr("time.sleep", lambda seconds: now_s.append(now_s[-1] + seconds))
+    clock = DeviceClock(lambda: now_s[-1])
+    for _ in range(200):
+        now_s.append(now_s[-1] + 512 / RATE_HZ / speed)
+        heard_s = clock.heard_s(512, 0.1, False)
+        stamps_s += [heard_s] * clock.settled
+    assert (len(stamps_s) > 100, np.diff(stamps_s)) == (True, pytest.approx(512 / RATE_HZ))
+
+
 def test_the_spoken_demo_needs_no_display(played, monkeypatch):
     monkeypatch.delenv("DISPLAY")
     quick = ("--set", "pause_s=0.3", "--set", SURE, "--set", "calibration.selections=4", "--strength", 4)
