@@ -19,6 +19,7 @@ from stimuli.stage import Press
 SPELLER = [sys.executable, "-m", "speller"]
 STRONG = Traits(strength=1.6)
 SURE = "decoding.confidence=0.999"  # for tests of an exact text: by default one key in twenty may be wrong
+SMALL = ("--set", "window.fullscreen=false", "--set", "window.size=[480,270]")  # drawn in software, so cheaper
 
 
 def keyboard(preset, *changes):

@@ -18,7 +18,7 @@ from speller.analysis.evaluation import decode, settings_of
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from stimuli.errors import SpellerError
-from tests.helpers import command_json, wait_for
+from tests.helpers import SMALL, command_json, wait_for
 
 pytestmark = pytest.mark.live
 MICROVOLTS_A_COUNT = 4.5e6 / 24 / (2**23 - 1)
@@ -91,7 +91,7 @@ def test_the_synthetic_board_is_labelled_simulated_and_leaves_the_persons_own_th
     profile = Profile.open("Ann", create=True)
     profile.acknowledge_warning()
     brief = ["--config", "ssvep-yes-no", "--set", "decoding.forced=true", "--set", "flicker.longest_s=0.5"]
-    found = command_json("spell", "--user", "Ann", "--amplifier", "synthetic", "--copy", "YES", *brief)
+    found = command_json("spell", "--user", "Ann", "--amplifier", "synthetic", "--copy", "YES", *brief, *SMALL)
     recording = open_recording(Path(found["recording"]))
     assert (recording.marker("run")["simulated"], "Oz" in recording.montage.eeg) == (True, True)
     assert [path.stem.endswith("simulated") for path in profile.folder.glob("learned/*")] == [True]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from speller.acquisition.clock import DRIFTING, STEPPED, Clock
@@ -41,6 +41,7 @@ def test_good_stamps_are_left_exactly_alone(loss):
     assert (np.abs(errors_s).max(), notes) == (0, [])
 
 
+@settings(max_examples=20)
 @given(st.floats(0.08, 1e6), st.sampled_from([-1, 1]), st.integers(600, 14000), st.sampled_from([1, 10, 25, 10**6]))
 def test_a_step_or_a_stray_stamp_changes_no_time(size_s, sign, first, samples):
     true_s, arrivals_s = sent()

@@ -22,6 +22,7 @@ SHORT = f"""
 extends = "ssvep-screen"
 title = "Short"
 pause_s = 0.5
+window = {{ fullscreen = false, size = [480, 270] }}
 calibration.selections = 4
 calibration.gaze_s = 1.5
 {SURE}

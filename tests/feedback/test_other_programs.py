@@ -8,7 +8,7 @@ from Xlib.display import Display
 
 from speller.feedback.outputs import Outputs
 from speller.settings.schema import Output
-from tests.helpers import wait_for, xdotool
+from tests.helpers import SMALL, SPELLER, wait_for, xdotool
 
 OTHER_PROGRAM = """
 from pathlib import Path
@@ -43,7 +43,7 @@ def test_keystrokes_reach_a_real_window_unicode_and_erasures_included(other_wind
 @pytest.mark.live
 def test_the_stop_key_works_while_another_window_has_the_focus(other_window, tmp_path):
     command = ["demo", "--yes", "--config", "ssvep-screen", "--text", "HELLO" * 40, "--set", "output.keystrokes=true"]
-    with subprocess.Popen([sys.executable, "-m", "speller", *command], stdout=subprocess.PIPE, text=True) as demo:
+    with subprocess.Popen([*SPELLER, *command, *SMALL], stdout=subprocess.PIPE, text=True) as demo:
         try:
             wait_for(
                 lambda: (tmp_path / "other.txt").read_text(),

@@ -37,7 +37,8 @@ def keyboard_of(profile, number):
 def test_start_waits_for_the_amplifier_and_comes_back_with_the_text_whatever_is_killed():
     Profile.open("Bob", create=True)
     (ann := Profile.open("Ann", create=True)).acknowledge_warning()
-    ann.note_spelling(({"config": "p300-row-column", "window.fullscreen": "false"}, "--stream=amp"))
+    choices = {"config": "p300-row-column", "window.fullscreen": "false", "window.size": "[480, 270]"}
+    ann.note_spelling((choices, "--stream=amp"))
     writing.save_text(ann.folder, "I wan")
     with subprocess.Popen([*SPELLER, "start"]) as process:
         try:

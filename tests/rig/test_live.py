@@ -28,6 +28,7 @@ from speller.storage import amplifier_memory
 from speller.storage.profile import Profile
 from stimuli.flicker import Code, Flickering
 from tests.helpers import (
+    SMALL,
     SPELLER,
     SURE,
     calibration_run,
@@ -40,7 +41,7 @@ from tests.helpers import (
 )
 
 pytestmark = pytest.mark.live
-QUICK = ("--set", "pause_s=0.5", "--set", "window.size=[640,360]", "--set", SURE)
+QUICK = ("--set", "pause_s=0.5", "--set", SURE, *SMALL)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +168,7 @@ def test_a_real_person_must_acknowledge_the_warning_and_free_text_stays_off_lsl(
 
 
 def test_killing_the_program_closes_its_window():
-    with started("demo", "--yes", "--config", "ssvep-yes-no") as process:
+    with started("demo", "--yes", "--config", "ssvep-yes-no", *SMALL) as process:
         wait_for(lambda: Profile.open("Demo", create=True).recordings())
         assert speller_window()
         process.kill()
