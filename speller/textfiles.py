@@ -19,7 +19,7 @@ from stimuli.errors import SpellerError
 MOST_TEXT_BYTES = 64 * 2**20
 _SUMMARY = re.compile(
     r"((grand|sub|group|overall) ?)?(totals?|sum|mean|average|avg|median|sd|std|st\.? ?dev"
-    r"|standard (deviation|error)|sem"
+    r"|standard (deviation|error)|sem?|n|all|variance|range|iqr|(95 ?% )?ci"
     r"|min(imum)?|max(imum)?|count|overall|summe|mittelwert|moyenne|합계|평균|표준편차)( ?[:.(±].*)?",
     re.IGNORECASE,
 )
@@ -68,8 +68,9 @@ def encoding_of(data: bytes, whole: bool = True) -> str | None:
 
 
 def _is_western(text: str) -> bool:
-    """Nearly any bytes pass as Windows-1252. Other scripts give long runs of accents, and damaged UTF-8 these pairs."""
-    return not re.search(r"[À-ÿ]{4}|[ÂÃ][\xa0-\xbf]", text) and not re.search(r"(?<!\w)[À-ÿ]{2,}(?!\w)", text)
+    """Nearly any bytes pass as Windows-1252. Other scripts give runs of accents, or signs within words."""
+    damaged_utf8, other_script = r"[ÂÃ][\xa0-\xbf]", r"[\xa1-ÿ]{4}|(?<!\w)[À-ÿ]{2,}(?!\w)|[a-z][³¹£¥¾¿][a-z]"
+    return not re.search(f"{damaged_utf8}|{other_script}", text)
 
 
 def _is_everyday_korean(text: str) -> bool:
@@ -104,6 +105,10 @@ def read_lines(path: Path) -> list[str]:
     return [line for line in lines if line and not line.startswith("#")]
 
 
+def names_summary(label: str) -> bool:
+    return bool(_SUMMARY.fullmatch(label))
+
+
 class Row(dict[str, str]):
     """A table's row by lower-case column name. It knows its place, for messages."""
 
@@ -114,7 +119,7 @@ class Row(dict[str, str]):
     @property
     def is_summary(self) -> bool:
         """Whether it is a spreadsheet's total, or the like."""
-        return bool(_SUMMARY.fullmatch(next(filter(None, self.values()), "")))
+        return names_summary(next(filter(None, self.values()), ""))
 
     def text(self, column: str) -> str:
         """The cell, or nothing where it is absent or marked so."""
@@ -144,6 +149,8 @@ def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
         for delimiter in "\t;,|":
             header = [column_name(cell) for cell in next(csv.reader([line[:10_000]], delimiter=delimiter), [])]
             if set(columns) <= set(header):
+                if twice := [name for name in columns if header.count(name) > 1]:
+                    raise SpellerError(f"{path} has two columns called '{twice[0]}'. Rename one.")
                 return _rows(path, header, "\n".join(lines[start + 1 :]), delimiter, start + 1)
     raise SpellerError(f"{path} has no header row with the columns {', '.join(columns)}. Add one.")
 
@@ -154,13 +161,18 @@ def column_name(cell: str) -> str:
 
 def _rows(path: Path, header: list[str], body: str, delimiter: str, skipped: int) -> list[Row]:
     reader, rows = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True), []
+    names = [f"{name}_{at + 1}" if name and name in header[:at] else name for at, name in enumerate(header)]
+    line_number = skipped + 1
     try:
         for record in reader:
-            cells, place = [cell.strip() for cell in record], f"{path}, line {skipped + reader.line_num}"
+            cells, below = [cell.strip() for cell in record], "".join(record).split("\n")[1:]
+            place, line_number = f"{path}, line {line_number}", skipped + reader.line_num + 1
+            if any(line.count(delimiter) >= max(1, len(header) - 2) for line in below):
+                raise SpellerError(f"{place} opens a quote that swallows the rows below it. Close or remove it.")
             if any(cells[len(header) :]):
                 raise SpellerError(f"{place} has more cells than the header. Quote values that contain '{delimiter}'.")
             if any(cells) and not cells[0].startswith("# ") and list(map(column_name, cells)) != header:
-                rows.append(Row(zip(header, cells), place))
+                rows.append(Row(zip(names, cells), place))
     except csv.Error as error:
         raise SpellerError(f"{path}, line {skipped + reader.line_num}: {error}. Check its quotes.") from error
     notation = Notation.of({cell for row in rows for cell in row.values()}, delimiter)
@@ -194,3 +206,7 @@ def nearest(name: str, known: Iterable[str]) -> str:
     choices = sorted(known)
     close = difflib.get_close_matches(name, choices, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices) or 'none so far'}."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

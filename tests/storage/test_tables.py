@@ -27,6 +27,10 @@ def analysed(cli, text, fails=False):
     [
         STUDY,
         STUDY + "Mean,78.9,84.8\nSD,8,6.7",
+        STUDY + "All,79,85\nSE,3.99,3.35\nN,4,4\nMax,88,91",
+        STUDY.replace("P2", "Max"),
+        "participant,a,b,Total\nP1,81.5,90,171.5\nP2,77,78,155\nP3,69,80,149\nP4,88,91,179\n",
+        STUDY.replace("b\n", "b,Seen\n").replace("78", "78,tired").replace("80", "80,2 breaks"),
         STUDY + "TOTAL:,315.5,339",
         STUDY.replace("b\n", "b,How it went\n").replace("78", "78,tired"),
     ],
@@ -39,6 +43,8 @@ def test_totals_and_remarks_are_no_figures(cli, text):
     ("text", "said"),
     [
         (STUDY + "Everyone,78.875,84.75", "line 6 is the sum or mean"),
+        (STUDY.replace("b\n", "b,notes\n").replace("78", '78,"tired'), "line 3 opens a quote"),
+        ("participant;a;b\nP1;1.200;950\nP2;980;990\n", "'1.200', among hundreds"),
         (STUDY + ",315.5,339", "names no participant"),
         (STUDY.replace("77", "7y"), "line 3: a is '7y'"),
         ("participant,a,b,first\nP1,1,2,a\nP2,3,5,bb\n", "first is 'bb'"),
@@ -75,9 +81,10 @@ def test_an_event_table_passes_over_totals_and_other_events_but_not_over_a_slip(
     text = table.read_text()
     table.write_text(text + "\n5.5\t0\tresponse\tn/a\tn/a\nTotal\t24\t\t\t")
     assert keys_of(path) == "ABCDABCD"
-    table.write_text(text.replace("flicker\t3", "fliker\t3"))
-    with pytest.raises(SpellerError, match="line 5: trial_type is 'fliker'"):
-        evaluate(path)
+    for slip, said in (("fliker\t3", "'fliker'"), ("SSVEP\t3", "'SSVEP'"), ("flicker\t2", "2 comes twice")):
+        table.write_text(text.replace("flicker\t3", slip))
+        with pytest.raises(SpellerError, match=f"line 5: .*{said}"):
+            evaluate(path)
 
 
 def test_json_nested_beyond_reason_is_refused():
@@ -97,7 +104,9 @@ def test_a_key_like_a_formula_stays_text_in_an_export_and_comes_back(cli):
     assert json.loads(cli("evaluate", "--test", header, "--json"))["selections"][0]["target"] == "=1+1"
 
 
-@pytest.mark.parametrize("content", ["Хочу пить".encode("cp1251"), bytes(range(256)), None])
+@pytest.mark.parametrize(
+    "content", ["Хочу пить".encode("cp1251"), "Boli głowa".encode("cp1250"), bytes(range(256)), None]
+)
 def test_a_bad_phrase_file_is_named_and_the_usual_phrases_stand_in(content):
     profile = Profile.open("Ann", create=True)
     path = profile.folder / "phrases.txt"

@@ -9,6 +9,7 @@ import pytest
 import pyxdf
 
 from speller import SpellerError, evaluate
+from speller.acquisition import stamps
 from speller.storage import samples
 from speller.storage.opening import open_recording
 from tests.helpers import copy_run
@@ -193,3 +194,71 @@ def test_packets_of_zeros_count_as_missing():
     lost = np.repeat(np.random.default_rng(0).random((len(eeg) // 12, 4)) < 0.02, 12, axis=0)
     missing, zeros = (evaluate(write_csv(times_s, np.where(lost, fill, eeg + 800)), train) for fill in (np.nan, 0))
     assert zeros == missing
+
+
+@pytest.mark.parametrize(
+    "errors_s",
+    [{900: 500, 901: 900}, {2249: -1.7e9}, {500: 2}, {0: -1.7e9, 1: -1.7e9}, {8999: 3000}, {3000: -2}],
+    ids=["two in a row", "beside the gap", "as long as the gap", "at the start", "at the end", "back by the gap"],
+)
+def test_stray_stamps_move_no_sample_and_close_no_gap(errors_s):
+    times_s, eeg = session()
+    stamps_s = times_s.copy()
+    stamps_s[list(errors_s)] += list(errors_s.values())
+    assert_gap_kept(write_csv(stamps_s[dropout(times_s)], eeg[dropout(times_s)]), times_s, eeg)
+
+
+def test_rows_that_were_written_twice_are_read_once():
+    times_s, eeg = session()
+    rows = np.flatnonzero(dropout(times_s))
+    rows = np.r_[rows[:5000], rows[4500:]]
+    assert "500 rows were written twice" in assert_gap_kept(write_csv(times_s[rows], eeg[rows]), times_s, eeg).notes[0]
+
+
+def test_neither_one_bad_count_nor_summer_time_is_a_gap():
+    counts, times_s = np.arange(5000) % 256, np.arange(5000) / 250
+    counts[900] = 1360
+    found_s, _ = stamps.steadied(times_s + 3600 * (times_s > 9), 250, stamps.found_steps(counts))
+    np.testing.assert_allclose(found_s, times_s, atol=0.002)
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda data: data.replace(b"+20\x14", b"+2x\x14"), lambda data: data.replace(b"+0\x14", b"??\x14")]
+)
+def test_an_edf_record_without_its_time_closes_no_gap(spoil):
+    times_s, eeg = session()
+    path = write_edf(eeg, [*range(9), *range(11, 36)])
+    path.write_bytes(spoil(path.read_bytes()))
+    assert "1 record whose time is unreadable" in assert_gap_kept(path, times_s, eeg).notes[0]
+
+
+def test_a_disk_sector_of_zeros_anywhere_in_an_xdf_loses_only_its_own_samples():
+    times_s, eeg = session()
+    path = write_xdf(("amp", times_s + 900, eeg, 0))
+    data = path.read_bytes()
+    for at in range(4096, len(data) - 8192, 5 * 4096):
+        path.write_bytes(data[:at] + bytes(4096) + data[at + 4096 :])
+        recording = open_recording(path)
+        assert (recording.seconds, len(recording.samples) > len(eeg) - 300) == (pytest.approx(36, abs=0.01), True)
+
+
+def test_parts_that_overlap_a_little_or_share_a_number_are_both_read():
+    times_s, eeg = session()
+    first = write_xdf(("amp", times_s[:3000], eeg[:3000], 0)).read_bytes()
+    path = write_xdf(("amp", times_s[2995:], eeg[2995:], 0))
+    path.write_bytes(first + path.read_bytes()[4:])
+    np.testing.assert_allclose(open_recording(path).samples, eeg, atol=0.001)
+
+
+def test_a_bad_stream_header_is_named_as_damage():
+    path = write_xdf(("amp", *session(), 0))
+    path.write_bytes(path.read_bytes().replace(b"<name>amp", b"<name<amp"))
+    with pytest.raises(SpellerError, match="is damaged"):
+        open_recording(path)
+
+
+@pytest.mark.parametrize("change", [{0: ",Marker\ns,uV,uV,uV,uV"}, {0: ",Marker", 501: ',"blink', 901: ',5" screen'}])
+def test_a_row_of_units_or_an_open_quote_loses_no_sample(change):
+    path = write_csv(*session())
+    path.write_text("\n".join(line + change.get(at, "") for at, line in enumerate(path.read_text().splitlines())))
+    assert (len(open_recording(path).samples), keys_of(path)) == (9000, RIGHT)

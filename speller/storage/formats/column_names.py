@@ -15,6 +15,7 @@ from stimuli.errors import SpellerError
 _HEAD_BYTES = 2**18
 _LEAST_ROWS = 20
 _CLOCK_TEXT = re.compile(r"\d\d?:\d\d:\d\d")
+_UNIT = re.compile(r"[\[(]?([uµμm]?V|(micro|milli)?volts?|[muµ]?s|sec(onds)?|counts?|g|n/a|-)?[\])]?", re.IGNORECASE)
 _UNIX_S = (1e9, 5e9)
 
 
@@ -80,7 +81,8 @@ def _is_sample(row: list[str]) -> bool:
 
 
 def _names(above: list[list[str]], comments: str, body: list[list[str]]) -> list[str]:
-    header = next((row for row in reversed(above) if any(row) and not row[0].startswith("%")), None)
+    named = (row for row in reversed(above) if not all(map(_UNIT.fullmatch, row)) and not row[0].startswith("%"))
+    header = next(named, None)
     if header:
         return [header[0].removeprefix("#").strip(), *header[1:]]
     count = re.search(r"Number of channels = (\d+)", comments)

@@ -1,9 +1,10 @@
 """EEG as columns of text, as the OpenBCI GUI, muse-lsl and Mind Monitor write it. It is read in pieces."""
 
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -35,7 +36,21 @@ def read_columns(path: Path) -> Recording:
     events = sorted((float(stamps_s[min(row, len(stamps_s) - 1)]), label) for row, label in table.marks)
     montage = Montage.find(table.names, samples[: round(10 * rate_hz)].astype(float))
     notes += [f"{table.short_rows} rows lack cells, and count as missing samples."] * bool(table.short_rows)
+    notes += [f"{table.repeats} rows were written twice, and are read once."] * bool(table.repeats)
     return Recording(path, stamps_s, samples, rate_hz, montage, events).noting(*notes)
+
+
+class _Lines(io.TextIOBase):
+    """A quote that is not closed on its own line is dropped, or it would swallow the samples below."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def read(self, size: int | None = -1) -> str:
+        text = self._file.read(size or -1) + self._file.readline()
+        if '"' not in text:
+            return text
+        return "\n".join(line.replace('"', "") if line.count('"') % 2 else line for line in text.split("\n"))
 
 
 class _Table:
@@ -49,10 +64,11 @@ class _Table:
         self._signals = [at for at in self._kept if at not in (*self._marked, self._clock, self._counter)]
         self.names = [head.names[at] for at in self._kept]
         self.stamps, self.counts, self.marks = [np.zeros(0)], [np.zeros(0)], list[tuple[int, str]]()
-        self._rows = self.short_rows = 0
+        self._rows = self.short_rows = self.repeats = 0
 
     def pieces(self) -> Iterator[np.ndarray]:
-        for frame in self._frames():
+        for whole in self._frames():
+            frame = self._without_repeats(whole)
             values = {at: self._numbers(frame[at]) for at in self._kept}
             signals = np.isfinite([values[at] for at in self._signals]).reshape(-1, len(frame))
             stamps = self._stamps(frame, values)
@@ -75,11 +91,27 @@ class _Table:
                 file.readline()
             try:
                 size = PIECE_VALUES // width // 2
-                yield from pandas.read_csv(file, names=range(width), chunksize=size, low_memory=False, **options)
+                yield from pandas.read_csv(
+                    _Lines(file), names=range(width), chunksize=size, low_memory=False, **options
+                )
             except pandas.errors.ParserError as error:
                 raise SpellerError(
                     f"{self._path} has rows far longer than its {len(head.names)} column names. Mend them."
                 ) from error
+
+    def _without_repeats(self, frame: Any) -> Any:
+        """Rows that were written twice would pass for a clock that was set back."""
+        if self._clock is None:
+            return frame
+        stamps = self._stamps(
+            frame, {self._clock: self._numbers(frame[self._clock])} if self._clock in self._kept else {}
+        )
+        latest = np.fmax.accumulate(stamps)
+        if not (behind := stamps < latest).any():
+            return frame
+        repeated = np.isin(latest, latest[behind]) & np.array(frame.duplicated())
+        self.repeats += int(repeated.sum())
+        return frame[~repeated]
 
     def _numbers(self, column: Any) -> Array:
         if column.dtype.kind in "fiu":
@@ -112,6 +144,7 @@ class _Table:
         """Where a row that ends early has also lost its stamp, its cells may have moved into each other's places."""
         if self._clock is not None and self._signals and self._clock > self._signals[0]:
             short = np.array(frame[self._clock].isna()) & signals.any(axis=0)
+            short &= short.mean() < 0.5  # or only each packet is stamped
             self.short_rows += int(short[:-1].sum())  # the last row may simply have been cut
             for at in self._signals:
                 values[at][short] = np.nan

@@ -16,6 +16,7 @@ class Records(NamedTuple):
     starts_s: Array  # from the first; empty where the file does not say
     events: list[tuple[float, str]]
     missing: int  # that the header promises and the file lacks
+    untimed: int  # whose start cannot be read, in a file that may have pauses
 
 
 def read_records(path: Path) -> Records:
@@ -34,7 +35,17 @@ def read_records(path: Path) -> Records:
                 notes += _NOTE.findall(file.read(sizes[at]) + b"\0")
             starts_s.append(float(notes[0][0]) if notes and notes[0][1].startswith(b"\x14") else np.nan)
             events += [(float(onset), decoded(text)) for onset, texts in notes for text in texts.split(b"\x14") if text]
-    known = bool(starts_s) and not np.isnan(starts_s).any()
-    first_s = starts_s[0] if known else 0.0
+    filled_s = _filled(np.array(starts_s), float(head[244:252]))
+    first_s = filled_s[0] if len(filled_s) else 0.0
     events = [(onset_s - first_s, text) for onset_s, text in events]
-    return Records(np.array(starts_s if known else []) - first_s, events, max(0, int(head[236:244]) - count))
+    untimed = int(np.isnan(starts_s).sum()) if head[195:197] == b"+D" else 0
+    return Records(filled_s - first_s, events, max(0, int(head[236:244]) - count), untimed)
+
+
+def _filled(starts_s: Array, each_s: float) -> Array:
+    """A record whose start cannot be read follows on from the one before."""
+    known, even_s = np.flatnonzero(np.isfinite(starts_s)), each_s * np.arange(len(starts_s))
+    if not len(known):
+        return np.zeros(0)
+    latest = known[np.maximum(0, np.searchsorted(known, np.arange(len(starts_s)), "right") - 1)]
+    return np.asarray(starts_s[latest] - even_s[latest] + even_s)

@@ -14,7 +14,7 @@ from speller.acquisition.channels import Montage, check_size
 from speller.storage.formats.edf import read_records
 from speller.storage.recording import Recording
 from speller.storage.samples import PIECE_VALUES, check_length, gathered
-from speller.textfiles import decoded
+from speller.textfiles import counted, decoded
 from stimuli.errors import SpellerError
 
 _SEAM = re.compile(r"new segment|^boundary$|^(bad|edge) boundary$|bad_acq_skip", re.IGNORECASE)
@@ -25,10 +25,10 @@ def read_with_mne(path: Path) -> Recording:
 
     is_edf = path.suffix.lower() in (".edf", ".bdf")
     with mne.utils.use_log_level("critical"), ExitStack() as stack:
-        source = _mended_header(path, stack) if path.suffix.lower() == ".vhdr" else path
+        source, notes = _mended_header(path, stack) if path.suffix.lower() == ".vhdr" else (path, [])
         raw = mne.io.read_raw(source, **({"encoding": "latin1"} if is_edf else {}))
         recording = _recording(raw, path, [] if is_edf else _annotations(raw))
-    return _with_records(recording) if is_edf else recording
+    return _with_records(recording) if is_edf else recording.noting(*notes)
 
 
 def _annotations(raw: Any) -> list[tuple[float, str]]:
@@ -45,9 +45,7 @@ def _recording(raw: Any, path: Path, events: list[tuple[float, str]]) -> Recordi
     others = [name for name, kind in zip(raw.ch_names, kinds) if kind != "eeg" and (kinds == "eeg").any()]
     montage = Montage.find(raw.ch_names, excluded=others)
     recording = Recording(path, np.arange(len(samples)) / rate_hz, samples, rate_hz, montage, sorted(events))
-    note = (
-        f"It was paused or cut at {len(seams)} places. Times count recorded samples only, as the file's own marks do."
-    )
+    note = f"It was paused or cut at {counted(len(seams), 'place')}. As in its marks, times leave the pauses out."
     return recording.noting(*[note] * bool(seams))
 
 
@@ -78,13 +76,16 @@ def _with_records(recording: Recording) -> Recording:
     triggers = [(float(stamps_s[round(time_s * recording.rate_hz)]), label) for time_s, label in recording.events]
     recording = replace(recording, stamps_s=stamps_s, events=sorted(triggers + records.events))
     return recording.noting(
-        *[f"The file is cut short: its last {records.missing} records are missing."] * bool(records.missing)
+        *[f"The file is cut short: its last {records.missing} records are missing."] * bool(records.missing),
+        *[f"No pause is assumed before {counted(records.untimed, 'record')} whose time is unreadable."]
+        * bool(records.untimed),
     )
 
 
-def _mended_header(path: Path, stack: ExitStack) -> Path:
+def _mended_header(path: Path, stack: ExitStack) -> tuple[Path, list[str]]:
     """A BrainVision header names its two companions, and still names the old ones after all three were renamed."""
     folder, text = Path(stack.enter_context(tempfile.TemporaryDirectory())), decoded(path.read_bytes())
+    notes = []
     for field, suffixes in (("DataFile", (".eeg", ".dat")), ("MarkerFile", (".vmrk",))):
         if not (line := re.search(rf"^{field}=(.*?)\s*$", text, re.MULTILINE | re.IGNORECASE)):
             continue
@@ -94,8 +95,10 @@ def _mended_header(path: Path, stack: ExitStack) -> Path:
             raise SpellerError(f"{path} names '{line[1]}' as its DataFile, which is not beside it. Put it there.")
         if found and field == "MarkerFile":
             found = _as_utf8(decoded(found.read_bytes()), folder / "marks.vmrk")
+        elif not found and line[1]:
+            notes.append(f"Its marker file '{line[1]}' is not beside it, so its marks and any pauses are unknown.")
         text = text.replace(line[0], f"{field}={found}" if found else "")
-    return _as_utf8(text, folder / "header.vhdr")
+    return _as_utf8(text, folder / "header.vhdr"), notes
 
 
 def _as_utf8(text: str, path: Path) -> Path:

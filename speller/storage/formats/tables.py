@@ -38,7 +38,7 @@ def with_event_table(recording: Recording) -> Recording:
     if sidecar is None:
         return recording
     needed = ["onset", "duration", "selection", *PARADIGMS[sidecar.paradigm].table_columns]
-    rows = [row for row in read_table(table, needed) if not row.is_summary and _is_stimulus(row)]
+    rows = _stimuli([row for row in read_table(table, needed) if not row.is_summary])
     if not rows:
         raise SpellerError(f"{table} has no row whose trial_type is {' or '.join(_STIMULI)}. Name the stimuli so.")
     rows.sort(key=lambda row: row.number("onset"))
@@ -56,14 +56,18 @@ def with_event_table(recording: Recording) -> Recording:
     )
 
 
-def _is_stimulus(row: Row) -> bool:
+def _stimuli(rows: list[Row]) -> list[Row]:
     """Rows of other kinds, such as responses, are passed over. A slip of the pen must not pass for one of those."""
-    kind = row.text("trial_type").lower()
-    if kind in ("", *_STIMULI):
-        return True
-    if difflib.get_close_matches(kind, _STIMULI, cutoff=0.7) or (row.text("keys") and row.text("selection")):
-        raise SpellerError(f"{row.place}: trial_type is '{row.text('trial_type')}'. Write {' or '.join(_STIMULI)}.")
-    return False
+    kinds = [row.text("trial_type").lower() for row in rows]
+    found = [row for row, kind in zip(rows, kinds) if kind in ("", *_STIMULI)]
+    selections = {row.text("selection") for row in found}
+    for row, kind in zip(rows, kinds):
+        needed = row.text("keys") or (row.text("target") and row.text("selection") not in selections)
+        if kind not in ("", *_STIMULI) and (
+            (needed and row.text("selection")) or difflib.get_close_matches(kind, _STIMULI, cutoff=0.7)
+        ):
+            raise SpellerError(f"{row.place}: trial_type is '{row.text('trial_type')}'. Write {' or '.join(_STIMULI)}.")
+    return found
 
 
 def _read_sidecar(path: Path) -> _Sidecar | None:
@@ -88,7 +92,7 @@ def _selection(rows: Sequence[Row], sidecar: _Sidecar, recording: Recording) -> 
     if onset_s < 0 or last_s > recording.seconds:
         raise SpellerError(
             f"{rows[-1].place}: the onset {last_s:g} lies outside the {recording.seconds:.0f} s of EEG. "
-            "Give onsets in seconds, and check that the EEG file is whole."
+            "Give onsets in seconds, and check that the EEG file is whole. " + " ".join(recording.notes)
         )
     if not 0 <= first.number("duration") <= LONGEST_SELECTION_S - (last_s - onset_s):
         raise SpellerError(f"{first.place}: a selection may last up to {LONGEST_SELECTION_S:g} s. Split it.")
@@ -96,6 +100,10 @@ def _selection(rows: Sequence[Row], sidecar: _Sidecar, recording: Recording) -> 
     index = None if not target else REST if target.lower() == "rest" else _index(target, sidecar.keys, first)
     paradigm, start_s = PARADIGMS[sidecar.paradigm], float(recording.stamps_s[0])
     named = "keys" in paradigm.table_columns
+    if not named and len({row.text("target") for row in rows} - {""}) > 1:
+        raise SpellerError(
+            f"{rows[1].place}: selection {first.text('selection')} comes twice. Give each its own number."
+        )
     groups = [frozenset(_index(name, sidecar.keys, row) for name in row.text("keys").split() if named) for row in rows]
     listed = [
         TableRow(start_s + row.number("onset"), row.number("duration"), group) for row, group in zip(rows, groups)

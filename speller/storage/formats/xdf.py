@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,10 +19,12 @@ from speller.storage.formats.xdf_streams import Stream, read_streams
 from speller.storage.recorder import EEG_STREAM, MODEL_STREAM
 from speller.storage.recording import Recording
 from speller.storage.samples import check_length, gathered
-from speller.textfiles import decoded
+from speller.textfiles import counted, decoded
 from stimuli.errors import SpellerError
 
 _EEG_TYPES = ("eeg", "exg")
+_OVERLAP_S = 2.0  # parts that share more ran at once
+_UNSURE = "No stamp shows how much the damage took, so times that count from the first sample may be off after it."
 _SAME_CLOCK_S = 60.0  # markers further than this from all EEG are on another clock
 
 
@@ -40,13 +42,15 @@ def read_xdf(path: Path) -> Recording:
     events = [(time_s, decoded(row[0])) for stream in others for time_s, row in _rows([stream])]
     events += [(time_s, marker["event"]) for time_s, marker in own]
     if file.damaged or unread:
-        recording = recording.noting(f"The file is damaged in {file.damaged + unread} places, which were skipped.")
+        recording = recording.noting(
+            f"The file is damaged in {counted(file.damaged + unread, 'place')}. The rest was read."
+        )
     return _with_run(replace(recording, events=sorted(events)), own, streams)
 
 
 def _eeg(streams: Sequence[Stream], file: Chunks, path: Path) -> Recording:
     """A stream that was restarted comes in parts, which are joined."""
-    best = _best_stream(streams, path)
+    best = _best_stream(streams, path, file.damaged)
     twins = [
         s
         for s in streams
@@ -55,13 +59,14 @@ def _eeg(streams: Sequence[Stream], file: Chunks, path: Path) -> Recording:
     check_length(sum(each.count for each in twins), path)
     rate_hz = best.rate_hz if best.name == EEG_STREAM else true_rate_hz(best.local_stamps_s(), best.rate_hz)
     parts = _in_turn([(each, *_times_s(each, rate_hz)) for each in twins])
-    samples = gathered((values for stream, _, _ in parts for values in stream.values(file)), path)
+    samples = gathered((piece for stream, times_s, _ in parts for piece in _last(len(times_s), stream, file)), path)
     montage = Montage.find(best.labels, samples[: round(10 * rate_hz)].astype(float))
     recording = Recording(path, np.concatenate([times_s for _, times_s, _ in parts]), samples, rate_hz, montage)
     used = [stream for stream, _, _ in parts]
     left = [s for s in streams if s.count and s.type.lower() in _EEG_TYPES and not any(s is each for each in used)]
     return recording.noting(
         *(note for _, _, notes in parts for note in notes),
+        *[_UNSURE] * any(stream.unsure for stream in used),
         *[f"'{best.name}' was restarted; its {len(parts)} parts are joined."] * (len(parts) > 1),
         *(f"'{best.name}' was read, and not the other EEG stream '{s.name}' ({s.count} samples)." for s in left),
     )
@@ -76,17 +81,30 @@ def _times_s(stream: Stream, rate_hz: float) -> tuple[Array, list[str]]:
 
 
 def _in_turn(parts: list[tuple[Stream, Array, list[str]]]) -> list[tuple[Stream, Array, list[str]]]:
-    """By time. Of those that ran at once, the longest is kept."""
+    """By time. Of those that ran at once, the longest is kept; a slight overlap is cut from the later one."""
     kept: list[tuple[Stream, Array, list[str]]] = []
     for part in sorted(parts, key=lambda part: -len(part[1])):
-        if all(part[1][0] > other[1][-1] or part[1][-1] < other[1][0] for other in kept):
+        shared_s = (min(part[1][-1], other[1][-1]) - max(part[1][0], other[1][0]) for other in kept)
+        if all(each_s < min(_OVERLAP_S, np.ptp(part[1]) / 3) for each_s in shared_s):
             kept.append(part)
-    return sorted(kept, key=lambda part: part[1][0])
+    kept.sort(key=lambda part: part[1][0])
+    ends_s = [-np.inf, *(times_s[-1] for _, times_s, _ in kept)]
+    return [(stream, times_s[times_s > end_s], notes) for (stream, times_s, notes), end_s in zip(kept, ends_s)]
 
 
-def _best_stream(streams: Sequence[Stream], path: Path) -> Stream:
+def _last(count: int, stream: Stream, file: Chunks) -> Iterator[np.ndarray]:
+    surplus = stream.count - count
+    for values in stream.values(file):
+        yield values[surplus:]
+        surplus = max(0, surplus - len(values))
+
+
+def _best_stream(streams: Sequence[Stream], path: Path, damaged: int) -> Stream:
     numeric = [each for each in streams if each.kind is not None and each.count]
     regular = [each for each in numeric if each.rate_hz or each.type.lower() in _EEG_TYPES]
+    has_eeg = any(each.type.lower() in _EEG_TYPES for each in regular)
+    if not has_eeg and damaged > sum(len(each.chunks) for each in regular):
+        raise SpellerError(f"{path} is damaged: most of it cannot be read, likely for a bad header. Use another copy.")
     if not regular:
         raise SpellerError(f"{path} holds no stream of regularly sampled numbers, so no EEG. Choose another file.")
     best = max(regular, key=lambda s: (s.type.lower() in _EEG_TYPES, s.rate_hz > 0, s.count * len(s.labels)))

@@ -84,7 +84,8 @@ def numbers(content: bytes, kind: np.dtype, channels: int) -> tuple[Array, np.nd
         rows = np.frombuffer(
             content, np.dtype([("size", "u1"), ("stamp", "<f8"), ("values", kind, (channels,))]), -1, at
         )
-        return rows["stamp"].copy(), rows["values"]
+        if (rows["size"] == 8).all():
+            return rows["stamp"].copy(), rows["values"]
     stamps, parts = [], []
     for _ in range(min(count, len(content))):
         stamp, at = _stamp(content, at)

@@ -29,6 +29,8 @@ class Stream:
     offsets: list[tuple[int, float, float]] = field(default_factory=list)  # place in the file, time, offset
     stamps: list[Array] = field(default_factory=list)  # for each chunk
     texts: list[list[bytes]] = field(default_factory=list)
+    unsure: bool = False  # whether samples may be lost where no stamp shows it
+    _damaged: int = 0
 
     @property
     def is_events(self) -> bool:
@@ -53,12 +55,15 @@ class Stream:
             moved.append(np.choose(nearest, [line(stamps_s) for line in near]) if near else stamps_s)
         return np.concatenate(moved)
 
-    def take(self, chunk: Chunk, content: bytes) -> None:
+    def take(self, chunk: Chunk, content: bytes, damaged: int) -> None:
+        """`damaged` counts the places that were skipped so far."""
         if self.kind is None:
             stamps_s, texts = xdf_chunks.strings(content, len(self.labels))
         else:
             stamps_s, values = xdf_chunks.numbers(content, self.kind, len(self.labels))
             texts = [[f"{value:g}".encode()] for value in values[:, 0]] if self.is_events else []
+        self.unsure |= damaged > self._damaged and (not self.stamps or bool(np.isnan(stamps_s[:1]).any()))
+        self._damaged = damaged
         for at in np.flatnonzero(np.isnan(stamps_s)):  # a stamp that is left out follows on from the one before
             before_s = stamps_s[at - 1] if at else self.stamps[-1][-1] if self.stamps else 0.0
             stamps_s[at] = before_s + (1 / self.rate_hz if self.rate_hz else 0)
@@ -91,7 +96,7 @@ def _between_resets(offsets: list[tuple[int, float, float]]) -> list[Array]:
 
 def read_streams(file: Chunks) -> list[Stream]:
     """All but the values of regular streams, which `Stream.values` reads when they are wanted."""
-    streams: dict[bytes, Stream] = {}
+    streams, found = dict[bytes, Stream](), list[Stream]()  # a restarted stream may come again under its old number
     for chunk in file:
         if chunk.tag not in (xdf_chunks.STREAM_HEADER, xdf_chunks.SAMPLES, xdf_chunks.CLOCK_OFFSET):
             continue
@@ -99,14 +104,15 @@ def read_streams(file: Chunks) -> list[Stream]:
         try:
             if chunk.tag == xdf_chunks.STREAM_HEADER:
                 streams[content[:4]] = _described(content[4:])
+                found.append(streams[content[:4]])
             elif chunk.tag == xdf_chunks.SAMPLES:
-                streams[content[:4]].take(chunk, content)
+                streams[content[:4]].take(chunk, content, file.damaged)
             else:
                 time_s, offset_s = struct.unpack("<dd", content[4:])
                 streams[content[:4]].offsets.append((chunk.start, time_s, offset_s))
         except (KeyError, ValueError, struct.error, ElementTree.ParseError):
             file.damaged += 1
-    return list(streams.values())
+    return found
 
 
 def _described(header: bytes) -> Stream:

@@ -1,5 +1,6 @@
 """A study's figures from a spreadsheet: a row for each participant, and a column for each condition."""
 
+import operator
 import re
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from speller.analysis.page import Section
 from speller.decoding.trial import Array
 from speller.tasks.studies.group import measure_section
-from speller.textfiles import Row, column_name, read_table
+from speller.textfiles import Row, column_name, names_summary, read_table
 from stimuli.errors import SpellerError
 
 _REMARKS = re.compile(r"remarks?|notes?|comments?|memo|비고")
@@ -17,23 +18,54 @@ _REMARKS = re.compile(r"remarks?|notes?|comments?|memo|비고")
 def analyse_table(path: Path) -> list[Section]:
     """It needs a column `participant`, and may have `first`, which names the condition that came first."""
     everything = read_table(path, ["participant"])
-    rows = [row for row in everything if not row.is_summary]
+    summaries = _summaries(everything)
+    rows = [row for row in everything if row.place not in summaries]
     headed = [name for name in (rows[0] if rows else ()) if name and name not in ("participant", "first")]
     names = [name for name in headed if _holds_figures(name, rows)]
+    totals = list(filter(names_summary, names))
+    names = [name for name in names if name not in totals] if len(names) - len(totals) > 1 else names
     if not names:
         raise SpellerError(
             f"{path} has no figures. Give it a row for each participant and a column for each condition."
         )
-    columns = {name: np.array([row.number(name) if row.text(name) else np.nan for row in rows]) for name in names}
+    columns = {name: _figures(name, rows) for name in names}
     _check_people(rows, np.column_stack(list(columns.values())))
     section = measure_section(path.stem, [row.text("participant") for row in rows], columns, _order(rows, names))
-    section.notes += [f"The column '{name}' holds no figures, and is left out." for name in headed if name not in names]
-    section.notes += [f"{row.place} is a summary, and is left out." for row in everything if row.is_summary]
+    section.notes += [f"The column '{name}' is no condition, and is left out." for name in headed if name not in names]
+    section.notes += [f"{place} is a summary, and is left out." for place in summaries]
     return [section]
 
 
 def _holds_figures(name: str, rows: list[Row]) -> bool:
-    return not _REMARKS.fullmatch(name) and any(re.match(r"[-−+.,]?\d", row.text(name)) for row in rows)
+    """A remark may begin with a number too."""
+    cells = [(row.text(name), row.notation) for row in rows if row.text(name)]
+    if _REMARKS.fullmatch(name) or not cells:
+        return False
+    whole = any(np.isfinite(notation.guess(cell.rstrip("% "))) for cell, notation in cells)
+    return whole or all(re.match(r"[-−+.,]?\d", cell) for cell, _ in cells)
+
+
+def _summaries(rows: list[Row]) -> list[str]:
+    """Their places. Max and Min are also people's names."""
+    people = [row for row in rows if not row.is_summary]
+
+    def is_person(row: Row) -> bool:
+        beyond = {"max": operator.gt, "min": operator.lt}.get(row.text("participant").lower())
+        figure = row.notation.guess
+        return beyond is not None and any(
+            beyond(figure(other.text(name)), figure(cell)) for other in people for name, cell in row.items()
+        )
+
+    return [row.place for row in rows if row.is_summary and not is_person(row)]
+
+
+def _figures(name: str, rows: list[Row]) -> Array:
+    cells = [row.text(name) for row in rows]
+    if not rows[0].notation.point and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
+        for row, cell in zip(rows, cells):
+            if re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell):
+                raise SpellerError(f"{row.place}: {name} is '{cell}', among hundreds. Write it with no thousands mark.")
+    return np.array([row.number(name) if cell else np.nan for row, cell in zip(rows, cells)])
 
 
 def _check_people(rows: list[Row], figures: Array) -> None:
