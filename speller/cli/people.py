@@ -67,13 +67,15 @@ def words(
 ) -> None:
     """Show or delete the words that were learned from a person."""
     from speller.storage.profile import Profile
-    from speller.storage.writing import forget_words, own_words
+    from speller.storage.writing import forget_all_words, forget_words, own_words
 
     folder = Profile.open(user).folder
     if unknown := [word for word in forget or () if word.lower() not in own_words(folder)]:
         print(f"Not among the words learned: {', '.join(unknown)}.")
-    if forget or forget_all:
-        forget_words(folder, own_words(folder) if forget_all else forget or ())
+    if forget_all:
+        forget_all_words(folder)
+    elif forget:
+        forget_words(folder, forget)
     print_table(["Word", "Times"], own_words(folder).most_common())
 
 

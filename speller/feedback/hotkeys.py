@@ -1,4 +1,4 @@
-"""Escape, F9 and the person's switch, whichever window has the focus. No other key is looked at or kept."""
+"""Escape, F9 and the person's switch, whichever window has the focus. No other key is told apart or kept."""
 
 import sys
 import threading
@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from stimuli.stage import RELEASED
 
+OTHER_KEY = "other key"
 UNAVAILABLE = "Escape works only while the speller's window has the focus." + (
     " To mend that, allow the terminal under System Settings, Privacy & Security, Accessibility and Input Monitoring."
     * (sys.platform == "darwin")
@@ -23,7 +24,10 @@ def permitted() -> bool:
 
 
 def listen(on_key: Callable[[str], None], switch: str = "") -> Callable[[], None] | None:
-    """Report `escape`, `pause`, and the switch by its name. Returns what ends that, or None where it is not allowed."""
+    """Report `escape`, `pause`, and with a switch, its name or OTHER_KEY.
+
+    Returns what ends that, or None where it is not allowed.
+    """
     try:
         from pynput import keyboard
     except ImportError:
@@ -37,8 +41,8 @@ def listen(on_key: Callable[[str], None], switch: str = "") -> Callable[[], None
         return switch == ("return" if name == "enter" else name.lower())
 
     def pressed(key: object) -> None:
-        if (key in names or is_switch(key)) and not ended.is_set():
-            on_key(names.get(key, switch))
+        if (key in names or switch) and not ended.is_set():
+            on_key(names.get(key, switch if is_switch(key) else OTHER_KEY))
 
     def released(key: object) -> None:
         if is_switch(key) and not ended.is_set():

@@ -8,6 +8,7 @@ from pathlib import Path
 from queue import Queue
 
 from speller.feedback.keystrokes import BACKSPACE, open_keyboard
+from speller.language import hangul
 from speller.settings.schema import Output
 from stimuli.errors import SpellerError
 
@@ -19,7 +20,7 @@ class Outputs:
 
     def __init__(self, output: Output, text: str) -> None:
         self.notice = ""
-        self._old = len(text)
+        self._old = text
         self._states = deque([(text, self._old)], maxlen=200)
         self._targets = [
             *([_keystrokes()] if output.keystrokes else []),
@@ -33,9 +34,10 @@ class Outputs:
     def send(self, text: str, restored: bool = False) -> None:
         """Old text that was erased and is now `restored` is old still."""
         earlier = [old for own, old in self._states if restored and own == text]
-        self._old = earlier[-1] if earlier else len(commonprefix([self._states[-1][0][: self._old], text]))
+        old = earlier[-1] if earlier else self._old
+        self._old, added = (old, grown) if (grown := _grown(old, text)) is not None else (commonprefix([old, text]), "")
         self._states.append((text, self._old))
-        self._texts.put(text[self._old :])
+        self._texts.put(added + text[len(self._old) :])
 
     def close(self) -> None:
         self._texts.put(None)
@@ -49,6 +51,12 @@ class Outputs:
                     target(text)
                 except Exception as error:
                     self.notice = f"The text did not reach the other program: {str(error).strip()[:90]}"
+
+
+def _grown(old: str, text: str) -> str | None:
+    """What the old text's last character has gained, as a syllable may, or None if the old text no longer stands."""
+    was, now = (hangul.decompose(each[len(old) - 1 : len(old)]).lower() for each in (old, text))
+    return now.removeprefix(was) if text.lower().startswith(old[:-1].lower()) and now.startswith(was) else None
 
 
 def _keystrokes() -> Target:

@@ -15,6 +15,7 @@ ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
 _CONTROLS = {*OPENS, *ERASERS, "SPEAK", "SHIFT", "HELP", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
 _CHARACTERS = {"SPACE": " ", "ENTER": "\n"}
 _ENGLISH_I = re.compile(r"(?<![\w'.-])i(?=[ ,.?!'\n])")
+_RUN_TOGETHER = re.compile(r"[.,?!:;)]|\d[A-Za-z]")  # Korean joins a counting word to its number
 _SLOT = re.compile(r"(WORD|PHRASE|EARLIER_|CATEGORY_)([1-9]\d*)")
 _NEW_MESSAGE = "\n\n"
 
@@ -165,13 +166,23 @@ class Editor:
     def _with_whole(self, name: str, whole: str) -> str:
         slot, start = _SLOT.fullmatch(name), self.text + (" " if self.text[-1:].strip() else "")
         if slot and slot[1] == "WORD":
-            current = words.split_last(self.text)[1]
-            start = self.text[: len(self.text) - len(current)]
-            return start + self._cased(start, whole + " ", capital=current[:1].isupper())
+            return self._with_word(whole)
         if not slot or self._copying is not None:
             return start + whole + (" " if slot else "")
         # A phrase is a sentence of its own. In the middle of another it is only spoken, and the draft stands.
         return start + whole + (" " if whole[-1] in ".?!" else ". ") if words.starts_sentence(self.text) else self.text
+
+    def _with_word(self, word: str) -> str:
+        """It is set off from a stop or a number, and capitals that the person has typed stay."""
+        current = words.split_last(self.text)[1]
+        start = self.text[: len(self.text) - len(current)]
+        if self._copying is not None:
+            return start + self._cased(start, word + " ")
+        start += " " * bool(not current and _RUN_TOGETHER.match(start[-1:] + word))
+        cased = self._cased(start, word + " ", capital=current[:1].isupper())
+        if len(current.rstrip("'")) > 1 and current.isupper():
+            return start + self.layout.upper(cased.partition(" ")[0]) + " " + cased.partition(" ")[2]
+        return start + (current + cased[len(current) :] if any(map(str.isupper, current[1:])) else cased)
 
     def _with_character(self, char: str) -> str:
         if char in ".,?!" and self._after_whole_word and self.text.endswith(" ") and self._copying is None:

@@ -5,6 +5,7 @@ import re
 from speller.language import hangul
 
 _WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]*)?")
+_BETWEEN_SENTENCES = re.compile(r"(?<=[.?!])\s+|\n")
 _TAIL = 200
 
 
@@ -24,12 +25,12 @@ def pairs(text: str) -> list[tuple[str, str]]:
 
 
 def last_sentence(text: str) -> str:
-    return re.split(r"(?<=[.?!])\s+|\n", text.rstrip())[-1].strip()
+    return _BETWEEN_SENTENCES.split(text.rstrip())[-1].strip()
 
 
 def latest_sentences(text: str, most: int = 30) -> list[str]:
     """Each once, the newest first, finished or not."""
-    sentences = (each.strip() for each in reversed(re.split(r"(?<=[.?!])\s+|\n", text[-20 * _TAIL :])))
+    sentences = (each.strip() for each in reversed(_BETWEEN_SENTENCES.split(text[-20 * _TAIL :])))
     return list(dict.fromkeys(each for each in sentences if any(map(str.isalnum, each))))[:most]
 
 

@@ -26,6 +26,7 @@ class Keyboard:
     frames_cue: ClassVar[bool] = True  # whether a cued key keeps its frame during the stimuli
     sight: ClassVar[Sight] = "keys"  # what the person must be able to see
     cue: ClassVar[str] = "cue"  # the saying that comes before a cued key
+    guessed_search_s: ClassVar[float] = 1.5  # for a newcomer; generous, since a glance at flicker is enough to type
     device: Device = "screen"
     kind = ""  # calibrations serve every keyboard of their kind
     fingerprint = ""  # changes when a calibration goes stale
@@ -59,10 +60,13 @@ class Keyboard:
     ) -> list[safety.Conflict]:
         return []
 
-    def steering(self, plan: Plan, taught: bool = True, missed: bool = False) -> Steering | None:
+    def steering(
+        self, plan: Plan, taught: bool = True, missed: bool = False, at_hand: Sequence[int] = ()
+    ) -> Steering | None:
         """What chooses the next stimuli by the evidence.
 
         `taught`: the decoder knows the person's response. `missed`: the last attempt gave nothing.
+        Keys `at_hand` must not be kept waiting, however unlikely.
         """
         return None
 

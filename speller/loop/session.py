@@ -77,14 +77,15 @@ class Session:
         """A new scene, or changes to the one that stands."""
         self._scene = replace(scene or self._scene, **changes)
         wording, calling = self.wording, self.alarm.sounding
-        urgent = wording.warned(self._hindrance() or "") or self.message
+        trouble = wording.warned(self._hindrance() or "")
+        urgent, asking = trouble or self.message, self._scene.urgent or self._scene.dim or self._scene.missed
         shown = replace(
             self._scene,
-            hint=urgent or self._scene.hint,
+            hint=trouble or "  —  ".join(filter(None, [self.message, self._scene.hint * (asking or not self.message)])),
             urgent=bool(urgent) or self._scene.urgent,
             notice="  ".join(dict.fromkeys(map(wording.warned, [_SILENCING] * calling + self._notices()))),
             calling=wording.told(_CALLING) * calling,
-            badge=wording.told(self.rig.badge),
+            badge=" ".join(map(wording.told, self.rig.badge.split("\n"))),
             text_size=self.settings.window.text_size,
             pointer=self._scene.pointer or self.rig.pointer,
             spot=self.keyboard.sight == "spot",

@@ -1,11 +1,14 @@
 """A key or button that the person can still work. A press undoes or wakes; holding it calls for help."""
 
+import math
 from typing import Literal
 
+from speller.feedback.hotkeys import OTHER_KEY
 from speller.settings.schema import Switch
 from stimuli.stage import RELEASED, Press
 
 _BOUNCE_S = 0.25  # a tremor, a key's repeat, and a second report of one press all fall within this
+_TYPING_S = 3.0  # so soon after another key, a space or letter is somebody typing, and must not undo anything
 
 
 class SwitchWatch:
@@ -13,10 +16,14 @@ class SwitchWatch:
         self._switch = switch
         self._down_s: float | None = None
         self._up_s: float | None = None
+        self._other_key_s = -math.inf
         self._called = False
 
     def takes(self, press: Press) -> bool:
         """Whether it is the switch's, and nobody else's."""
+        if press.name == OTHER_KEY:
+            self._other_key_s = press.time_s
+            return True
         if not self._switch.key or press.name.removesuffix(RELEASED) != self._switch.key:
             return False
         if press.name.endswith(RELEASED):
@@ -34,5 +41,6 @@ class SwitchWatch:
             return "hold"
         if self._up_s is None or now_s < self._up_s + _BOUNCE_S:
             return None
+        typing = self._switch.is_typed and self._down_s < self._other_key_s + _TYPING_S
         called, self._called, self._down_s, self._up_s = self._called, False, None, None
-        return None if called else "press"
+        return None if called or typing else "press"

@@ -57,7 +57,7 @@ class Run:
         return cls(rig, keyboard, profile, remote, bool(facts.warned) or nobody_looks, bool(facts.risky_allowed))
 
     def make_private(self) -> None:
-        self.private, self.rig.badge = True, f"Private: nothing is kept. {self.rig.badge}".strip()
+        self.private, self.rig.badge = True, f"Private: nothing is kept.\n{self.rig.badge}".strip()
 
     def note(self, *notes: str) -> None:
         """Tell the operator, once."""

@@ -94,6 +94,11 @@ class Switch(Section):
     key: Annotated[str, BeforeValidator(lambda value: str(value).strip().lower())] = ""  # a digit is read as a number
     hold_s: float = Field(default=2.0, ge=0, le=30)
 
+    @property
+    def is_typed(self) -> bool:
+        """Whether its key also comes up in text."""
+        return len(self.key) == 1 or self.key in ("space", "return")
+
     @model_validator(mode="after")
     def _key_is_known(self) -> "Switch":
         if not re.fullmatch(r"|[a-z0-9]|f([1-8]|1[0-2])|space|return|tab|up|down|left|right|click", self.key):

@@ -10,6 +10,7 @@ from speller.storage import disk
 from stimuli.layout import Layout
 
 Kind = Literal["text", "answers", "copied", "simulated"]
+_FORGOTTEN = "-"  # stands before a word in place of one that is not to be kept
 
 
 class Text(disk.Stored):
@@ -60,11 +61,18 @@ def changing_pairs(folder: Path) -> Iterator[Counter[tuple[str, str]]]:
     with disk.locked(folder / "words.lock", 5, "Another program is changing this person's words. Try again."):
         pairs = own_pairs(folder)
         yield pairs
-        disk.save(folder / "words.json", Words(pairs={" ".join(pair): count for pair, count in (+pairs).items()}))
+        known, kept = {"", *(word for _, word in +pairs)}, Counter[str]()
+        for (before, word), count in (+pairs).items():
+            kept[f"{before if before in known else _FORGOTTEN} {word}"] += count
+        disk.save(folder / "words.json", Words(pairs=kept))
 
 
 def forget_words(folder: Path, words: Iterable[str]) -> None:
     unwanted = {word.lower() for word in words}
     with changing_pairs(folder) as pairs:
-        for pair in [pair for pair in pairs if unwanted & set(pair)]:
+        for pair in [pair for pair in pairs if pair[1] in unwanted]:
             del pairs[pair]
+
+
+def forget_all_words(folder: Path) -> None:
+    (folder / "words.json").unlink(missing_ok=True)

@@ -79,3 +79,14 @@ def test_a_file_that_is_edited_or_moved_meanwhile_loses_nothing(tmp_path):
         path.rename("moved.txt")
         outputs.send("acd")
     assert path.read_text() == "d"
+
+
+@pytest.mark.parametrize(
+    ("old", "texts", "sent"),
+    [("So i", ["So I "], " "), ("가", ["간"], "ㄴ"), ("가", ["간", "가나"], "나"), ("ab", ["a", "ac"], "c")],
+)
+def test_old_text_whose_last_letter_changes_is_not_sent_again(tmp_path, old, texts, sent):
+    with closing(Outputs(Output(file="out.txt"), old)) as outputs:
+        for text in texts:
+            outputs.send(text)
+    assert (tmp_path / "out.txt").read_text("utf-8") == sent

@@ -137,3 +137,19 @@ def test_yes_takes_two_selections_at_most_and_then_one_with_the_draft_kept(layou
 )
 def test_keyboards_without_gaze_can_spell_everything(name, language, text):
     assert len(Copy(text, load_layout(name, language), load_wording(language)).path) >= len(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "becomes"),
+    [
+        ("Cold.", "Cold. The "),
+        ("Yes,", "Yes, the "),
+        ("I got 2", "I got 2 the "),
+        ("A (", "A (the "),
+        ("Go THR", "Go THROUGH "),
+        ("Go I'", "Go I'm "),
+    ],
+)
+def test_a_suggestion_is_not_glued_on_and_keeps_typed_capitals(text, becomes):
+    editor = editor_for(text=text)
+    assert becomes in [editor.preview(name) for name in editor.names if name.startswith("WORD")]

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from speller.decoding.stopping import posterior
+from speller.loop.attention import Attention
 from speller.loop.second_opinion import SecondOpinion
+from speller.loop.selector import Decision
 from speller.paradigms.cvep.blinking import bits_of
 from speller.paradigms.p300.flashes import Flashes
 from speller.rig.run import Run
@@ -72,8 +74,17 @@ def test_the_pace_follows_a_slow_person_and_is_remembered():
         "ssvep-screen", Errand("zq xj kv wz qx jv ", 90, 2.5), known=Known(calibration("ssvep-screen")), profile=profile
     )
     pauses_s = [each.asked["pause_s"] for each in open_recording(run.recording).selections]
-    assert (found["typed"], pauses_s[-1] > 1.7 * pauses_s[0]) == ("Zq xj kv wz qx jv ", True)
+    assert (found["typed"], pauses_s[-1] > 1.3 * pauses_s[0]) == ("Zq xj kv wz qx jv ", True)
     assert known_of(profile, run.keyboard, simulated=True).search_s == pytest.approx(2.5, rel=0.3)
+
+
+@pytest.mark.parametrize(("erased_after_s", "slower"), [(0.5, True), (1.0, False)])
+def test_erasing_a_key_that_came_too_quickly_slows_the_pace(erased_after_s, slower):
+    attention = Attention(1.5, known_search_s=1.0)
+    for search_s in (erased_after_s, 1.0):
+        attention.note(Decision(0, 0, 0.99, 1.0, np.zeros(2), np.zeros(2), search_s))
+    attention.note_erase()
+    assert attention.usual_search_s == pytest.approx(1.25 if slower else 1.0)
 
 
 @pytest.mark.parametrize("preset", ["p300-sub-block", "cvep-screen"])

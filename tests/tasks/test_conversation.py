@@ -4,11 +4,17 @@ from itertools import pairwise
 
 import pytest
 
+from speller.feedback.hotkeys import OTHER_KEY
 from speller.feedback.voice import Voice
+from speller.language.lexicon import Lexicon
+from speller.loop.session import Session
+from speller.loop.switch import SwitchWatch
 from speller.settings.files import load_settings, load_wording
+from speller.settings.schema import Switch
 from speller.storage import phrase_book, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
+from speller.tasks.spell.keeper import Keeper
 from stimuli import safety
 from stimuli.screen import palette
 from stimuli.stage import Press
@@ -101,6 +107,55 @@ def test_a_switch_undoes_calls_and_wakes(script, held_s, text, calls):
 
     person.on_sleep = finger
     assert (converse(person, "switch.key=F5")[1], bool(person.scene.calling)) == (text, calls)
+
+
+def test_somebody_who_types_on_the_same_computer_does_not_work_the_switch():
+    watch, gestures = SwitchWatch(Switch(key="space")), []
+    for time_s, name in [(1, OTHER_KEY), (1.5, "space"), (1.6, "space up"), (9, "space"), (9.1, "space up")]:
+        assert watch.takes(Press(name, time_s))
+        gestures.append(watch.gesture(time_s + 0.5))
+    assert gestures == [None] * 4 + ["press"]
+
+
+def test_a_switch_that_the_speller_would_type_itself_is_refused(cli):
+    said = cli(
+        "spell", "--user=Ann", "--simulated", "--set=switch.key=space", "--set=output.keystrokes=true", fails=True
+    )
+    assert "press the switch 'space' itself" in said
+
+
+def test_by_ear_a_switch_leaves_the_answers_and_erases_nothing():
+    person = Person([8])
+    for name in ("f5", "f5 up"):
+        person.presses.put(Press(name, person.now_s))
+    assert converse(person, "switch.key=f5", draft="B", preset="p300-spoken")[1] == "B"
+    assert "Yes" not in person.scene.labels
+
+
+def test_a_carers_message_hides_no_question(monkeypatch):
+    monkeypatch.setattr(Session, "message", property(lambda _: "Good night", lambda *_: None), raising=False)
+    hints = {scene.hint for scene in converse(["More", "Sleep", 1])[0].scenes}
+    assert hints >= {"Good night", "Good night  —  Asleep. Choose Wake twice to go on."}
+
+
+def test_damaged_words_stop_nobody_and_can_be_cleared(cli):
+    (path := Profile.open("Ann", create=True).folder / "words.json").write_text("")
+    _, text, run = converse(["A", "Space"])
+    assert (text, path.read_text(), any("words.json" in note for note in run.notes)) == ("A ", "", True)
+    cli("people", "words", "--user", "Ann", "--forget-all")
+    assert not path.exists()
+
+
+def test_a_forgotten_word_takes_no_other_with_it_and_does_not_come_back_before_the_next():
+    folder = Profile.open("Ann", create=True).folder
+    keeper = Keeper(folder, "text", Lexicon("en"))
+    keeper.pass_on("", "zorblat today zorblat ")
+    writing.forget_words(folder, ["zorblat"])
+    keeper.pass_on("zorblat today zorblat ", "zorblat today zorblat now ")
+    assert (set(writing.own_words(folder)), "zorblat" in (folder / "words.json").read_text()) == (
+        {"today", "now"},
+        False,
+    )
 
 
 def test_all_that_is_said_to_a_korean_person_is_korean():

@@ -45,7 +45,8 @@ def test_sleep_phrases_and_answers_work_in_one_spot():
 
 def test_help_and_erase_keep_coming_however_sure_the_prior_is_of_others():
     keys, shown = keyboard("p300-rsvp"), []
-    steer, chances = keys.steering(keys.plan(random.Random(0))), np.r_[np.full(3, 0.33), np.full(33, 1e-6)]
+    at_hand, chances = list(map(keys.layout.keys.index, ("HELP", "BACKSPACE"))), np.r_[[0.33] * 3, [1e-6] * 33]
+    steer = keys.steering(keys.plan(random.Random(0)), at_hand=at_hand)
     plan = steer(None, 0.0, chances)
     for at in range(120):
         shown.append(Flash(plan.onsets_s[at], 0.1, plan.groups[at], "spot"))

@@ -20,6 +20,7 @@ _ASLEEP_FLASHES = 24
 
 class FlashKeyboard(Keyboard):
     frames_cue = False  # a frame would make the target's flashes differ from those in use
+    guessed_search_s = 1.0  # a glance sees too few flashes to type
 
     def __init__(self, settings: Settings, layout: Layout) -> None:
         super().__init__(settings, layout)
@@ -46,7 +47,9 @@ class FlashKeyboard(Keyboard):
         gaps_s = (rng.uniform(0.6, 1.1) / len(keys) for _ in groups[1:])
         return FlashPlan(groups, tuple(accumulate(gaps_s, initial=0.0)), min(self.flash.on_s, 0.2))
 
-    def steering(self, plan: Plan, taught: bool = True, missed: bool = False) -> Steering | None:
+    def steering(
+        self, plan: Plan, taught: bool = True, missed: bool = False, at_hand: Sequence[int] = ()
+    ) -> Steering | None:
         """Not after a miss: the person may be resting, and then it would only chase rhythms in their EEG."""
         if missed or not (isinstance(plan, FlashPlan) and is_steered(self.settings)):
             return None

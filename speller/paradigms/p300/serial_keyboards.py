@@ -1,6 +1,7 @@
 """Keyboards that need no gaze: their keys come one at a time, in one spot or by ear."""
 
 import random
+import unicodedata
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import ClassVar
@@ -20,11 +21,10 @@ _CUED_AMONG = 6  # keys, so that the cued one is rare, but not so rare that a ca
 _LEAST_STEERED = 3  # fewer keys come at uneven times instead, so that each is an event
 _LEAST_STEERED_UNTAUGHT, _WHIM_UNTAUGHT = 9, 0.8
 _UNEVEN_GAPS_S = (0.6, 1.3)
-_AT_HAND = ("HELP", "BACKSPACE")
 
 
 class SerialKeyboard(Keyboard):
-    frames_cue = False
+    frames_cue, guessed_search_s = False, 1.0
     manner: ClassVar[Manner]
 
     def __init__(self, settings: Settings, layout: Layout) -> None:
@@ -57,12 +57,13 @@ class SerialKeyboard(Keyboard):
         keys = [key, *rng.sample(others, min(len(others), _CUED_AMONG - 1))]
         return self._in_turn(keys, self.settings.calibration.rounds * len(keys), self.flash.period_s, rng)
 
-    def steering(self, plan: Plan, taught: bool = True, missed: bool = False) -> Steering | None:
+    def steering(
+        self, plan: Plan, taught: bool = True, missed: bool = False, at_hand: Sequence[int] = ()
+    ) -> Steering | None:
         """Untaught, the decoder cannot tell two keys that alternate: a response to one is its negative to the other."""
         least = _LEAST_STEERED if taught else _LEAST_STEERED_UNTAUGHT
         if not (isinstance(plan, FlashPlan) and is_steered(self.settings) and len(set(plan.groups)) >= least):
             return None
-        at_hand = [key for key, name in enumerate(self.layout.keys) if name in _AT_HAND]
         return Steerer(
             plan,
             len(self.layout.keys),
@@ -76,8 +77,8 @@ class SerialKeyboard(Keyboard):
         return self.flash.rounds * len(self.layout.keys)
 
     def _period_s(self, labels: Sequence[str]) -> float:
-        """Phrases take longer to read or hear than letters."""
-        lengths = sorted(len(label) for label in labels if label)
+        """Phrases take longer to read or hear than letters. A Hangul syllable counts for its two or three letters."""
+        lengths = sorted(len(unicodedata.normalize("NFD", label)) for label in labels if label)
         return self.flash.period_s * min(3.0, max(1.0, lengths[len(lengths) // 2] / 5))
 
     def _in_turn(self, keys: Sequence[int], count: int, period_s: float, rng: random.Random) -> FlashPlan:

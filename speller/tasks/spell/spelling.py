@@ -7,7 +7,7 @@ import numpy as np
 
 from speller.decoding.trial import Array
 from speller.language.copying import Copy
-from speller.language.editor import Editor, Outcome
+from speller.language.editor import ERASERS, Editor, Outcome
 from speller.language.paging import ASLEEP, CANCELLING, WAKING
 from speller.language.prior import Prior
 from speller.language.words import strokes
@@ -27,6 +27,7 @@ _LEAST_REST = {ASLEEP: REST_IDLE, WAKING: REST_IDLE, CANCELLING: REST_IDLE, ANSW
 _MISSED_S = 0.6  # long enough to see that an attempt gave nothing
 _ANSWERED_S = 2.5  # to look away from an answer before it could be given again
 _SECOND_STEP_ATTEMPTS = 3
+_AT_HAND = ("HELP", "BACKSPACE")
 _NOTHING = 1e-3  # log odds
 _ERASABLE = 50  # how many keys back an erase still unlearns
 
@@ -35,7 +36,7 @@ class Spelling:
     def __init__(
         self, session: Session, selector: Selector, editor: Editor, keeper: Keeper, teller: Teller, wishes: Wishes
     ) -> None:
-        self.editor, self.attention = editor, Attention()
+        self.editor, self.attention = editor, Attention(session.keyboard.guessed_search_s)
         self.on_decision: list[Callable[[Marker], None]] = []
         self._session, self._selector, self._keeper = session, selector, keeper
         self._teller, self._wishes, self._prior = teller, wishes, Prior(session.settings.prediction.prior)
@@ -71,7 +72,8 @@ class Spelling:
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
         plan = session.keyboard.plan_among(editor.labels, self._rng)
         self._watch_keys()
-        steering = session.keyboard.steering(plan, selector.taught, bool(selector.misses))
+        at_hand = [key for key, name in enumerate(editor.names) if name in _AT_HAND]
+        steering = session.keyboard.steering(plan, selector.taught, bool(selector.misses), at_hand)
         plan = (steering and steering(None, 0.0, prior * (1 - rest))) or plan
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.await_quiet()
@@ -120,7 +122,7 @@ class Spelling:
     def _obey_switch(self) -> None:
         """It wakes, or leaves a page, or else takes the last change back."""
         editor, before = self.editor, self.editor.text
-        name = "WAKE" if self._asleep else "UNDO" if editor.page in (MAIN, editor.layout.start) else "BACK"
+        name = "WAKE" if self._asleep else "UNDO" if editor.page == MAIN else "BACK"
         self._teller.note_choice(editor, None)
         outcome = editor.press(name)
         self._turn_to(editor.layout.start if name == "WAKE" else MAIN)
@@ -156,11 +158,16 @@ class Spelling:
         if decision.key is None or outcome is None:
             self._after_miss()
             return
+        if outcome.name in ERASERS:
+            self.attention.note_erase()
         self._prior.note_key(before, editor.text, outcome.name, decision.key, decision.confidence, decision.log_odds)
         self._follow_up(outcome, before)
 
     def _keep(self, before: str) -> None:
-        self._keeper.save(self.editor.text) if self.editor.text != before else self._keeper.retry()
+        keeper, known = self._keeper, self._keeper.notice
+        keeper.save(self.editor.text) if self.editor.text != before else keeper.retry()
+        if keeper.notice not in ("", known):
+            self._session.prompt(self._session.wording.warned(keeper.notice))
 
     def _follow_up(self, outcome: Outcome, before: str) -> None:
         session, editor = self._session, self.editor

@@ -29,7 +29,10 @@ def tongue_of(settings: Settings, layout: Layout, profile: Profile | None) -> To
     if profile:
         wording, notice = phrase_book.own_wording(profile.folder, wording)
     predicts = settings.prediction.prior or settings.prediction.suggestions
-    pairs = writing.own_pairs(profile.folder) if profile and predicts else {}
+    try:
+        pairs = writing.own_pairs(profile.folder) if profile and predicts else None
+    except (OSError, SpellerError) as error:
+        pairs, notice = None, f"{notice} The person's own words are not suggested. {error}".strip()
     return Tongue(settings, layout, wording, Predictor(Lexicon(settings.language, pairs)) if predicts else None, notice)
 
 

@@ -49,10 +49,15 @@ class Writer:
     copied: list[str] = field(default_factory=list)  # the copies that were finished
 
     def __post_init__(self) -> None:
-        profile = self.profile
+        profile, settings = self.profile, self.keyboard.settings
+        if settings.output.keystrokes and settings.switch.is_typed:
+            raise SpellerError(
+                f"With output.keystrokes, the speller would press the switch '{settings.switch.key}' itself. "
+                "Set switch.key to a key that types nothing, such as f12 or click."
+            )
         self.kind = writing.kind_of(self.keyboard.layout, bool(self.copies), self.simulated)
         self.text = writing.load_text(profile.folder, self.kind) if profile and not self.copies else ""
-        self.tongue = tongue_of(self.keyboard.settings, self.keyboard.layout, profile)
+        self.tongue = tongue_of(settings, self.keyboard.layout, profile)
         self.predictor = self.tongue.predictor
 
     def editor(self, copying: str | None) -> Editor:
@@ -80,7 +85,7 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
         decoder = decoder_of(settings)()
         selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
         spelling = _spelling(stack, run, session, selector, writer)
-        spelling.attention = Attention(known.search_s)
+        spelling.attention = Attention(run.keyboard.guessed_search_s, known.search_s)
         save = partial(_save_learned, run, writer, selector, history, spelling.attention)
         stack.callback(save)
         spelling.on_decision += [writer.decisions.append, lambda _: None if selector.number % _SAVE_EVERY else save()]
