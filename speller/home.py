@@ -18,8 +18,12 @@ def home() -> Path:
 
 def config_files(kind: str) -> dict[str, Path]:
     """The presets, layouts or studies by name. The user's own come before the shipped ones."""
-    folders = (Path(configs.__file__).parent / kind, home() / kind)
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for folder in config_folders(kind) for path in sorted(folder.glob("*.toml"))}
+
+
+def config_folders(kind: str) -> tuple[Path, Path]:
+    """The shipped one, and the user's."""
+    return Path(configs.__file__).parent / kind, home() / kind
 
 
 def find_config(kind: str, name: str, beside: Path = Path()) -> Path:

@@ -57,20 +57,23 @@ def encoding_of(data: bytes, whole: bool = True) -> str | None:
     if not encodings and data.count(0) > len(data) / 20:
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     own = [name for name in [locale.getencoding()] if name.startswith("cp") and name not in ("cp949", "cp1252")]
-    for encoding in encodings or ["utf-8", *own, "cp949", "cp1252"]:
+    korean = ["cp949", *(("utf-16-le", "utf-16-be") if 0 in data and not encodings else ())]  # Hangul has few zeros
+    checks = dict.fromkeys(korean, _is_everyday_korean) | {"cp1252": _is_western}
+    for encoding in encodings or ["utf-8", *own, *checks]:
         try:
             text = codecs.getincrementaldecoder(encoding)().decode(data, whole)
         except UnicodeError:
             continue
-        if {"cp949": _is_everyday_korean, "cp1252": _is_western}.get(encoding, lambda _: True)(text):
+        if encoding not in checks or checks[encoding](text):
             return encoding
     return None
 
 
 def _is_western(text: str) -> bool:
     """Nearly any bytes pass as Windows-1252. Other scripts give runs of accents, or signs within words."""
-    damaged_utf8, other_script = r"[ÂÃ][\xa0-\xbf]", r"[\xa1-ÿ]{4}|(?<!\w)[À-ÿ]{2,}(?!\w)|[a-z][³¹£¥¾¿][a-z]"
-    return not re.search(f"{damaged_utf8}|{other_script}", text)
+    damaged_utf8, other_script = r"[ÂÃ][\xa0-\xbf]", r"[À-ÿ]{4}|[a-z][³¹£¥¾][a-z]"
+    never_among_latin = re.search(r"[À-ÿ]{2}|[\xa1-ÿ]{4}", text) and not re.search(r"[A-Za-z][À-ÿ]|[À-ÿ][A-Za-z]", text)
+    return not (re.search(f"{damaged_utf8}|{other_script}", text) or never_among_latin)
 
 
 def _is_everyday_korean(text: str) -> bool:
@@ -132,11 +135,13 @@ class Row(dict[str, str]):
             raise SpellerError(f"{self.place}: {column} is '{cell}'. Write yes or no.")
         return cell in ("yes", "y", "true", "1", "x")
 
-    def number(self, column: str) -> float:
-        if self.notation.is_ambiguous(cell := self.text(column)):
+    def number(self, column: str, small: bool = False) -> float:
+        """A `small` one cannot be in the thousands, so any mark in it is a decimal one."""
+        cell = self.text(column)
+        if not small and self.notation.is_ambiguous(cell):
             either = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
             raise SpellerError(f"{self.place}: {column} is '{cell}', which can be read in two ways. Write {either}.")
-        value = self.notation.guess(cell)
+        value = (Notation() if small else self.notation).guess(cell)
         if not math.isfinite(value):
             raise SpellerError(f"{self.place}: {column} is '{self.get(column, '')}'. Write a plain number like 8.25.")
         return value

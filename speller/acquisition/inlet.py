@@ -7,12 +7,17 @@ import numpy as np
 
 from speller.acquisition import lsl
 from speller.acquisition.channels import check_size
-from speller.acquisition.link import Chunk, Link
+from speller.acquisition.link import Chunk, Link, UnfitError
 from stimuli.errors import SpellerError
 
 _PATIENCE_S = 6.0
 _SIGN_OF_LIFE_S = 1.5
 _OVERLAP_S = 5.0  # a sender that restarts may open its new stream so long before the old one falls silent
+_NAMESAKE = (
+    "The EEG has stopped. An older stream of its name may be somebody else's, and is not taken up. "
+    "Restart this person's amplifier program."
+)
+_NO_RATE = "The EEG is back with other settings: a rate of 0. Have its program state the sampling rate."
 
 
 class LslLink(Link):
@@ -49,12 +54,19 @@ class LslLink(Link):
         A namesake that was already sending, or that had an id of its own at the start, is somebody else's.
         """
         old, fell_silent_s = self.found, lsl.now_s() - silent_s - self._correction_s
+        refusal = ""
         for found in lsl.list_streams():
             if (found.name, found.type, found.host) != (old.name, old.type, old.host) or found.uid == old.uid:
                 continue
             fresh = found.info.created_at() > fell_silent_s - _OVERLAP_S and found.source_id not in old.namesakes
-            if (fresh or found.source_id == old.source_id != "") and is_alive(found):
+            if not (fresh or found.source_id == old.source_id != ""):
+                refusal = refusal or _NAMESAKE
+            elif not found.rate_hz:
+                refusal = _NO_RATE
+            elif is_alive(found):
                 return LslLink(found._replace(namesakes=old.namesakes))
+        if refusal:
+            raise UnfitError(refusal)
         return None
 
     def close(self) -> None:

@@ -8,8 +8,13 @@ import numpy as np
 
 from speller.acquisition import lsl
 from speller.decoding.trial import Array
+from stimuli.errors import SpellerError
 
 POLL_S = 0.004
+
+
+class UnfitError(SpellerError):
+    """What has come in a lost amplifier's place cannot be taken up."""
 
 
 class Chunk(NamedTuple):

@@ -2,14 +2,13 @@
 
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from speller.acquisition import lsl
 from speller.acquisition.channels import Montage
 from speller.acquisition.clock import Clock
-from speller.acquisition.link import POLL_S, Chunk, Link, arrivals_s
+from speller.acquisition.link import POLL_S, Chunk, Link, UnfitError, arrivals_s
 from speller.acquisition.source import Source
 from speller.decoding.trial import Array
 from stimuli.errors import SpellerError
@@ -79,8 +78,7 @@ class LiveSource(Source):
                 if chunk := self._line.link.pull():
                     self._take(chunk)
                 elif lsl.now_s() - self._heard_s > SILENT_S / 2:
-                    with suppress(SpellerError):
-                        self._seek()
+                    self._seek()
             self._line.link.close()  # it may have been opened since `close`
         except Exception as error:
             self._crash = error
@@ -94,13 +92,20 @@ class LiveSource(Source):
         self.notes += [note for note in self._line.clock.notes if note not in self.notes]
 
     def _seek(self) -> None:
+        try:
+            self._take_up()
+        except UnfitError as error:
+            self._problem = str(error)
+        except SpellerError:
+            pass  # it is not back yet
+
+    def _take_up(self) -> None:
         old = self._line.link
         if (new := old.successor(lsl.now_s() - self._heard_s)) is None:
             return
         if (new.labels, new.rate_hz) != (old.labels, old.rate_hz):
-            self._problem = "The EEG is back with other channels or another rate. Restore them, or start again."
             new.close()
-            return
+            raise UnfitError("The EEG is back with other channels or another rate. Restore them, or start again.")
         self._line = _Line(new)
         old.close()
         self._take(*self._line.first)

@@ -1,6 +1,6 @@
 """How each electrode is doing, in words."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -50,6 +50,28 @@ def electrode_states(samples: Array, rate_hz: float) -> list[State]:
     mains_uv = np.max([_band_rms(hz, power, mains - 2, mains + 2) for mains in MAINS_HZ], axis=0)
     typical_uv = float(np.median(size_uv[size_uv > 0])) if (size_uv > 0).any() else 0.0
     return [_state(*channel, typical_uv) for channel in zip(samples.T, size_uv, mains_uv)]
+
+
+class Pulse(NamedTuple):
+    """Signs that the amplifier still sends EEG."""
+
+    size: float  # in the stream's own unit
+    variety: float  # the share of the samples that are unlike all others
+    white: bool
+
+    @classmethod
+    def of(cls, samples: Array, rate_hz: float) -> "Pulse":
+        hz, power = spectrum(samples, rate_hz)
+        size, slow, fast = (float(np.median(_band_rms(hz, power, *band))) for band in ((3, 40), (3, 13), (18, 28)))
+        return cls(size, len(np.unique(np.nan_to_num(samples).sum(axis=1))) / len(samples), slow < 1.25 * fast)
+
+    def has_faded(self, before: "Pulse") -> bool:
+        """Shorted inputs leave only the amplifier's own noise. EEG in another unit is as small, but not white."""
+        return self.white and self.size < before.size / 30
+
+    def repeats(self, before: "Pulse") -> bool:
+        """As when a hung driver sends one packet over and over."""
+        return self.variety < before.variety / 8
 
 
 def describe(names: tuple[str, ...], states: list[State]) -> list[str]:

@@ -31,8 +31,22 @@ def measured_rate_hz(stamps_s: Array) -> float:
 
 def true_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
     """The nominal rate, unless that is plainly wrong."""
-    measured_hz = measured_rate_hz(stamps_s[np.isfinite(stamps_s)]) if len(stamps_s) > 20 else nominal_hz
-    return nominal_hz if abs(measured_hz / nominal_hz - 1) < _WRONG_RATE else float(max(1, round(measured_hz)))
+    stamps_s = stamps_s[np.isfinite(stamps_s)][: 2**20]
+    if len(stamps_s) <= 20:
+        return nominal_hz
+    measured_hz = measured_rate_hz(stamps_s)
+    right = any(abs(hz / nominal_hz - 1) < _WRONG_RATE for hz in (measured_hz, _packet_rate_hz(stamps_s, nominal_hz)))
+    return nominal_hz if right else float(max(1, round(measured_hz)))
+
+
+def _packet_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
+    """From one packet's end to the next. Over a few large packets, no other spans tell the rate."""
+    steps_s = np.diff(stamps_s)
+    if np.median(steps_s) > 0.1 / nominal_hz:
+        return np.nan
+    ends = np.append(np.flatnonzero(steps_s > 1.5 / nominal_hz), len(steps_s))
+    rates_hz = np.diff(ends) / np.maximum(np.diff(stamps_s[ends]), 1e-9)
+    return float(np.quantile(rates_hz, 0.5, method="higher")) if len(rates_hz) else np.nan
 
 
 def counter_steps(counter: Array, modulus: int, stride: int = 1) -> Array:

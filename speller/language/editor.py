@@ -18,6 +18,7 @@ _ENGLISH_I = re.compile(r"(?<![\w'.-])i(?=[ ,.?!'\n])")
 _RUN_TOGETHER = re.compile(r"[.,?!:;)]|\d[A-Za-z]")  # Korean joins a counting word to its number
 _SLOT = re.compile(r"(WORD|PHRASE|EARLIER_|CATEGORY_)([1-9]\d*)")
 _NEW_MESSAGE = "\n\n"
+_LONGEST_LABEL = 300
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Editor:
         own = self.wording.labels.get(called.lower())
         if own or (whole := self._whole(name)) is None:
             return own or (hangul.SHIFTED.get(name, name) if self._shift else name)
-        return whole
+        return whole[:_LONGEST_LABEL] + "…" * (len(whole) > _LONGEST_LABEL)
 
     def press(self, name: str) -> Outcome:
         names, before, after = self.names, self.text, self.preview(name)

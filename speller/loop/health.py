@@ -1,14 +1,17 @@
 """What the person and the operator should know about the signal."""
 
+from collections import deque
+
 import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
-from speller.acquisition.quality import State, electrode_states
+from speller.acquisition.quality import Pulse, State, electrode_states
 from speller.acquisition.source import Source
 
 _JUDGED_S = 3.0
 _OFF_TIME_S = 6.0  # EEG that is stamped so far from now belongs to no stimulus that is still waited for
 _LEAST_SHARE = 0.3
+_FADED_S = 180.0  # long enough for the alarm. Noise types nothing, so a wrong verdict need lock nobody out for longer
 _RESTART = "Restart the amplifier and its program; spelling goes on when it is back."
 
 
@@ -17,6 +20,8 @@ class Health:
 
     def __init__(self, source: Source, channels: tuple[str, ...], buffer: EegBuffer) -> None:
         self._source, self._channels, self._buffer = source, channels, buffer
+        self._pulses: deque[Pulse] = deque(maxlen=60)
+        self._alive_s = 0.0
         self.notice = ""
         self.fault: str | None = None
         self.states: dict[str, State] = {}
@@ -31,7 +36,22 @@ class Health:
         self.fault = (
             "No electrode gives a signal. Check the cap and the amplifier." if all_dead else self._unusable(now_s)
         )
+        if not self.fault and len(eeg) > _JUDGED_S / 2 * self._source.rate_hz:
+            self.fault = self._died(Pulse.of(eeg, self._source.rate_hz), now_s)
         self.notice = f"Going on without: {', '.join(dead[:6])}." if dead and not all_dead else ""
+
+    def _died(self, pulse: Pulse, now_s: float) -> str | None:
+        """Against the middle of the run's last sound spell, so that one jolt sets no standard."""
+        usual = sorted(self._pulses)[len(self._pulses) // 2] if len(self._pulses) > 4 else pulse
+        if pulse.repeats(usual):
+            return f"EEG arrives, but it is one packet over and over. {_RESTART}"
+        if pulse.has_faded(usual):
+            if now_s < self._alive_s + _FADED_S:
+                return f"EEG arrives, but it is only the amplifier's noise. {_RESTART}"
+            self._pulses.clear()
+        self._pulses.append(pulse)
+        self._alive_s = now_s
+        return None
 
     def _unusable(self, now_s: float) -> str | None:
         until_s = self._buffer.until_s

@@ -2,10 +2,11 @@
 
 import tomllib
 from collections.abc import Iterable
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from speller.home import config_files, find_config
+from speller.home import config_files, config_folders, find_config
 from speller.language.wording import Wording
 from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import AllSettings, paradigm_of
@@ -89,12 +90,14 @@ def languages(layout: str) -> list[str]:
 
 
 def load_wording(language: str) -> Wording:
-    """English fills in whatever the language's own file leaves out."""
-    known = config_files("languages")
-    path = known.get(language, known["en"])
-    english, own = read_toml(known["en"]), read_toml(path)
-    tables = {
-        name: english[name] | own[name] for name in ("labels", "says", "spoken") if isinstance(own.get(name), dict)
-    }
-    found = validated(_LanguageFile, english | own | tables, str(path))
+    """A user's file changes the shipped one, and English fills in whatever both leave out."""
+    paths = [folder / f"{name}.toml" for name in ("en", language) for folder in config_folders("languages")]
+    paths = [path for path in paths if path.is_file()]
+    found = validated(_LanguageFile, reduce(_overlaid, map(read_toml, paths)), str(paths[-1]))
     return Wording(found.labels, found.says, found.phrases, (), found.spoken, found.notices, language)
+
+
+def _overlaid(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Unlike a setting's name, a notice may hold a full stop."""
+    tables = [name for name in own if isinstance(own[name], dict) and isinstance(base.get(name), dict)]
+    return base | own | {name: base[name] | own[name] for name in tables}

@@ -1,5 +1,6 @@
 """A person's phrases: a text file with one a line, under headings that name their categories."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +10,6 @@ from speller.storage import disk
 from speller.textfiles import read_text
 from stimuli.errors import SpellerError
 
-_LONGEST = 300
 _HEADING = "## "
 _ADVICE = "# One phrase a line. A line like `## Care` starts a category."
 
@@ -62,4 +62,4 @@ def own_wording(folder: Path, wording: Wording) -> tuple[Wording, str]:
 
 
 def _tidied(line: str) -> str:
-    return " ".join("".join(char if char.isprintable() else " " for char in line).split())[:_LONGEST]
+    return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff]", " ", line).split())

@@ -56,6 +56,9 @@ def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
         calibration is not None,
         f"Run `speller calibrate --user {profile.name!r}` with the same --config first.",
     )
+    keys = calibration.trials[0].keys if calibration and calibration.trials else len(keyboard.layout.keys)
+    if kind.needs_calibration and keyboard.fingerprint and keys < len(keyboard.layout.keys):
+        notes.append("Help cannot be chosen with this decoder and calibration. Calibrate again.")
     path = calibrations.learned_path(profile, keyboard, simulated)
     history = models.load(path) if path.exists() and settings.decoding.adapt else None
     search_s = models.about(path).search_s if history else None

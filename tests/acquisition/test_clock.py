@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from speller.acquisition.clock import DRIFTING, STEPPED, Clock
+from speller.acquisition.clock import DRIFTING, LATE, STEPPED, Clock
 from speller.acquisition.stamps import counter_steps, measured_rate_hz, steadied
 
 RATE_HZ, PACKET, SECONDS = 250.0, 10, 60
@@ -59,6 +59,38 @@ def test_a_stamp_that_is_no_time_changes_none(stamp):
     assert np.abs(timed(stamps, arrivals_s, true_s)[0]).max() < 1e-3
 
 
+@pytest.mark.parametrize("stamp", [0, 9e4, np.nan, np.inf])
+@pytest.mark.parametrize("where", [np.s_[0, 0], np.s_[0], np.s_[700]], ids=["first", "first packet", "a packet"])
+def test_nor_does_a_whole_packet_of_them_or_the_very_first(stamp, where):
+    true_s, arrivals_s = sent()
+    stamps = true_s.copy()
+    stamps[where] = stamp
+    errors_s = np.abs(timed(stamps, arrivals_s, true_s)[0])
+    assert errors_s.max() < 0.05
+    assert errors_s[-1000:].max() < 0.008
+
+
+@pytest.mark.parametrize("from_s", [5000, 5020])
+def test_stamps_that_stand_still_are_replaced_by_arrival(from_s):
+    true_s, arrivals_s = sent()
+    errors_s, notes = timed(np.minimum(true_s, from_s), arrivals_s, true_s)
+    assert np.quantile(np.abs(errors_s), 0.99) < 0.02
+    assert notes
+
+
+@pytest.mark.parametrize("stamp", [lambda n: 5000 + n / RATE_HZ, lambda n: 1.0 * n], ids=["seconds", "samples"])
+def test_a_sender_that_stamps_by_counting_and_loses_samples_unawares_is_set_right(stamp):
+    true_s, arrivals_s = sent()
+    heard = (true_s[:, 0] < 5020) | (true_s[:, 0] > 5022)
+    stamps = stamp(np.arange(true_s[heard].size)).reshape(-1, PACKET)
+    assert np.abs(timed(stamps, arrivals_s[heard], true_s[heard])[0][-15 * 250 :]).max() < 0.012
+
+
+def test_large_packets_with_one_stamp_each_keep_the_nominal_rate():
+    arrivals_s = np.repeat(5000 + np.arange(1, 7) / 4, 64)
+    assert Clock(arrivals_s, arrivals_s + 0.001, 256.0).rate_hz == 256
+
+
 @pytest.mark.parametrize("step_s", [-40, -3, 3, 40])
 def test_a_step_during_a_silence_is_set_right_within_seconds(step_s):
     true_s, arrivals_s = sent()
@@ -80,7 +112,8 @@ def test_a_drifting_clock_is_followed(drift, origin_s):
 def test_true_stamps_that_only_arrive_late_are_believed(lasting):
     true_s, arrivals_s = sent()
     late_s = arrivals_s + 1.2 * (arrivals_s > 5020) * (lasting | (arrivals_s < 5030))
-    assert np.abs(timed(true_s, np.maximum.accumulate(late_s), true_s)[0]).max() == 0
+    errors_s, notes = timed(true_s, np.maximum.accumulate(late_s), true_s)
+    assert (np.abs(errors_s).max(), notes) == (0, [LATE] * lasting)
 
 
 @pytest.mark.parametrize("true_hz", [250, 250.4])

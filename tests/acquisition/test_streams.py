@@ -222,7 +222,8 @@ def test_somebody_elses_amplifier_of_the_same_name_is_never_taken_up():
         with Amplifier(noise(), NAMES, source_id="ours").on():
             wait_for(lambda: len(lsl.list_streams()) == 2)
             link = Input("ours").open()
-        assert link.successor(silent_s=1) is None
+        with pytest.raises(SpellerError, match="somebody else's"):
+            link.successor(silent_s=1)
 
 
 def test_eeg_is_told_from_motion_and_from_a_dead_twin_of_the_same_name_and_id():

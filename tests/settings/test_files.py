@@ -2,7 +2,7 @@
 
 import pytest
 
-from speller.settings.files import load_layout, load_settings
+from speller.settings.files import load_layout, load_settings, load_wording
 from speller.storage import phrase_book
 from speller.storage.profile import Profile
 from speller.tasks.questions.questionnaire import load_questions
@@ -85,3 +85,20 @@ def test_another_code_page_or_damaged_utf8_is_refused_and_not_misread(tmp_path, 
     (tmp_path / "phrases.txt").write_bytes(data)
     with pytest.raises(SpellerError, match="Save it as UTF-8"):
         read_lines(tmp_path / "phrases.txt")
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("Þú átt það", "cp1252"), ("ääni öö", "cp1252"), ("çà et là", "cp1252"), ("물 좀 주세요", "utf-16-le")],
+)
+def test_short_texts_that_look_like_damage_are_read(tmp_path, text, encoding):
+    (tmp_path / "phrases.txt").write_bytes(text.encode(encoding))
+    assert read_lines(tmp_path / "phrases.txt") == [text]
+
+
+def test_a_users_wording_changes_only_what_it_names(home):
+    shipped = load_wording("en")
+    (home / "languages").mkdir(parents=True)
+    (home / "languages/en.toml").write_text('[labels]\nhelp = "Nurse"')
+    own = load_wording("en")
+    assert (own.labels, own.says) == (shipped.labels | {"help": "Nurse"}, shipped.says)

@@ -31,6 +31,8 @@ def analysed(cli, text, fails=False):
         STUDY.replace("P2", "Max"),
         "participant,a,b,Total\nP1,81.5,90,171.5\nP2,77,78,155\nP3,69,80,149\nP4,88,91,179\n",
         STUDY.replace("b\n", "b,Seen\n").replace("78", "78,tired").replace("80", "80,2 breaks"),
+        "participant;a;b\nP1;8,15;9\nP2;7.700;7,8\nP3;6,9;8\nP4;8,8;9,1\n",
+        STUDY.replace("b\n", "b,first\n").replace("78", "78,a"),
         STUDY + "TOTAL:,315.5,339",
         STUDY.replace("b\n", "b,How it went\n").replace("78", "78,tired"),
     ],

@@ -1,8 +1,10 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from speller.paradigms.registry import decoder_class
 from speller.rig.run import Run
 from speller.settings.files import load_settings
 from speller.simulation.participant import Traits
@@ -14,7 +16,7 @@ from speller.tasks.personal import known_of, personal_keyboard
 from speller.tasks.screening.planner import Planner
 from speller.tasks.screening.screening import screen
 from stimuli.errors import SpellerError
-from tests.helpers import Person, calibration_run, keyboard
+from tests.helpers import Person, calibration, calibration_run, keyboard
 
 USER = ("--user", "Ann")
 
@@ -113,6 +115,20 @@ def test_shared_frequencies_ask_for_a_calibration_and_a_simulated_one_serves_no_
         known_of(profile, keyboard("ssvep-yes-no", *changes), simulated=False)
     other = keyboard("ssvep-yes-no", *changes, "decoding.decoder=trca")
     assert len(known_of(profile, other, simulated=True).calibration.trials) == 4
+
+
+@pytest.mark.parametrize("change", ["flicker.phases=[0,1]", "flicker.frequencies=[]"])
+def test_settings_for_yes_and_no_alone_leave_help_a_frequency_of_its_own(change):
+    assert len({code.hz for code in keyboard("ssvep-yes-no", change).codes}) == 3
+
+
+@pytest.mark.parametrize("decoder", ["trca", "tdca"])
+def test_templates_of_yes_and_no_alone_still_tell_those_apart(decoder):
+    trials = [trial for trial in calibration("ssvep-yes-no").trials if trial.target < 2]
+    model = decoder_class("ssvep", decoder)()
+    model.fit([replace(trial, frequencies=trial.frequencies[:2]) for trial in trials[:-2]])
+    assert [model.scores(trial).argmax() for trial in trials[-2:]] == [trial.target for trial in trials[-2:]]
+    assert len(model.scores(trials[-1])) == 3
 
 
 def test_a_simulated_screening_leaves_a_real_persons_plan_alone():

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from unittest.mock import DEFAULT, Mock
 
+import numpy as np
 import pytest
 
 from speller import evaluate
+from speller.acquisition.quality import Pulse
 from speller.analysis.evaluation import as_recorded, decode, settings_of
 from speller.feedback.alarm import Alarm
 from speller.paradigms.ssvep.harmonic import HarmonicDecoder
@@ -155,6 +157,36 @@ def test_a_dead_electrode_is_named_and_spelling_goes_on():
     person.source.deliver = lambda stamps_s, samples: deliver(stamps_s, samples * ([1] * 9 + [0]))
     assert free_run("ssvep-screen", person, "prediction.prior=false")[1].text == "Abc"
     assert "O2 flat" in person.scene.notice
+
+
+@pytest.mark.parametrize(
+    ("spoil", "said"),
+    [
+        (lambda index, eeg: 0.05 * np.random.default_rng(index).standard_normal(eeg.shape), "amplifier's noise"),
+        (lambda index, eeg: np.random.default_rng(0).normal(0, 10, (16, eeg.shape[1]))[index % 16], "over and over"),
+        (lambda index, eeg: eeg / 1000, None),
+    ],
+    ids=["shorted", "hung driver", "another unit"],
+)
+def test_samples_that_are_no_eeg_count_as_lost_input(spoil, said):
+    person = Person([110])
+    deliver = person.source.deliver
+    person.source.deliver = lambda stamps_s, eeg: deliver(
+        stamps_s, spoil(person.source.samples + np.arange(len(eeg)), eeg) if person.now_s > 1030 else eeg
+    )
+    run, writer = free_run("ssvep-yes-no", person)
+    assert (writer.text, "alarm" in events(run)) == ("", bool(said))
+    assert not said or any(said in scene.hint for scene in person.scenes)
+
+
+def test_eeg_that_is_taken_for_noise_locks_nobody_out(monkeypatch):
+    monkeypatch.setattr("speller.loop.health._FADED_S", 20)
+    monkeypatch.setattr(Pulse, "has_faded", lambda pulse, before: pulse.size < before.size / 30)
+    person = Person([25, "YES"])
+    deliver = person.source.deliver
+    person.source.deliver = lambda stamps_s, eeg: deliver(stamps_s, eeg / (100 if person.now_s > 1020 else 1))
+    assert free_run("ssvep-yes-no", person)[1].text == "YES"
+    assert any("noise" in scene.hint for scene in person.scenes)
 
 
 def test_a_fault_that_comes_and_goes_sounds_the_alarm_too(monkeypatch):

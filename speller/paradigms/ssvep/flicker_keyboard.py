@@ -31,7 +31,8 @@ class FlickerKeyboard(Keyboard):
     def __init__(self, settings: Settings, layout: Layout) -> None:
         super().__init__(settings, layout)
         self.flicker = settings.section("flicker", FlickerSettings)
-        self.device, self.tunable, self.codes = self.flicker.device, self.flicker.personal, _codes(self.flicker, layout)
+        self.device, self.tunable = self.flicker.device, self.flicker.personal
+        self.codes = _codes(self.flicker, _coded(settings, self.flicker, layout))
         self.kind = f"ssvep-{self.device}-{len(self.codes)}"
         self.fingerprint = hashlib.sha256(repr(self.codes).encode()).hexdigest()[:12]
         if len(self.codes) < len(layout.keys):
@@ -70,9 +71,14 @@ def _for_help(codes: Sequence[Code]) -> Code:
     return Code(max(free, key=lambda hz: min(2.0, *(abs(hz - code.hz) for code in codes))))
 
 
+def _coded(settings: Settings, flicker: FlickerSettings, layout: Layout) -> Layout:
+    """Settings may leave out a last key HELP. Plans and calibrations made without that key then still serve."""
+    given = len(flicker.frequencies or flicker.phases) or 2 * settings.layout.startswith("yes-no-help")
+    return Layout.grid(layout.keys[:-1], given) if layout.keys[given:] == ("HELP",) else layout
+
+
 def _codes(flicker: FlickerSettings, layout: Layout) -> tuple[Code, ...]:
-    """Frequencies may leave out a last key HELP. Calibrations made without that key then still serve."""
-    keys = len(layout.keys) - (layout.keys[len(flicker.frequencies) :] == ("HELP",))
+    keys = len(layout.keys)
     for name, values in (("frequencies", flicker.frequencies), ("phases", flicker.phases)):
         if values and len(values) != keys:
             raise SpellerError(

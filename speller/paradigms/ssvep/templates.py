@@ -1,6 +1,8 @@
 """Template matching behind spatial filters: ensemble TRCA (Nakanishi et al. 2018) and TDCA (Liu et al. 2021)."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import linalg
@@ -39,13 +41,21 @@ class _TemplateDecoder(Decoder):
     needs_calibration = True
     learns_phases = True
 
+    def scores(self, trial: Trial) -> Array:
+        """A key that the calibration lacks matches nothing."""
+        known = replace(trial, frequencies=trial.frequencies[: self._keys])
+        return np.pad(self._matches(known), (0, trial.keys - known.keys))
+
+    @abstractmethod
+    def _matches(self, trial: Trial) -> Array: ...
+
     def log_odds(self, scores: Array, trial: Trial) -> Array:
         return correlation_odds(scores, trial.until(min(trial.seconds, self._length / trial.rate_hz + 0.3)), 40.0)
 
     def _by_key(self, trials: Sequence[Trial]) -> list[Array]:
         """For each key, (bands, trials, samples, channels)."""
-        self._length = min(len(trial.eeg) for trial in trials)
-        groups = [[self._epoch(trial) for trial in trials if trial.target == key] for key in range(trials[0].keys)]
+        self._length, self._keys = min(len(trial.eeg) for trial in trials), trials[0].keys
+        groups = [[self._epoch(trial) for trial in trials if trial.target == key] for key in range(self._keys)]
         if min(map(len, groups)) < 2:
             raise SpellerError(
                 f"This decoder needs two calibration trials of every key, {2 * len(groups)} in all. "
@@ -63,7 +73,7 @@ class TrcaDecoder(_TemplateDecoder):
         self._filters = np.array([[trca_filter(band) for band in group] for group in groups]).transpose(1, 2, 0)
         self._templates = np.stack([group.mean(axis=1) @ self._filters for group in groups], axis=1)
 
-    def scores(self, trial: Trial) -> Array:
+    def _matches(self, trial: Trial) -> Array:
         test = self._epoch(trial) @ self._filters
         if test.shape[1] < 4:
             return np.zeros(trial.keys)
@@ -84,7 +94,7 @@ class TdcaDecoder(_TemplateDecoder):
         self._filters = np.array([_leading(*pair, _FILTERS) for pair in zip(between, np.asarray(within))])
         self._templates = np.stack([group.mean(axis=1) @ self._filters for group in groups], axis=1)
 
-    def scores(self, trial: Trial) -> Array:
+    def _matches(self, trial: Trial) -> Array:
         test = _delayed(self._epoch(trial)) @ self._filters
         if test.shape[1] < 8:
             return np.zeros(trial.keys)

@@ -30,7 +30,12 @@ class Planner:
     def history(self) -> list[FrequencyPlan]:
         """Plan 0 is the preset's; the last one holds."""
         preset = FrequencyPlan(frequencies=[code.hz for code in self.keyboard.codes], note="the preset's")
-        return [preset, *self.profile.facts.plans.get(self.keyboard.kind, [])]
+        return [preset, *map(self._with_help, self.profile.facts.plans.get(self.keyboard.kind, []))]
+
+    def _with_help(self, plan: FrequencyPlan) -> FrequencyPlan:
+        if len(plan.frequencies) == len(self.keys):
+            return plan
+        return plan.model_copy(update={"frequencies": [code.hz for code in self.keyboard_with(plan.frequencies).codes]})
 
     @property
     def plan(self) -> FrequencyPlan:
@@ -123,7 +128,7 @@ class Planner:
             key = self._index(name[1:] if name.startswith("'") and len(name) > 1 else name, f"{row.place}: ")
             if key in seen:
                 raise SpellerError(f"{row.place}: the key {self.keys[key]} comes twice. Keep one row.")
-            plan.frequencies[key], seen[key] = _to_centihertz(row.number("frequency_hz")), row.yes("pinned")
+            plan.frequencies[key], seen[key] = _to_centihertz(row.number("frequency_hz", small=True)), row.yes("pinned")
         if missing := [name for key, name in enumerate(self.keys) if key not in seen]:
             raise SpellerError(f"{path} has no row for {', '.join(missing)}. Give every key a frequency.")
         plan.pinned = sorted(key for key in seen if seen[key])

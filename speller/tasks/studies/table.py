@@ -8,10 +8,12 @@ import numpy as np
 
 from speller.analysis.page import Section
 from speller.decoding.trial import Array
+from speller.notation import Notation
 from speller.tasks.studies.group import measure_section
 from speller.textfiles import Row, column_name, names_summary, read_table
 from stimuli.errors import SpellerError
 
+_SMALL = 30  # among figures below this, 1.250 is nearer to one than to a thousand
 _REMARKS = re.compile(r"remarks?|notes?|comments?|memo|비고")
 
 
@@ -65,7 +67,9 @@ def _figures(name: str, rows: list[Row]) -> Array:
         for row, cell in zip(rows, cells):
             if re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell):
                 raise SpellerError(f"{row.place}: {name} is '{cell}', among hundreds. Write it with no thousands mark.")
-    return np.array([row.number(name) if cell else np.nan for row, cell in zip(rows, cells)])
+    plain = [Notation().guess(cell) for cell in cells if cell and not re.search(r"\d[.,]\d{3}$", cell)]
+    small = bool(plain) and all(abs(value) < _SMALL for value in plain)
+    return np.array([row.number(name, small) if cell else np.nan for row, cell in zip(rows, cells)])
 
 
 def _check_people(rows: list[Row], figures: Array) -> None:
@@ -89,6 +93,6 @@ def _check_people(rows: list[Row], figures: Array) -> None:
 def _order(rows: list[Row], names: list[str]) -> Array | None:
     firsts = [column_name(row.text("first")) for row in rows]
     for row, first in zip(rows, firsts):
-        if any(firsts) and first not in names:
+        if first and first not in names:
             raise SpellerError(f"{row.place}: first is '{row.text('first')}'. Write one of: {', '.join(names)}.")
-    return np.array([first == names[0] for first in firsts]) if any(firsts) else None
+    return np.array([first == names[0] for first in firsts]) if all(firsts) else None
