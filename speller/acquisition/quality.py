@@ -17,6 +17,7 @@ REMEDIES: dict[State, str] = {
     "railed": "It has lost contact; seat it again.",
 }
 _NOISY_UV = 60.0
+_MOMENT_S = 0.4
 _UNITS = (("volts", 1e6, 1e-3), ("millivolts", 1e3, 0.3), ("microvolts", 1.0, 300.0))
 
 
@@ -56,22 +57,26 @@ class Pulse(NamedTuple):
     """Signs that the amplifier still sends EEG."""
 
     size: float  # in the stream's own unit
-    variety: float  # the share of the samples that are unlike all others
+    novelty: float
     white: bool
 
     @classmethod
     def of(cls, samples: Array, rate_hz: float) -> "Pulse":
         hz, power = spectrum(samples, rate_hz)
         size, slow, fast = (float(np.median(_band_rms(hz, power, *band))) for band in ((3, 40), (3, 13), (18, 28)))
-        return cls(size, len(np.unique(np.nan_to_num(samples).sum(axis=1))) / len(samples), slow < 1.25 * fast)
+        return cls(size, novelty(samples, rate_hz), slow < 1.25 * fast)
 
     def has_faded(self, before: "Pulse") -> bool:
         """Shorted inputs leave only the amplifier's own noise. EEG in another unit is as small, but not white."""
         return self.white and self.size < before.size / 30
 
-    def repeats(self, before: "Pulse") -> bool:
-        """As when a hung driver sends one packet over and over."""
-        return self.variety < before.variety / 8
+
+def novelty(samples: Array, rate_hz: float) -> float:
+    """The share of the last moment's samples that are unlike all before them. Held or missing ones do not count."""
+    marks = np.nan_to_num(samples, posinf=0, neginf=0) * np.sqrt(2 + np.arange(samples.shape[1]))
+    marks, count = marks.sum(axis=1), round(_MOMENT_S * rate_hz)
+    latest = marks[-count:][np.diff(marks, prepend=np.nan)[-count:] != 0]
+    return 1.0 if len(latest) < count / 4 else float(np.mean(~np.isin(latest, marks[:-count])))
 
 
 def describe(names: tuple[str, ...], states: list[State]) -> list[str]:

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
-from speller.acquisition.quality import Pulse, State, electrode_states
+from speller.acquisition.quality import Pulse, State, electrode_states, novelty
 from speller.acquisition.source import Source
 
 _JUDGED_S = 3.0
@@ -40,12 +40,25 @@ class Health:
             self.fault = self._died(Pulse.of(eeg, self._source.rate_hz), now_s)
         self.notice = f"Going on without: {', '.join(dead[:6])}." if dead and not all_dead else ""
 
+    def recheck(self) -> None:
+        """Before a key is typed. A repeated packet looks like flicker, and can win a key between two reviews."""
+        eeg = self._source.recent_eeg(_JUDGED_S, self._channels)
+        self.fault = self.fault or self._hung(novelty(eeg, self._source.rate_hz))
+
+    @property
+    def _usual(self) -> Pulse | None:
+        """The middle of the run's last sound spell, so that one jolt sets no standard."""
+        return sorted(self._pulses)[len(self._pulses) // 2] if len(self._pulses) > 2 else None
+
+    def _hung(self, new_share: float) -> str | None:
+        """Coarse samples on few channels repeat by chance, and are not judged."""
+        hung = (usual := self._usual) and usual.novelty > 0.5 and not new_share
+        return f"EEG arrives, but it is one packet over and over. {_RESTART}" if hung else None
+
     def _died(self, pulse: Pulse, now_s: float) -> str | None:
-        """Against the middle of the run's last sound spell, so that one jolt sets no standard."""
-        usual = sorted(self._pulses)[len(self._pulses) // 2] if len(self._pulses) > 4 else pulse
-        if pulse.repeats(usual):
-            return f"EEG arrives, but it is one packet over and over. {_RESTART}"
-        if pulse.has_faded(usual):
+        if fault := self._hung(pulse.novelty):
+            return fault
+        if (usual := self._usual) and pulse.has_faded(usual):
             if now_s < self._alive_s + _FADED_S:
                 return f"EEG arrives, but it is only the amplifier's noise. {_RESTART}"
             self._pulses.clear()

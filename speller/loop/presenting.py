@@ -79,6 +79,7 @@ def select(
                 session.nap(needed_s)
                 continue
             if decision := selector.step(showing.stimuli, showing.complete):
+                session.vouch()
                 return decision
             if steering:
                 showing.update()  # a step that refits may outlast a stimulus

@@ -130,6 +130,12 @@ class Session:
             raise Interrupted
         return presses
 
+    def vouch(self) -> None:
+        """Raises Interrupted where the EEG behind a decision proves to be none."""
+        self.health.recheck()
+        if self.health.fault:
+            raise Interrupted
+
     def nap(self, until_s: float) -> None:
         """Sleep a little, and not beyond that time."""
         longest_s = _NAP_S if self.rig.real_time else _SIMULATED_NAP_S

@@ -93,7 +93,8 @@ def load_wording(language: str) -> Wording:
     """A user's file changes the shipped one, and English fills in whatever both leave out."""
     paths = [folder / f"{name}.toml" for name in ("en", language) for folder in config_folders("languages")]
     paths = [path for path in paths if path.is_file()]
-    found = validated(_LanguageFile, reduce(_overlaid, map(read_toml, paths)), str(paths[-1]))
+    merged: dict[str, Any] = reduce(_overlaid, map(read_toml, paths))
+    found = validated(_LanguageFile, merged, str(paths[-1]))
     return Wording(found.labels, found.says, found.phrases, (), found.spoken, found.notices, language)
 
 

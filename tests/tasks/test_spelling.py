@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from speller import evaluate
-from speller.acquisition.quality import Pulse
+from speller.acquisition.quality import Pulse, novelty
 from speller.analysis.evaluation import as_recorded, decode, settings_of
 from speller.feedback.alarm import Alarm
 from speller.paradigms.ssvep.harmonic import HarmonicDecoder
@@ -177,6 +177,12 @@ def test_samples_that_are_no_eeg_count_as_lost_input(spoil, said):
     run, writer = free_run("ssvep-yes-no", person)
     assert (writer.text, "alarm" in events(run)) == ("", bool(said))
     assert not said or any(said in scene.hint for scene in person.scenes)
+
+
+def test_a_dropout_of_zeros_or_coarse_samples_are_not_taken_for_a_hung_driver():
+    eeg = np.random.default_rng(0).normal(0, 10, (750, 4)).round()
+    assert novelty(eeg, 250) > 0.9
+    assert novelty(eeg * (np.arange(750) < 600)[:, None], 250) == 1
 
 
 def test_eeg_that_is_taken_for_noise_locks_nobody_out(monkeypatch):
