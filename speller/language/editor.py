@@ -182,7 +182,8 @@ class Editor:
         start += " " * bool(not current and _RUN_TOGETHER.match(start[-1:] + word))
         cased = self._cased(start, word + " ", capital=current[:1].isupper())
         if len(current.rstrip("'")) > 1 and current.isupper():
-            return start + self.layout.upper(cased.partition(" ")[0]) + " " + cased.partition(" ")[2]
+            first, _, rest = cased.partition(" ")
+            return f"{start}{''.join(map(self.layout.upper, first))} {rest}"
         return start + (current + cased[len(current) :] if any(map(str.isupper, current[1:])) else cased)
 
     def _with_character(self, char: str) -> str:

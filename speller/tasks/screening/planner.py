@@ -33,7 +33,8 @@ class Planner:
         return [preset, *map(self._with_help, self.profile.facts.plans.get(self.keyboard.kind, []))]
 
     def _with_help(self, plan: FrequencyPlan) -> FrequencyPlan:
-        if len(plan.frequencies) == len(self.keys):
+        """A stored plan may lack the last key, Help."""
+        if len(self.keys) == len(plan.frequencies):
             return plan
         return plan.model_copy(update={"frequencies": [code.hz for code in self.keyboard_with(plan.frequencies).codes]})
 
