@@ -18,6 +18,7 @@ _DRIFTED_S = 0.025  # stamps on our own clock are trusted until they have straye
 _WATCHED_S, _CONFIRMED_S = 30, 3
 _BELIEVED_S = 12.0  # a slow line catches up within so long
 _SLOW_S, _SLOWEST_S = 0.4, 1.5  # of a line that stays slow; up to the second, stamps on our clock are believed
+_RACING_S = 1.0  # a lag that still falls by so much a second has not jumped: a backlog drains, or a player hurries
 _NO_TIME_S = 1e12
 _REMEDY = "measure the remaining delay with `speller timing`."
 STEPPED = "The EEG's timestamps jumped, and were set right by when the samples arrived."
@@ -168,6 +169,8 @@ class _Drift:
 
     def _close(self, time_s: float, lag_s: float) -> float:
         if abs(surprise_s := lag_s - self.lag_s(time_s)) > _SURPRISE_S:
+            if self._surprises_s and surprise_s < self._surprises_s[-1] - _RACING_S:
+                self._surprises_s = []
             self._surprises_s.append(surprise_s)
             lasted = len(self._surprises_s) >= _CONFIRMED_S
             self._surprises_s = [] if lasted else self._surprises_s

@@ -86,6 +86,14 @@ def test_a_sender_that_stamps_by_counting_and_loses_samples_unawares_is_set_righ
     assert np.abs(timed(stamps, arrivals_s[heard], true_s[heard])[0][-15 * 250 :]).max() < 0.012
 
 
+@pytest.mark.parametrize("speed", [3, 8])
+@pytest.mark.parametrize("origin_s", [0, 1.7e9])
+def test_a_player_that_runs_ahead_of_real_time_keeps_its_stamps(speed, origin_s):
+    true_s, arrivals_s = sent()
+    hurried_s = np.minimum(arrivals_s, 5005 + (arrivals_s - 5005) / speed)
+    assert np.abs(timed(true_s + origin_s, hurried_s, true_s)[0]).max() < 0.012
+
+
 def test_large_packets_with_one_stamp_each_keep_the_nominal_rate():
     arrivals_s = np.repeat(5000 + np.arange(1, 7) / 4, 64)
     assert Clock(arrivals_s, arrivals_s + 0.001, 256.0).rate_hz == 256
