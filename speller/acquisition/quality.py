@@ -35,7 +35,10 @@ def assumed_unit(samples: Array, rate_hz: float) -> tuple[str, float]:
 
     Whole numbers are counts, of which nobody can tell the size.
     """
-    sizes = _band_rms(*spectrum(samples, rate_hz), 3, 40)
+    return _unit_of(samples, _band_rms(*spectrum(samples, rate_hz), 3, 40))
+
+
+def _unit_of(samples: Array, sizes: Array) -> tuple[str, float]:
     if not (sizes > 0).any():
         return "microvolts", 1.0
     size = float(np.median(sizes[sizes > 0]))
@@ -46,9 +49,11 @@ def assumed_unit(samples: Array, rate_hz: float) -> tuple[str, float]:
 
 def electrode_states(samples: Array, rate_hz: float) -> list[State]:
     """Judge a few seconds of raw EEG."""
-    hz, power = spectrum(samples * assumed_unit(samples, rate_hz)[1], rate_hz)
-    size_uv = _band_rms(hz, power, 3, 40)
-    mains_uv = np.max([_band_rms(hz, power, mains - 2, mains + 2) for mains in MAINS_HZ], axis=0)
+    hz, power = spectrum(samples, rate_hz)
+    sizes = _band_rms(hz, power, 3, 40)
+    microvolts = _unit_of(samples, sizes)[1]
+    size_uv = microvolts * sizes
+    mains_uv = microvolts * np.max([_band_rms(hz, power, mains - 2, mains + 2) for mains in MAINS_HZ], axis=0)
     typical_uv = float(np.median(size_uv[size_uv > 0])) if (size_uv > 0).any() else 0.0
     return [_state(*channel, typical_uv) for channel in zip(samples.T, size_uv, mains_uv)]
 
