@@ -14,12 +14,13 @@ _LONGEST_GAP_S = 7 * 86400.0
 _ZONE_S = 1800.0  # time zones and summer time move a clock by multiples of this
 _WRONG_RATE = 0.15
 _PIECE = 2048
+_RATE_SAMPLES = 2**20  # enough to tell a rate from
 _GAP_SAMPLES = 3.5
 
 
 def measured_rate_hz(stamps_s: Array) -> float:
     """The true sampling rate, gaps left out. The stamps may be even, bunched or rounded."""
-    stamps_s = stamps_s[: 2**20]
+    stamps_s = stamps_s[:_RATE_SAMPLES]
     steps_s = np.diff(stamps_s)
     typical_s = np.median(steps_s)
     even = np.abs(steps_s - typical_s) < 0.8 * typical_s
@@ -31,7 +32,7 @@ def measured_rate_hz(stamps_s: Array) -> float:
 
 def true_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
     """The nominal rate, unless that is plainly wrong."""
-    stamps_s = stamps_s[np.isfinite(stamps_s)][: 2**20]
+    stamps_s = stamps_s[np.isfinite(stamps_s)][:_RATE_SAMPLES]
     if len(stamps_s) <= 20:
         return nominal_hz
     measured_hz = measured_rate_hz(stamps_s)

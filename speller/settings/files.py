@@ -93,12 +93,12 @@ def load_wording(language: str) -> Wording:
     """A user's file changes the shipped one, and English fills in whatever both leave out."""
     paths = [folder / f"{name}.toml" for name in ("en", language) for folder in config_folders("languages")]
     paths = [path for path in paths if path.is_file()]
-    merged: dict[str, Any] = reduce(_overlaid, map(read_toml, paths))
-    found = validated(_LanguageFile, merged, str(paths[-1]))
+    values: dict[str, Any] = reduce(_overlaid, map(read_toml, paths))
+    found = validated(_LanguageFile, values, str(paths[-1]))
     return Wording(found.labels, found.says, found.phrases, (), found.spoken, found.notices, language)
 
 
 def _overlaid(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """Unlike a setting's name, a notice may hold a full stop."""
+    """Not `merged`, which splits names at full stops: a notice may hold one."""
     tables = [name for name in own if isinstance(own[name], dict) and isinstance(base.get(name), dict)]
     return base | own | {name: base[name] | own[name] for name in tables}

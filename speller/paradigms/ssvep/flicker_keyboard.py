@@ -73,7 +73,9 @@ def _for_help(codes: Sequence[Code]) -> Code:
 
 def _coded(settings: Settings, flicker: FlickerSettings, layout: Layout) -> Layout:
     """Settings may leave out a last key HELP. Plans and calibrations made without that key then still serve."""
-    given = len(flicker.frequencies or flicker.phases) or 2 * settings.layout.startswith("yes-no-help")
+    given = len(flicker.frequencies or flicker.phases)
+    if not given and settings.layout.startswith("yes-no-help"):
+        given = 2  # the ladder spans Yes and No alone
     return Layout.grid(layout.keys[:-1], given) if layout.keys[given:] == ("HELP",) else layout
 
 
