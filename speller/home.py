@@ -10,6 +10,7 @@ from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 
 DEMO_PERSON = "Demo"
+DEFAULT_PRESET = "p300-sub-block"
 
 
 def home() -> Path:

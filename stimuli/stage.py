@@ -39,7 +39,8 @@ class Scene:
     chosen: int | None = None
     missed: bool = False  # the last attempt gave nothing
     dim: bool = False  # asleep
-    calling: str = ""  # the banner of a call for help
+    calling: str = ""  # the banner of a call
+    call: str = "emergency"  # its kind, which gives its colour
     wide: bool = False  # a menu, on the layout's wide places
     spot: bool = False  # the keys take turns in the middle
     glimpse: tuple[str, ...] = ()  # what stands there between selections

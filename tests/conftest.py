@@ -1,9 +1,13 @@
 import os
 import subprocess
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from speller.log import take_news
 
 for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ[name] = "1"
@@ -45,6 +49,7 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("ALSA_CONFIG_PATH", os.devnull)  # no test is heard
     monkeypatch.setenv("HF_HUB_CACHE", str(tmp_path / "hub"))  # and none has a language model unless it asks
     monkeypatch.chdir(tmp_path)
+    take_news()  # an earlier test's
     return tmp_path / "home"
 
 
@@ -63,6 +68,43 @@ def recordings():
     if not folder.is_dir():
         pytest.skip("needs real EEG, which may not be passed on: set SPELLER_RECORDINGS (docs/decoders.md)")
     return folder
+
+
+@pytest.fixture
+def heard(tmp_path, monkeypatch):
+    """A sound card that writes to a file. Returns what gives all the samples so far."""
+    import numpy as np
+
+    (path := tmp_path / "out.raw").touch()
+    (tmp_path / "alsa.conf").write_text(
+        f'pcm.!default {{ type file; slave.pcm {{ type null }}; file "|cat >> \'{path}\'"; format "raw" }}'
+    )
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(tmp_path / "alsa.conf"))
+    return lambda: np.fromfile(path, np.int16).astype(float)
+
+
+@pytest.fixture
+def web():
+    """A real HTTP server on loopback. It keeps each request's path and body, and refuses the first `refusals`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+            server.refusals -= 1
+            server.requests += [(self.path, body)] * (server.refusals < 0)
+            self.send_response(200 if server.refusals < 0 else 500)
+            self.end_headers()
+
+        do_GET = do_POST
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.refusals, server.place = [], 0, f"127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield server
+        server.shutdown()
 
 
 @pytest.fixture

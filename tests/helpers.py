@@ -108,3 +108,8 @@ def xdotool(*arguments):
 
 def speller_window():
     return xdotool("search", "--onlyvisible", "--name", "^Speller$")
+
+
+def sirens(samples):
+    """How many tenths of a second are as loud as only an alarm is."""
+    return int((samples[: len(samples) // 2205 * 2205].reshape(-1, 2205).std(axis=1) > 20000).sum())

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from speller.analysis import figures
 from speller.analysis.evaluation import REST
 from speller.analysis.page import Section, Table, write_page
 from speller.analysis.review import Review, error_offsets
+from speller.guardian import call_log
 from speller.storage.opening import open_recording
 
 RATES = {
@@ -44,12 +46,23 @@ def _section(review: Review, prefix: str) -> Section:
         *review.recording.notes,
     ]
     section.tables = _measures(review.summary) if review.summary else [_activity(review)]
+    section.tables += _calls(review)
     section.text = review.recording.typed_text
-    shown = review.results if review.summary else [result for result in review.results if result.key]
+    shown = [result for result in review.named_results if review.summary or result.key]
     section.keys = [(_label(r.key), _label(r.target) if r.target not in (None, r.key or REST) else "") for r in shown]
     section.figures = _figures(review)
     section.appendix = [_quality(review), Table("Timing", ["Measure", "Value"], list(review.timing().items()))]
     return section
+
+
+def _calls(review: Review) -> list[Table]:
+    """Return the person's log of the recording's days, since a fault or a restart lies between two recordings."""
+    if not (review.person and (began := review.recording.marker("run").get("began"))):
+        return []
+    first, last = began[:10], (datetime.fromisoformat(began) + timedelta(seconds=review.recording.seconds)).isoformat()
+    entries = call_log.read(review.recording.path.resolve().parent.parent)
+    rows = [(each.when, each.topic, each.text) for each in entries if first <= each.time[:10] <= last[:10]]
+    return [Table("Calls, faults and restarts of the day", ["When", "What", "Details"], rows)] if rows else []
 
 
 def _label(key: str | None) -> str:

@@ -20,7 +20,7 @@ from speller.paradigms.registry import decoder_class
 from speller.settings.files import load_layout
 from speller.settings.schema import Settings
 from speller.storage.profile import owner_of
-from speller.storage.recording import Recording
+from speller.storage.recording import Recording, Selection
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 
@@ -80,6 +80,14 @@ class Review:
             )
             for final, stop, trial in zip(finals, stops, trials)
         ]
+
+    @property
+    def named_results(self) -> list[Result]:
+        """The results, with each key named as on the page that was open, and not by its place on the first."""
+        if not self.was_decided:
+            return self.results
+        decided = [selection for selection in self.recording.selections if selection.decided]
+        return [_named(result, each, self.recording.keys) for result, each in zip(self.results, decided)]
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -163,6 +171,12 @@ class Review:
         decoder = kind()
         decoder.fit(calibration.trials)
         return times_s, np.array([odds_over_time(decoder, trial, times_s) for trial in trials]), trials
+
+
+def _named(result: Result, selection: Selection, keys: Sequence[str]) -> Result:
+    names = dict(zip(keys, selection.asked.get("names", keys)))
+    key = selection.decided.get("name") or result.key
+    return replace(result, key=key, target=key if result.target == result.key else names.get(result.target or ""))
 
 
 def error_offsets(results: Sequence[Result], layout: Layout) -> Counter[tuple[int, int]]:

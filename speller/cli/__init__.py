@@ -18,10 +18,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
             # Windows would give a pipe or a file its code page, which lacks most letters.
             output.reconfigure(encoding=None if output.isatty() else "utf-8", errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # ends a run as tidily as Ctrl-C does
-    from speller.cli.app import app
+    from speller.log import keep_log, log_folder
 
+    keep_log("commands")
     try:
-        app(arguments, prog_name="speller")
+        _run(arguments)
     except SpellerError as error:
         sys.exit(f"Error: {error}")
     except BrokenPipeError:
@@ -32,3 +33,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
         )
     except MemoryError:
         sys.exit("Error: there is not enough memory for this. Use a shorter recording, or fewer channels.")
+    except Exception as error:
+        sys.exit(f"Error: the speller failed ({type(error).__name__}). Try again; {log_folder()} has the details.")
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    """Run a command, and log the traceback that its user is spared."""
+    from speller.cli.app import app
+    from speller.log import LOG
+
+    try:
+        app(arguments, prog_name="speller")
+    except Exception:
+        LOG.exception("A command failed.")
+        raise

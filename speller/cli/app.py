@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from speller.cli import daily, equipment, files, frequencies, people, selection_time, spelling, studies
+from speller.cli import calling, daily, equipment, files, frequencies, people, selection_time, spelling, studies
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -33,6 +33,7 @@ for command in (
 ):
     app.command()(command)
 for name, group in (
+    ("call", calling.app),
     ("frequencies", frequencies.app),
     ("people", people.app),
     ("study", studies.app),

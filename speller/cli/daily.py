@@ -1,6 +1,5 @@
 """Commands that get somebody going: which keyboard suits them, and the daily start."""
 
-import sys
 from typing import Annotated, Literal
 
 import typer
@@ -14,11 +13,14 @@ from speller.cli.shared import (
     Simulated,
     Stream,
     User,
+    as_choices,
     input_from,
     opener,
     person,
     print_json,
+    settings_from,
 )
+from speller.home import DEFAULT_PRESET
 
 
 def suit(
@@ -55,26 +57,40 @@ def suit(
 
 def start(
     user: Annotated[str | None, typer.Option(metavar="NAME", help="By default, whoever spelled last.")] = None,
+    stream: Stream = None,
+    changes: Changes = None,
     watched: Annotated[bool, typer.Option("--watched", hidden=True)] = False,  # private: the console itself
-    again: Annotated[bool, typer.Option("--again", hidden=True)] = False,  # private: after a crash
+    adopt: Annotated[int, typer.Option(hidden=True)] = 0,  # private: the console whose guardian has failed
 ) -> None:
-    """Wait for the person's amplifier, and open their keyboard. After a crash it comes back by itself."""
-    from speller.console.launch import launch
-    from speller.home import DEMO_PERSON, home
-    from speller.rig.supervisor import keep_running
-    from speller.storage.disk import locked
-    from speller.storage.profile import Profile, last_person
+    """Guard the person's day: open their keyboard, bring it back after any fault, and call somebody if need be.
+
+    --stream and --set change the person's own choices, and are remembered.
+    """
+    from speller.guardian.wire import Address
+    from speller.rig import day
     from stimuli.screen.stage import require_display
 
-    profile = Profile.open(user) if user else last_person(but=DEMO_PERSON)
-    require_display()
     if watched:
-        launch(profile, again)
-        return
-    with locked(home() / "start.lock", 0, "The speller has been started already. Look for its window."):
-        keep_running(
-            [sys.executable, "-P", "-m", "speller", "start", f"--user={profile.name}", "--watched"], ["--again"]
-        )
+        from speller.console.launch import launch
+
+        launch(user, Address.inherited())
+    elif adopt:
+        day.take_over(adopt)
+    else:
+        require_display()
+        if stream or changes:
+            _remember(user, stream, changes or [])
+        day.begin_day(user)
+
+
+def _remember(user: str | None, stream: str | None, changes: list[str]) -> None:
+    from speller.home import DEMO_PERSON
+    from speller.storage.profile import Profile, last_person
+
+    with (Profile.open(user) if user else last_person(but=DEMO_PERSON)).editing() as facts:
+        settings_from(config := facts.choices.get("config", DEFAULT_PRESET), changes)
+        facts.choices |= as_choices(config, changes, None)
+        facts.signal = f"--stream={stream}" if stream else facts.signal
 
 
 def shortcut(

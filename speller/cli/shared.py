@@ -67,17 +67,20 @@ def person(name: str) -> "Profile":
 
 @contextmanager
 def open_run(
-    keyboard: "Keyboard", profile: "Profile", eeg: "Input", simulated: bool, from_console: bool
+    keyboard: "Keyboard", profile: "Profile", eeg: "Input", simulated: bool, from_console: bool, free: bool = False
 ) -> Iterator["Run"]:
-    with opener(profile, eeg, simulated, from_console) as opened, opened(keyboard) as run:
+    """Open one live run. A `free` one is the person's keyboard, which the console's guardian ends if it hangs."""
+    with opener(profile, eeg, simulated, from_console, free) as opened, opened(keyboard) as run:
         yield run
 
 
 @contextmanager
 def opener(
-    profile: "Profile", eeg: "Input", simulated: bool, from_console: bool
+    profile: "Profile", eeg: "Input", simulated: bool, from_console: bool, free: bool = False
 ) -> Iterator[Callable[["Keyboard"], AbstractContextManager["Run"]]]:
-    """For one run after another."""
+    """Yield what opens one live run after another, for one person."""
+    from speller.guardian.link import GuardianLink
+    from speller.guardian.wire import Address
     from speller.rig.devices import live_rig, simulated_rig
     from speller.rig.remote import Remote
     from speller.rig.run import Run
@@ -90,7 +93,9 @@ def opener(
             yield Run.of(rig, keyboard, profile, remote)
 
     with profile.in_use(), ExitStack() as stack:
-        remote = stack.enter_context(closing(Remote())) if from_console else None
+        address, role = Address.inherited() if from_console else None, "keyboard" if free else "run"
+        guard = stack.enter_context(closing(GuardianLink(address, role))) if address else None
+        remote = stack.enter_context(closing(Remote(guard))) if from_console else None
         yield opened
 
 

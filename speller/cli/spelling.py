@@ -25,9 +25,9 @@ from speller.cli.shared import (
     print_table,
     settings_from,
 )
+from speller.home import DEFAULT_PRESET as DEFAULT
 from stimuli.errors import SpellerError
 
-DEFAULT = "p300-sub-block"
 _NO_OUTPUT = {"keystrokes": False, "clipboard": False, "file": ""}  # a simulation types into nothing
 
 
@@ -91,6 +91,7 @@ def spell(
     changes: Changes = None,
     as_json: Json = False,
     from_console: FromConsole = False,
+    daily: Annotated[bool, typer.Option("--daily", hidden=True)] = False,  # private: opened from the carer's page
 ) -> None:
     """Spell, until Escape. Space or F9 pauses."""
     from speller.tasks.demo import follow_pointer, summary
@@ -103,7 +104,8 @@ def spell(
     copies, eeg = copies_of([] if copy is None else [copy], keyboard), input_from(stream, amplifier)
     writer = Writer(keyboard, copies, profile, keeps=not private, simulated=simulated or eeg.simulated)
     known = known_of(profile, keyboard, writer.simulated)
-    with open_run(keyboard, profile, eeg, simulated, from_console) as run:
+    with open_run(keyboard, profile, eeg, simulated, from_console, free=copy is None) as run:
+        run.daily = daily
         if simulated and copy is None:
             follow_pointer(run.rig)
         if private:

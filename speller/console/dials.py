@@ -22,9 +22,10 @@ PACE = {
     "Pause between keys": _dial("pause_s", {f"At least {seconds} s": seconds for seconds in (0.5, 1, 2, 3, 5, 8)}),
     "Calibration length": _dial("calibration.selections", {f"{keys} keys": keys for keys in (6, 12, 18, 36, 72)}),
 }
+SWITCH = {"Switch: press to undo or wake, hold to call": _dial("switch.key", _SWITCHES)}
 PERSONAL = {  # these go with the person from one keyboard to the next
     "Text size": _dial("window.text_size", {"Large": 1.25, "Largest": 1.5}),
-    "Switch: press to undo or wake, hold to call": _dial("switch.key", _SWITCHES),
+    **SWITCH,
     "Voice": _dial("speech.voice", {"Piper (English; an extra)": "piper"}),
 }
 _UNSET = {"Text size": "Usual", "Switch": "None", "Voice": "System voice"}

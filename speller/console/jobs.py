@@ -3,10 +3,13 @@
 import json
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-from PyQt6.QtCore import QObject, QProcess, pyqtSignal
+from PyQt6.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
+
+from speller.guardian.processes import kill_family
 
 
 class Command(QObject):
@@ -15,18 +18,23 @@ class Command(QObject):
     update = pyqtSignal(dict)
     ended = pyqtSignal(str)  # the error, or nothing
 
-    def __init__(self, parent: Any) -> None:
+    def __init__(self, parent: Any, variables: Mapping[str, str] | None = None) -> None:
         super().__init__()
         self.setParent(parent)
-        self._process = QProcess(self)
+        self._process, self._variables = QProcess(self), variables or {}
         self._process.readyReadStandardOutput.connect(self._read)
         self._process.finished.connect(self._finish)
+        self._process.errorOccurred.connect(self._fail)
 
     @property
     def running(self) -> bool:
         return self._process.state() != QProcess.ProcessState.NotRunning
 
     def start(self, arguments: Sequence[str]) -> None:
+        environment: QProcessEnvironment = QProcessEnvironment.systemEnvironment()
+        for name, value in self._variables.items():
+            environment.insert(name, value)
+        self._process.setProcessEnvironment(environment)
         self._process.start(sys.executable, ["-P", "-m", "speller", *arguments])
 
     def send(self, **order: str) -> None:
@@ -36,7 +44,8 @@ class Command(QObject):
     def close(self) -> None:
         """Let it end tidily, and wait for that."""
         self._process.closeWriteChannel()
-        self._process.waitForFinished(20_000)
+        if self.running and not self._process.waitForFinished(20_000):
+            kill_family(self._process.processId())
 
     def _read(self) -> None:
         while self._process.canReadLine():
@@ -44,11 +53,16 @@ class Command(QObject):
             if line.startswith(b"{"):
                 self.update.emit(json.loads(line))
 
+    def _fail(self, error: QProcess.ProcessError) -> None:
+        if error == QProcess.ProcessError.FailedToStart:  # then it never finishes
+            self.ended.emit("The run could not be started. Close other programs, or restart the computer.")
+
     def _finish(self, code: int, status: QProcess.ExitStatus) -> None:
         self._read()
         said = self._process.readAllStandardError().data().decode(errors="replace")
         failed = code or status != QProcess.ExitStatus.NormalExit
-        reason = said.rpartition("Error: ")[2].strip() or "The run ended unexpectedly. The text is kept; start again."
+        _, is_explained, reason = f"\n{said}".rpartition("\nError: ")
+        reason = reason.strip() if is_explained else "The run ended unexpectedly. The text is kept."
         self.ended.emit(reason[-600:] if failed else "")
 
 
@@ -65,11 +79,12 @@ class Background(QObject):
 
     def call(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
         def run() -> None:
-            try:
-                result = work()
-            except Exception as error:
-                self.failed.emit(error)
-            else:
-                self._finished.emit(done, result)
+            with suppress(RuntimeError):  # the window that asked may be gone by now
+                try:
+                    result = work()
+                except Exception as error:
+                    self.failed.emit(error)
+                else:
+                    self._finished.emit(done, result)
 
         threading.Thread(target=run, daemon=True).start()

@@ -12,6 +12,7 @@ _IN_THE_CONSOLE = {
     r"Run `speller calibrate[^`]*` with the same --config first": "Calibrate first",
     r"Pick one with --stream NAME": "Choose one under Signal",
     r"name it with --amplifier": "choose it under Signal",
+    r"Give its address with --set call.notify=URL": "Write its address above",
     r" `speller demo` needs no amplifier\.": "",
 }
 

@@ -1,25 +1,31 @@
 """What the operator has chosen so far, and what each step still lacks."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from speller.acquisition.amplifiers import PLAYBACK, SYNTHETIC
 from speller.acquisition.inputs import Input
+from speller.guardian.guardian import settings_among
+from speller.guardian.link import GuardianLink
+from speller.home import DEFAULT_PRESET
 from speller.loop.keyboard import Keyboard
 from speller.settings.files import load_settings
-from speller.settings.schema import Settings
+from speller.settings.schema import Calling, Settings, Switch
 from speller.storage import calibrations
 from speller.storage.profile import Profile
 from speller.tasks.personal import personal_keyboard, require_calibration
 from stimuli.errors import SpellerError
 
 SIMULATED = "--simulated"
-_FIRST_PRESET = "p300-sub-block"
 
 
 @dataclass
 class State:
+    """What all pages share."""
+
+    guard: GuardianLink
     profile: Profile | None = None
     signal: str = ""  # the option that names the EEG to a run, such as --stream=NAME
     choices: dict[str, str] = field(default_factory=dict)  # `config`, and settings by their dotted names
@@ -39,7 +45,7 @@ class State:
 
     @property
     def config(self) -> str:
-        return self.choices.get("config", _FIRST_PRESET)
+        return self.choices.get("config", DEFAULT_PRESET)
 
     @property
     def changes(self) -> list[str]:
@@ -51,6 +57,14 @@ class State:
     @property
     def settings(self) -> Settings:
         return load_settings(self.config, self.changes)
+
+    @property
+    def contacts(self) -> tuple[Switch, Calling]:
+        """The person's switch and phones. They are known even where the rest of the set-up no longer loads."""
+        try:
+            return self.settings.switch, self.settings.call
+        except SpellerError:
+            return settings_among(self.choices)
 
     @property
     def keyboard(self) -> Keyboard:
@@ -70,12 +84,11 @@ class State:
     def reread(self) -> None:
         self.choices = self.profile.facts.choices if self.profile else {}
 
-    def choose_signal(self, signal: str) -> None:
-        """A simulation is not remembered, so that tomorrow never starts with one."""
-        self.signal = signal
-        if not self.simulated:
-            with self.person.editing() as facts:
-                facts.signal = signal
+    def remember_signal(self) -> None:
+        """Make the signal the person's own. A simulation is not remembered, so that tomorrow never starts with one."""
+        if self.signal not in ("", self.person.facts.signal) and not self.simulated:
+            with suppress(OSError, SpellerError), self.person.editing() as facts:  # a full disk stops no run
+                facts.signal = self.signal
 
     def choose(self, choices: dict[str, str]) -> None:
         """Beside the earlier ones. An empty one is taken back."""
@@ -83,8 +96,11 @@ class State:
             facts.choices = self.choices = {name: value for name, value in (self.choices | choices).items() if value}
 
     def arguments(self, only: Collection[str] | None = None) -> list[str]:
-        """What a run has on its command line. With `only` some settings, it chooses its own keyboards."""
-        others = tuple(f"{name}=" for name in self.choices if only is not None and name not in only)
+        """What a run has on its command line. With `only` some settings, it chooses its own keyboards.
+
+        The phones are left out: they are the guardian's, and anybody on the computer can read a command line.
+        """
+        others = ("call.", *(f"{name}=" for name in self.choices if only is not None and name not in only))
         changes = [f"--set={change}" for change in self.changes if not change.startswith(others)]
         config = [f"--config={self.config}"] * (only is None)
         return [f"--user={self.person.name}", *config, self.signal, *changes, "--from-console"]

@@ -51,6 +51,14 @@ def fill(combo: QComboBox, items: Iterable[tuple[str, str]], chosen: str) -> Non
     combo.setCurrentIndex(max(0, combo.findData(chosen)))
 
 
+def restyle(widget: QWidget, role: str) -> None:
+    """Give a widget another role of the style sheet."""
+    if role != widget.objectName() and (style := widget.style()):
+        widget.setObjectName(role)
+        style.unpolish(widget)
+        style.polish(widget)
+
+
 def plot(x: str, y: str = "") -> Any:
     made = pyqtgraph.PlotWidget(background="w", enableMenu=False)
     made.setMouseEnabled(False, False)
@@ -63,12 +71,21 @@ def plot(x: str, y: str = "") -> Any:
     return made
 
 
-def confirm(parent: QWidget, title: str, text: str, agree: str, option: QCheckBox | None = None) -> bool:
-    box = QMessageBox(QMessageBox.Icon.Warning, title, text, parent=parent)
+def confirm(parent: QWidget, title: str, text: str, agree: str) -> bool:
+    """Warn of something, and return whether to go ahead."""
+    return _agrees(QMessageBox(QMessageBox.Icon.Warning, title, text, parent=parent), agree)
+
+
+def ask(parent: QWidget, title: str, text: str, agree: str, option: tuple[str, bool]) -> bool | None:
+    """Ask with a check box, given by its text and state. Returns its last state, or None for Cancel."""
+    box, check = QMessageBox(QMessageBox.Icon.Question, title, text, parent=parent), QCheckBox(option[0])
+    check.setChecked(option[1])
+    box.setCheckBox(check)
+    return check.isChecked() if _agrees(box, agree) else None
+
+
+def _agrees(box: QMessageBox, agree: str) -> bool:
     box.setTextFormat(Qt.TextFormat.PlainText)
-    if option:
-        box.setIcon(QMessageBox.Icon.Question)
-        box.setCheckBox(option)
     agreed = box.addButton(agree, QMessageBox.ButtonRole.AcceptRole)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.exec()

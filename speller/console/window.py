@@ -1,135 +1,183 @@
-"""The console's window: six steps down the side, and one page at a time."""
+"""The console's window: the carer's page, and behind it the six steps of set-up and laboratory."""
 
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PyQt6.QtWidgets import QApplication, QMainWindow, QSizePolicy, QStackedWidget
+from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton, QSizePolicy, QStackedWidget
 
+from speller.console.call_banner import CallBanner
 from speller.console.jobs import Command
-from speller.console.morning import Morning
+from speller.console.night import Night
+from speller.console.opener import Opener
 from speller.console.pages.calibrate import CalibratePage
-from speller.console.pages.page import Page, RunPage
+from speller.console.pages.page import Page
 from speller.console.pages.person import PersonPage
 from speller.console.pages.review import ReviewPage
 from speller.console.pages.setup import SetupPage
 from speller.console.pages.signal import SignalPage
 from speller.console.pages.spell import SpellPage
+from speller.console.pages.today import TodayPage
 from speller.console.remedies import for_console
 from speller.console.state import State
-from speller.console.widgets import button, column, label, panel, row
+from speller.console.widgets import button, column, confirm, label, panel, row
+from speller.guardian.guardian import Guardian, introduce
+from speller.guardian.link import GuardianLink
+from speller.guardian.server import Server
+from speller.guardian.wire import Address
+from speller.log import LOG
 from speller.storage.profile import Profile
 from stimuli.errors import SpellerError
 
+_TICK_MS = 250
+
 
 class Console(QMainWindow):
-    def __init__(self) -> None:
+    """Without the link to a guardian, as outside `speller start`, it keeps one in its own process."""
+
+    def __init__(self, guard: GuardianLink | None = None) -> None:
         super().__init__()
-        QApplication.setStyle("Fusion")
-        if hints := QApplication.styleHints():
-            hints.setColorScheme(Qt.ColorScheme.Light)
-        self.setWindowTitle("Speller console")
-        self.setStyleSheet(Path(__file__).with_name("style.qss").read_text("utf-8"))
-        self.state = State(screens=len(QApplication.screens()))
-        state = self.state
-        self._signal, self._spell = SignalPage(state), SpellPage(state)
-        self.pages: list[Page] = [PersonPage(state), self._signal, SetupPage(state), CalibratePage(state)]
+        self._own_parts = ExitStack()
+        self.state = state = State(guard or self._own_guardian(), screens=len(QApplication.screens()))
+        self._spell = SpellPage(state)
+        self.pages: list[Page] = [PersonPage(state), SignalPage(state), SetupPage(state), CalibratePage(state)]
         self.pages += [self._spell, ReviewPage(state)]
-        self.morning, self.call, self.silence = Morning(self._begin), label(role="call"), button("Silence", self._hush)
-        self._signal.judged.connect(self.morning.judge)
-        self.steps = [button("", partial(self.go, index), "step") for index in range(len(self.pages))]
+        self._opener, self.night, self.call = Opener(state, self._spell), Night(state.guard), CallBanner(state.guard)
+        self.today, self._introduced = TodayPage(state, self._spell, self._opener), ""
+        self.today.ending.connect(self._end_day)
         self.problem, self._title, self._stack = label(role="problem"), label(role="title"), QStackedWidget()
-        for index, page in enumerate(self.pages):
-            self._add(index, page)
+        self.steps = [self._add(page, f"Ctrl+{number}") for number, page in enumerate(self.pages, 1)]
+        self.to_today, self.to_steps = self._add(self.today, "Ctrl+0"), button("", self._toggle_steps, "more")
         self._lay_out()
-        self._signals = QTimer(self)  # Python sees Ctrl-C only while it runs
-        self._signals.timeout.connect(lambda: None)
-        self._signals.start(300)
+        self._timer = QTimer(self)  # it also lets Python see Ctrl-C, which it does only while it runs
+        self._timer.timeout.connect(self._follow)
+        self._timer.start(_TICK_MS)
         self.go(0)
 
     @property
     def page(self) -> Page:
-        return self.pages[self._stack.currentIndex()]
+        """The page that is shown."""
+        return [*self.pages, self.today][self._stack.currentIndex()]
 
     def go(self, index: int) -> None:
-        if self.steps[index].isEnabled():
-            self.complain("")
-            self.page.leave()
-            self.morning.hide()
-            self._stack.setCurrentIndex(index)
-            self.page.enter()
-            self.page.focus()
-        self._refresh()
+        """Go to a step, if it can be taken."""
+        self._turn_to(self.pages[index])
 
-    def start_for(self, profile: Profile, again: bool) -> None:
-        """Go on to this person's keyboard with no further click. `again`: after a crash."""
+    def show_today(self, profile: Profile) -> None:
+        """Open on the carer's page, for this person."""
         self.state.choose_person(profile)
-        self._refresh()
-        self.go(self.pages.index(self._signal))
-        self.morning.wait(profile.name, again)
-        if again:
-            self._spell.revival.lost()
+        self._turn_to(self.today)
 
     def complain(self, problem: BaseException | str) -> None:
+        """Show a problem above the page, or with an empty one, clear that."""
         known = isinstance(problem, SpellerError | str)
+        if isinstance(problem, BaseException):
+            LOG.error("The console met an error.", exc_info=problem)
         self.problem.setText(
             for_console(str(problem)) if known else f"That failed ({type(problem).__name__}: {problem}). Try again."
         )
         self.problem.setVisible(bool(str(problem)) or not known)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        self._spell.stop.click()
+        """Stop every run. Closing the window by hand ends the day, so it asks first."""
+        if event and event.spontaneous() and not self._agrees_to_end():
+            event.ignore()
+            return
+        self._timer.stop()
+        self.night.close()
+        self._opener.amplifier.close()
         for command in self.findChildren(Command):
+            command.blockSignals(True)
             command.close()
         self.page.leave()
+        self._own_parts.close()
 
-    def _add(self, index: int, page: Page) -> None:
+    def _own_guardian(self) -> GuardianLink:
+        guardian = self._own_parts.enter_context(closing(Guardian()))
+        server = self._own_parts.enter_context(closing(Server(guardian, Address.new())))
+        return self._own_parts.enter_context(closing(GuardianLink(server.address, "console")))
+
+    def _follow(self) -> None:
+        self.state.guard.tell("alive")
+        status = self.state.guard.status
+        if status.day == "ended":
+            self.close()
+            return
+        self.call.follow(status)
+        self._title.setVisible(not status.call)
+        self.night.follow(status)
+        self._opener.follow(status)
+        self.today.follow(status)
+
+    def _agrees_to_end(self) -> bool:
+        status = self.state.guard.status
+        question = f"{status.person or 'The person'} will not be able to type or call, and no alarm will sound."
+        agreed = not status.daily or confirm(self, "End the day", question, "&End the day")
+        if agreed:
+            self.state.guard.tell("end")
+        return agreed
+
+    def _end_day(self) -> None:
+        if self._agrees_to_end():
+            self.close()
+
+    def _add(self, page: Page, shortcut: str) -> QPushButton:
         self._stack.addWidget(page)
-        self.steps[index].setCheckable(True)
         page.changed.connect(self._refresh)
-        page.problem.connect(self.complain)
-        page.calling.connect(self._show_call)
-        page.advanced.connect(lambda: self._advance(index))
-        QShortcut(QKeySequence(f"Ctrl+{index + 1}"), self).activated.connect(partial(self.go, index))
+        page.problem.connect(partial(self._hear, page))
+        page.advanced.connect(partial(self._advance, page))
+        QShortcut(QKeySequence(shortcut), self).activated.connect(partial(self._turn_to, page))
+        (step := button("", partial(self._turn_to, page), "step")).setCheckable(True)
+        return step
 
-    def _advance(self, index: int) -> None:
+    def _hear(self, page: Page, problem: BaseException | str) -> None:
+        """The carer's page tells the keyboard's troubles in its own way."""
+        if not (self.page is self.today and page is self._spell):
+            self.complain(problem)
+
+    def _turn_to(self, page: Page) -> None:
+        if page is self.page or not self._lacks(page):
+            if page is not self.today and self.page is self.today and not self.state.busy:
+                self.state.guard.tell("stop")  # no keyboard may open by itself over somebody who sets things up
+            self.complain("")
+            self.page.leave()
+            self._stack.setCurrentWidget(page)
+            self._steps.setVisible(page is not self.today)
+            self._refresh()
+            page.enter()
+            page.focus()
         self._refresh()
-        if lacking := self.pages[index + 1].lacks():
+
+    def _advance(self, page: Page) -> None:
+        self._refresh()
+        following = self.pages[self.pages.index(page) + 1]
+        if lacking := following.lacks():
             self.complain(f"{lacking}.")
         else:
-            self.go(index + 1)
+            self._turn_to(following)
 
-    def _begin(self) -> None:
+    def _lacks(self, page: Page) -> str:
+        if self._spell.is_keyboard:
+            return "" if page in (self.today, self._spell) else "Stop the keyboard first"
+        return "Stop the run first" if self.state.busy else page.lacks()
+
+    def _toggle_steps(self) -> None:
+        self._steps.setVisible(self._steps.isHidden())
         self._refresh()
-        if lacking := self._spell.lacks():
-            self.complain(f"The keyboard cannot open. {lacking}.")
-        else:
-            self.go(self.pages.index(self._spell))
-            self._spell.spell(revives=True)
-
-    def _show_call(self, why: str) -> None:
-        self.call.setText(f"{self.state.person.name} {why}".upper() if why else "")
-        self._banner.setVisible(bool(why))
-        self._title.setVisible(not why)
-        if why:
-            QApplication.alert(self)
-
-    def _hush(self) -> None:
-        self._spell.silence()
-        if isinstance(self.page, RunPage):
-            self.page.silence()
+        self.page.focus()
 
     def _lay_out(self) -> None:
-        self._banner = panel(row((self.call, 1), self.silence))
-        self._banner.setObjectName("banner")
-        self._banner.setContentsMargins(18, 10, 14, 10)
-        self._banner.hide()
-        self.silence.setObjectName("silence")
-        side = panel(column(*self.steps, None, label("Not a medical device.", "quiet")))
+        QApplication.setStyle("Fusion")
+        if hints := QApplication.styleHints():
+            hints.setColorScheme(Qt.ColorScheme.Light)
+        self.setStyleSheet(Path(__file__).with_name("style.qss").read_text("utf-8"))
+        self._steps = panel(column(*self.steps))
+        side = panel(column(self.to_today, self.to_steps, self._steps, None, label("Not a medical device.", "quiet")))
         side.setObjectName("steps")
         side.setFixedWidth(215)
-        body = column(self._title, self._banner, self.morning, self.problem, (self._stack, 1))
+        body = column(self._title, self.call, self.problem, (self._stack, 1))
         body.setContentsMargins(12, 14, 20, 14)
         if layout := side.layout():
             layout.setContentsMargins(10, 14, 10, 14)
@@ -137,15 +185,26 @@ class Console(QMainWindow):
         self.resize(1280, 690)
 
     def _refresh(self) -> None:
-        for index, (step, page) in enumerate(zip(self.steps, self.pages)):
-            lacking = "" if page is self.page else "Stop the run first" if self.state.busy else page.lacks()
-            step.setText(f"{index + 1}   {page.title}" + (f"\n     {lacking}" if lacking else ""))
+        self._introduce()
+        for number, (step, page) in enumerate(zip([self.to_today, *self.steps], [self.today, *self.pages])):
+            lacking = "" if page is self.page else self._lacks(page)
+            step.setText(f"{number}   " * bool(number) + page.title + (f"\n     {lacking}" if lacking else ""))
             step.setEnabled(not lacking)
             step.setChecked(page is self.page)
             room = QSizePolicy.Policy.Preferred if page is self.page else QSizePolicy.Policy.Ignored
             page.setSizePolicy(room, room)  # a hidden page must not make the window taller than a laptop's screen
+        self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  Set-up and laboratory")
         person = self.state.profile
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
         self._title.setText(
             self.page.title + " (simulated EEG)" * (self.state.simulated and self.page.title != "Person")
         )
+
+    def _introduce(self) -> None:
+        """Keep the guardian told who is chosen. A keyboard that was asked for one person never opens for another."""
+        guard, person = self.state.guard, self.state.profile
+        if person and (introduction := f"{person.folder} {self.state.choices}") != self._introduced:
+            self._introduced = introduction
+            if person.name != guard.status.person:
+                guard.tell("stop")
+            introduce(guard, person.name, person.folder, *self.state.contacts)

@@ -1,1 +1,1 @@
-"""Speech, the alarm, and typing into other programs. Private."""
+"""Sound, speech, the system-wide keys, and typing into other programs. Private."""

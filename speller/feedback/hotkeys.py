@@ -57,6 +57,23 @@ def listen(on_key: Callable[[str], None], switch: str = "") -> Callable[[], None
     return end
 
 
+def listen_to_mouse(on_click: Callable[[str], None], name: str) -> Callable[[], None] | None:
+    """Report each press and release of a mouse button as a key of that name. Returns what `listen` does."""
+    try:
+        from pynput import mouse
+    except ImportError:
+        return None
+    if not permitted():
+        return None
+
+    def clicked(x: int, y: int, button: object, down: bool) -> None:
+        on_click(name if down else name + RELEASED)
+
+    listener = mouse.Listener(on_click=clicked)
+    listener.start()
+    return lambda: threading.Thread(target=_stop, args=(listener.stop,), name="hotkeys", daemon=True).start()
+
+
 def _stop(stop: Callable[[], None]) -> None:
     """Kept from the run: on X, pynput's stop raises if an event meets it, and never returns if listening failed."""
     with suppress(Exception):

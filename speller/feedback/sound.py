@@ -3,6 +3,7 @@
 import struct
 import subprocess
 import sys
+import threading
 from array import array
 from contextlib import suppress
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from stimuli.errors import SpellerError
 
 _HEADER = struct.Struct("<II")  # the rate, and the number of bytes
+_LATE_S, _STARTING_S = 5.0, 10.0  # beyond a sound's length, after which its player has hung
 _NO_DEVICE = "No sound device, so no speech or alarm. Connect a speaker."
 
 
@@ -23,29 +25,41 @@ class Sound(NamedTuple):
 
 
 class Speaker:
-    """For one thread. Its process ends when this object or this program does, and is started again if it dies."""
+    """For one thread. Its process ends when this object or this program does, and is replaced if it dies or hangs."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
     def play(self, sound: Sound) -> None:
-        """Returns when it has been played. An empty sound only checks the device."""
+        """Return when the sound has been played. An empty one only checks the device."""
+        patience_s = len(sound.samples) / 2 / sound.rate_hz + _LATE_S
         if self._process is None or self._process.poll() is not None:
-            command = [sys.executable, "-P", "-m", __name__]
+            self.close()
+            command, patience_s = [sys.executable, "-P", "-m", __name__], patience_s + _STARTING_S
             self._process = subprocess.Popen(
                 command, 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
             )
-        assert self._process.stdin and self._process.stdout
+        process = self._process
+        assert process.stdin and process.stdout
+        watchdog = threading.Timer(patience_s, process.kill)
+        watchdog.daemon = True
+        watchdog.start()
         with suppress(OSError):
-            self._process.stdin.write(_HEADER.pack(sound.rate_hz, len(sound.samples)) + sound.samples)
-        if (answer := self._process.stdout.readline().decode().strip()) != "played":
-            self._process.wait()
+            process.stdin.write(_HEADER.pack(sound.rate_hz, len(sound.samples)) + sound.samples)
+        answer = process.stdout.readline().decode().strip()
+        watchdog.cancel()
+        if answer != "played":
+            self.close()
             raise SpellerError(answer or _NO_DEVICE)
 
-    def __del__(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.communicate()
+    def close(self) -> None:
+        """End the process. The next sound starts another."""
+        process, self._process = self._process, None
+        if process:
+            process.kill()
+            process.communicate()
+
+    __del__ = close
 
 
 def _serve() -> None:

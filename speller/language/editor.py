@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from speller.language import hangul, words
-from speller.language.paging import MESSAGES, OPENS, OPTION_KEYS, OPTIONS, SAVING, Paging
+from speller.language.paging import CALLS, MESSAGES, OPENS, OPTION_KEYS, OPTIONS, SAVING, Paging
 from speller.language.predictor import Prediction, Predictor
 from speller.language.wording import Wording
-from stimuli.layout import ANSWERS, BLANK, PHRASES, Layout
+from stimuli.layout import ANSWERS, BLANK, MORE, PHRASES, Layout
 
 ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
-_CONTROLS = {*OPENS, *ERASERS, "SPEAK", "SHIFT", "HELP", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
+_CONTROLS = {*OPENS, *ERASERS, "SPEAK", *CALLS, "SHIFT", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
 _CHARACTERS = {"SPACE": " ", "ENTER": "\n"}
 _ENGLISH_I = re.compile(r"(?<![\w'.-])i(?=[ ,.?!'\n])")
 _RUN_TOGETHER = re.compile(r"[.,?!:;)]|\d[A-Za-z]")  # Korean joins a counting word to its number
@@ -46,7 +46,7 @@ class Editor:
         suggests: bool = True,
     ) -> None:
         self.text, self.paging = text, Paging(layout)
-        self.calling = False  # the alarm sounds, so Help offers to cancel it
+        self.calling = ""  # the key whose call stands, which then offers to cancel it
         self.other_language = ""  # in its own words
         self._copying = copying
         self._slots = suggests * sum(name.startswith("WORD") for name in layout.keys)
@@ -85,7 +85,7 @@ class Editor:
             return f"{category} ›"
         if name in (BLANK, "OTHER_LANGUAGE"):
             return "" if name == BLANK else self.other_language
-        called = "CANCEL_CALL" if name == "HELP" and self.calling else name
+        called = "CANCEL_CALL" if name == self.calling else name
         called = "BACK_TO_TEXT" if name == "BACK" and self.page == ANSWERS else called
         own = self.wording.labels.get(called.lower())
         if own or (whole := self._whole(name)) is None:
@@ -142,7 +142,8 @@ class Editor:
         if self.page == PHRASES:
             categories, category = self.wording.categories or [""] * len(self.wording.phrases), self.paging.category
             own = [f"PHRASE{number}" for number, each in enumerate(categories, 1) if each == category]
-            return own if category else [*_numbered("CATEGORY_", self._choices("CATEGORY_")), *own]
+            gentle = ["COME_HERE"] * ("COME_HERE" not in self.layout.pages.get(MORE, ()))
+            return own if category else [*gentle, *_numbered("CATEGORY_", self._choices("CATEGORY_")), *own]
         if self.page in (MESSAGES, SAVING):
             earlier = _numbered("EARLIER_", self._choices("EARLIER_"))
             return ["NEW_MESSAGE", "SAVE_PHRASE", *earlier] if self.page == MESSAGES else earlier
@@ -212,8 +213,8 @@ class Editor:
             return Outcome(name, sentence=words.last_sentence(self.text))
         if name in ("SAY_YES", "SAY_NO"):
             return Outcome(name, sentence=label)
-        if name == "HELP" and not self.calling:
-            return Outcome(name, sentence=self.wording.says["help"])
+        if name in CALLS and name != self.calling:
+            return Outcome(name, sentence=self.wording.says[name.lower()])
         if whole and self.page == SAVING:
             return Outcome(name, phrase=whole)
         if whole and not name.startswith("CATEGORY_"):

@@ -6,6 +6,7 @@ from stimuli.layout import ANSWERS, BLANK, MAIN, MORE, PHRASES, Layout
 
 ASLEEP, WAKING, CANCELLING = "asleep", "waking", "cancelling"
 MESSAGES, SAVING, OPTIONS = "messages", "saving", "options"
+CALLS = ("HELP", "COME_HERE")  # an emergency, and a gentle call
 OPTION_KEYS = ("PACE_DOWN", "PACE_UP", "LETTER_ECHO", "VOLUME_DOWN", "VOLUME_UP", "OTHER_LANGUAGE")
 OPENS = {
     "MORE": MORE,
@@ -41,11 +42,11 @@ class Paging:
         placed = self._menu(entries()) if self.is_menu else self._few()
         return tuple(placed.get(key, BLANK) for key in range(len(self.layout.keys)))
 
-    def turn(self, name: str, key: int, calling: bool) -> None:
-        """After that key."""
+    def turn(self, name: str, key: int, calling: str) -> None:
+        """Open the page that follows that key. `calling` is the key whose call stands, which now offers to cancel."""
         if name == "NEXT_PAGE":
             self._sheet += 1
-        elif name == "HELP" and calling:
+        elif name == calling:
             self._help_key = key
             self.open(CANCELLING)
         elif self.page == ASLEEP:

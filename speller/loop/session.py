@@ -6,28 +6,26 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from speller.acquisition.buffer import EegBuffer
-from speller.feedback.alarm import Alarm
 from speller.feedback.engines import gain_of
 from speller.feedback.voice import Voice
+from speller.guardian.status import Guard
 from speller.language.wording import Wording
 from speller.loop.connections import Rig
+from speller.loop.guarding import Guarding
 from speller.loop.health import Health
 from speller.loop.keyboard import Keyboard
 from speller.loop.showing import Marker, Stimuli
-from speller.loop.switch import SwitchWatch
 from stimuli.geometry import key_boxes
 from stimuli.stage import RELEASED, Aloud, Press, Scene
 
 Result = TypeVar("Result")
-LOST_INPUT_S = 60.0
 _NAP_S, _SIMULATED_NAP_S = 0.003, 1.0
 _REVIEW_S = 1.0
 _LONGEST_SPEECH_S = 20.0
 _ASLEEP_GAIN = 0.35
-_PAUSE_KEYS, _ECHO_S = {"pause", "f9"}, 0.25
+_ENDING = ("escape", "end")  # Escape keeps the keyboard closed; `end` comes from a console that has gone
 _PAUSED = "Paused. Space or F9 goes on; Escape ends."
-_NO_EVIDENCE = "EEG arrives, but the decoder can make nothing of it. Check the amplifier with `speller doctor`."
-_CALLING, _SILENCING = "CALLING FOR HELP", "Any key silences the alarm."
+_ANSWERING = "F9 or a click answers the call."
 
 
 class Stopped(Exception):
@@ -47,27 +45,24 @@ class Session:
         wording: Wording,
         buffer: EegBuffer,
         channels: tuple[str, ...],
+        guard: Guard,
     ) -> None:
         self.rig, self.keyboard, self.wording, self.buffer, self.channels = rig, keyboard, wording, buffer, channels
         self.settings, self.stimuli = keyboard.settings, stimuli
-        self.voice, self.alarm, self.volume = Voice(), Alarm(mute=True), self.settings.speech.volume
+        self.voice, self.volume = Voice(), self.settings.speech.volume
+        self.guarding = Guarding(guard, rig.now, self.settings, self.mark)
         self.voice_for: Callable[[str], Voice] = lambda language: self.voice
         self.on_marker: list[Callable[[float, Marker], None]] = []
         self.watch: Callable[[Marker], None] = lambda update: None  # the console
         self.notices: list[Callable[[], str]] = [lambda: self.voice.notice, lambda: self.health.notice]
-        self.notices.append(lambda: _NO_EVIDENCE if self._useless_s is not None else "")
+        self.notices.append(lambda: self.guarding.notice)
         self.on_review: list[Callable[[], None]] = []
         self.message = ""  # from the operator to the person
-        self.guards_input = False  # whether losing the means of input sounds the alarm
-        self.paused = False
-        self.switched = False  # the person has pressed their switch, and the task has yet to act on it
         self.lit_s = 0.0  # of flicker since the last rest
-        self.health, self._switch = Health(rig.source, channels, buffer), SwitchWatch(self.settings.switch)
+        self.health = Health(rig.source, channels, buffer)
         self._scene, self._shown = Scene(), Scene()
         self._review_s = 0.0
-        self._useless_s: float | None = None  # when the alarm is due for EEG that tells the decoder nothing
-        self._last_press = Press("", 0.0)
-        self._asked_for_help, self._urgent = False, ""
+        self._urgent = ""
 
     def mark(self, marker: Marker, time_s: float | None = None) -> None:
         for listener in self.on_marker:
@@ -76,15 +71,18 @@ class Session:
     def show(self, scene: Scene | None = None, **changes: Any) -> None:
         """A new scene, or changes to the one that stands."""
         self._scene = replace(scene or self._scene, **changes)
-        wording, calling = self.wording, self.alarm.sounding
+        wording, (call, banner) = self.wording, self.guarding.banner
         trouble = wording.warned(self._hindrance() or "")
         urgent, asking = trouble or self.message, self._scene.urgent or self._scene.dim or self._scene.missed
         shown = replace(
             self._scene,
             hint=trouble or "  —  ".join(filter(None, [self.message, self._scene.hint * (asking or not self.message)])),
             urgent=bool(urgent) or self._scene.urgent,
-            notice="  ".join(dict.fromkeys(map(wording.warned, [_SILENCING] * calling + self._notices()))),
-            calling=wording.told(_CALLING) * calling,
+            notice="  ".join(
+                dict.fromkeys(map(wording.warned, [_ANSWERING] * self.guarding.calling + self._notices()))
+            ),
+            calling=wording.told(banner),
+            call=call,
             badge=" ".join(map(wording.told, self.rig.badge.split("\n"))),
             text_size=self.settings.window.text_size,
             pointer=self._scene.pointer or self.rig.pointer,
@@ -126,7 +124,7 @@ class Session:
     def check(self) -> list[Press]:
         """Obey the operator's keys and return the others. Raises Stopped or Interrupted."""
         presses = self.obey_keys()
-        if self._hindrance() or self.switched:
+        if self._hindrance() or self.guarding.switched:
             raise Interrupted
         return presses
 
@@ -159,107 +157,74 @@ class Session:
         return press.name if press else None
 
     def insist(self, attempt: Callable[[], Result]) -> Result:
-        """Try again after each pause or fault, once it is over. A fault that comes and goes counts from its first."""
-        alarm_s = None if self.guards_input else math.inf
+        """Try again after each pause or fault, once it is over."""
         while True:
             try:
                 return attempt()
             except Interrupted:
-                alarm_s = self._sit_out(alarm_s or self.rig.now() + LOST_INPUT_S)
-
-    def note_evidence(self, found: bool) -> None:
-        """After each selection. EEG that gives no evidence either way is lost input, though it keeps being tried."""
-        self._useless_s = None if found else self._useless_s or self.rig.now() + LOST_INPUT_S
-        if self.guards_input and self._useless_s is not None and self.rig.now() >= self._useless_s:
-            self._useless_s = math.inf
-            self.call_for_help()
-
-    def call_for_help(self, asked: bool = True) -> None:
-        """An alarm that was not asked for ends with its cause."""
-        self._asked_for_help = asked or (self._asked_for_help and self.alarm.sounding)
-        self.alarm.sound()
-        self.mark({"event": "alarm"})
-        self._review_s = 0.0
+                self._sit_out()
 
     def speak_in(self, wording: Wording) -> None:
         self.voice.close()
         self.wording, self.voice = wording, self.voice_for(wording.language)
 
     def hold(self, reason: str) -> None:
-        """After a crash: keep the text on screen and call for help in a minute, until the operator ends the run."""
+        """After a crash that nobody will restart, keep the text on screen and call, until the operator ends the run."""
         self.rig.stage.stop()
         held = replace(self._shown, hint=self.wording.warned(f"{reason} Escape ends."), urgent=True)
-        self.rig.screen.show(held)
-        presses, alarm_s = self.rig.stage.presses, self.rig.now() + LOST_INPUT_S
-        while (name := None if presses.empty() else presses.get().name) != "escape":
-            if (self.rig.now() > alarm_s or name == self.settings.switch.key) and not self.alarm.sounding:
-                self.alarm.sound()
-                self.rig.screen.show(replace(held, calling=self.wording.told(_CALLING)))
+        self.guarding.fail(reason)
+        presses, banner = self.rig.stage.presses, None
+        while not (press := None if presses.empty() else presses.get()) or press.name not in _ENDING:
+            if press:
+                self.guarding.takes(press)
+            if self.guarding.follow() or banner is None:
+                call, banner = self.guarding.banner
+                self.rig.screen.show(replace(held, calling=self.wording.told(banner), call=call))
             self.nap(self.rig.now() + 0.25)
 
-    def _sit_out(self, alarm_s: float) -> float:
-        """Returns when the alarm is next due: never, once somebody has come and silenced it."""
+    def _sit_out(self) -> None:
         self.mark({"event": "pause", "reason": self._hindrance() or ""})
+        self._review_s = 0.0
         self.show()
-        rung = False
         while self._hindrance():
-            if self.rig.now() >= alarm_s and not rung:
-                rung = True
-                self.call_for_help(asked=False)
             self.obey_keys()
             self.nap(self.rig.now() + 0.25)
-        answered = rung and not self.alarm.sounding
-        if not self._asked_for_help:
-            self.alarm.silence()
         self.mark({"event": "resume"})
         self.show()
-        return math.inf if answered else alarm_s
+
+    def _fault(self) -> str | None:
+        return self.rig.source.fault or self.rig.stage.fault or self.health.fault
 
     def _hindrance(self) -> str | None:
-        return self.rig.source.fault or self.rig.stage.fault or self.health.fault or (_PAUSED if self.paused else None)
+        """A pause comes first, since the cap may well be off during care."""
+        return _PAUSED if self.guarding.paused else self._fault()
 
     def obey_keys(self) -> list[Press]:
-        """Returns the keys that mean nothing here. Raises Stopped."""
+        """Act on the operator's keys and the switch, and return the keys that mean nothing here. Raises Stopped."""
         queue, others = self.rig.stage.presses, []
         while not queue.empty():
             press = queue.get()
             if press.name == "escape":
+                self.watch({"event": "escape"})
+                self.guarding.stop()
+            if press.name in _ENDING:
                 raise Stopped
-            if self._switch.takes(press) or press.name.endswith(RELEASED) or self._is_echo(press):
-                continue
-            if press.name == "call":  # one that a crashed run had begun
-                self.call_for_help()
-            elif self.alarm.sounding or press.name == "silence":
-                self.alarm.silence()
-            elif press.name in _PAUSE_KEYS or (press.name == "space" and self._space_pauses()):
-                self.paused = not self.paused
-            else:
+            if not (self.guarding.takes(press, self._space_pauses()) or press.name.endswith(RELEASED)):
                 others.append(press)
-            self._review_s = 0.0
-        self._obey_switch()
-        if self.rig.now() >= self._review_s:
+        if self.guarding.follow() or self.rig.now() >= self._review_s:
             self._review()
         return others
 
-    def _obey_switch(self) -> None:
-        """It calls in every task, and also when nothing else works."""
-        gesture = self._switch.gesture(self.rig.now())
-        if gesture == "hold":
-            self.call_for_help()
-        self.switched |= gesture == "press" and self.guards_input and not self._hindrance()
-
-    def _is_echo(self, press: Press) -> bool:
-        """Both the window and the system-wide listener may report one F9."""
-        last, self._last_press = self._last_press, press
-        return {last.name, press.name} == _PAUSE_KEYS and abs(press.time_s - last.time_s) < _ECHO_S
-
     def _space_pauses(self) -> bool:
         """Not on a page, and not when the person's own spaces are sent as keystrokes."""
-        return self.paused or not (self._scene.title or self.settings.output.keystrokes)
+        return self.guarding.paused or not (self._scene.title or self.settings.output.keystrokes)
 
     def _review(self) -> None:
         self._review_s = self.rig.now() + _REVIEW_S * (1 if self.rig.real_time else 5)
         self.health.review(self.rig.now())
+        self.guarding.report(self._fault())
+        if self.guarding.take_answer():
+            self.voice.say(self.wording.says["answered"])
         for reviewer in self.on_review:
             reviewer()
         self.show()
@@ -267,8 +232,7 @@ class Session:
         self.watch(
             {
                 "event": "status",
-                "paused": self.paused,
-                "calling": self.alarm.sounding,
+                "paused": self.guarding.paused,
                 "problem": self._hindrance() or "",
                 "notice": "  ".join(self._notices()),
                 "frames": screen.frames,

@@ -11,6 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from speller.acquisition.quality import assumed_unit
+from speller.guardian.status import Guard
 from speller.loop.session import Session
 from speller.loop.showing import Marker
 from stimuli.stage import Press
@@ -21,7 +22,8 @@ _MOST_TRACES, _TRACE_HZ = 10, 85.0
 class Remote:
     """When the console goes, however it goes, the run stops."""
 
-    def __init__(self) -> None:
+    def __init__(self, guard: Guard | None = None) -> None:
+        self.guard = guard  # that of the console
         self._updates: deque[Marker | None] = deque(maxlen=500)  # a frozen console must not hold up the run
         self._wake = threading.Event()
         self._session: Session | None = None
@@ -34,7 +36,7 @@ class Remote:
         self._session, session.watch = session, self.send
         session.on_review.append(lambda: self.send(_signal(session)) if session.health.states else None)
         if self._stopped:
-            self._obey({"press": "escape"})
+            self._obey({"press": "end"})
 
     def send(self, update: Marker | None) -> None:
         self._updates.append(update)
@@ -60,15 +62,16 @@ class Remote:
                 *lines, pending = (pending + data).split(b"\n")
                 for line in lines:
                     self._obey(json.loads(line))
-        self._obey({"press": "escape"})
+        self._obey({"press": "end"})
 
     def _obey(self, order: dict[str, str]) -> None:
-        self._stopped |= order.get("press") == "escape"
+        self._stopped |= order.get("press") in ("escape", "end")
         if self._session is None:
             return
         if "message" in order:
             self._session.message = order["message"]
-        press_from_outside(self._session, order.get("press", "silence"))  # whoever writes has heard the call
+        if "press" in order:
+            press_from_outside(self._session, order["press"])
 
 
 def _signal(session: Session) -> Marker:
@@ -93,5 +96,5 @@ def _await_input() -> bytes:
 
 def press_from_outside(session: Session, name: str) -> None:
     session.rig.stage.presses.put(Press(name, session.rig.now()))
-    if name == "escape":  # at once, and not only when the session next looks
+    if name in ("escape", "end"):  # at once, and not only when the session next looks
         session.rig.stage.stop()

@@ -14,18 +14,21 @@ from speller.acquisition.publishing import publisher
 from speller.decoding.model import Model
 from speller.decoding.trial import Array, Band
 from speller.feedback import hotkeys
-from speller.feedback.alarm import Alarm
 from speller.feedback.engines import open_engine
 from speller.feedback.voice import Voice
+from speller.guardian.awake import MAY_SLEEP, staying_awake
+from speller.guardian.guardian import Guardian, introduce, settings_among
+from speller.guardian.status import Guard
+from speller.guardian.watch import Watch
 from speller.loop.connections import Rig
 from speller.loop.keyboard import Keyboard
 from speller.loop.session import Session, Stopped
 from speller.loop.showing import Marker
 from speller.paradigms.registry import paradigm_of
-from speller.rig.awake import MAY_SLEEP, staying_awake
 from speller.rig.remote import Remote, press_from_outside
 from speller.settings.files import load_wording
-from speller.storage import disk, models
+from speller.settings.schema import Calling
+from speller.storage import daily_recordings, disk, models
 from speller.storage.profile import Profile
 from speller.storage.recorder import Recorder
 from stimuli import safety
@@ -44,6 +47,7 @@ class Run:
     warned: bool = False  # whether the seizure warning may be skipped
     allow_risky: bool = False
     private: bool = False
+    daily: bool = False  # whether its recording counts against the limit of daily use
     recording: Path | None = None
     on_recording: Callable[[str], None] | None = None  # is given its file name as it begins
     stopped: bool = False
@@ -79,18 +83,12 @@ def session_for(
     warnings = keyboard.check(run.allow_risky, rig.screen.refresh_hz, rig.source.rate_hz)
     run.note(*rig.source.notes, *warnings, *rig.screen.notices)
     buffer = EegBuffer(band, rig.source.rate_hz, len(channels))
-    session = Session(
-        rig,
-        keyboard,
-        paradigm_of(keyboard.settings).stimuli,
-        load_wording(keyboard.settings.language),
-        buffer,
-        channels,
-    )
-    session.notices += [partial(str, notice) for notice in rig.screen.notices if keyboard.device == "screen"]
-    session.on_marker.append(rig.stand_in.read)
-    session.on_review.append(lambda: run.note(*rig.source.notes))
+    stimuli, wording = paradigm_of(keyboard.settings).stimuli, load_wording(keyboard.settings.language)
     with ExitStack() as stack:
+        session = Session(rig, keyboard, stimuli, wording, buffer, channels, _guard(stack, run))
+        session.notices += [partial(str, notice) for notice in rig.screen.notices if keyboard.device == "screen"]
+        session.on_marker.append(rig.stand_in.read)
+        session.on_review.append(lambda: run.note(*rig.source.notes))
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:
             _connect_outside(stack, run, session, task)
@@ -109,7 +107,9 @@ def session_for(
 def warn_first(run: Run) -> None:
     """Before anything flashes: the seizure warning, and a moment for listeners to join."""
     if not run.warned and run.keyboard.shows_light:
-        if not acknowledged(run.rig.screen, run.keyboard.settings.language):
+        if (answer := _answer_to_warning(run.rig.screen, run.keyboard.settings.language)) != "return":
+            if run.remote and answer == "escape":
+                run.remote.send({"event": "escape"})
             raise Stopped
         run.warned = True
         if run.profile:
@@ -119,25 +119,47 @@ def warn_first(run: Run) -> None:
 
 
 def acknowledged(screen: Stage, language: str) -> bool:
-    """Show the seizure warning until it is answered."""
+    """Show the seizure warning until it is answered, and return whether to go on."""
+    return _answer_to_warning(screen, language) == "return"
+
+
+def _answer_to_warning(screen: Stage, language: str) -> str:
     told, hint = load_wording(language).told, "Enter: I understand, go on.     Escape: end."
     screen.show(Scene(title=told("Flashing light"), body=told(safety.WARNING), hint=told(hint)))
     while not screen.fault:
         with suppress(Empty):
-            if (name := screen.presses.get(timeout=0.1).name) in ("return", "escape"):
-                return name == "return"
-    return False
+            if (name := screen.presses.get(timeout=0.1).name) in ("return", "escape", "end"):
+                return name
+    return "end"
+
+
+def _guard(stack: ExitStack, run: Run) -> Guard:
+    """Return the console's guardian, or else one for this run alone. In simulated time only its rules are needed."""
+    settings, profile = run.keyboard.settings, run.profile
+    if not run.rig.real_time:
+        return Watch(run.rig.now, settings.switch)
+    if run.remote and run.remote.guard:
+        return run.remote.guard
+    guardian = stack.enter_context(closing(Guardian()))
+    name, folder = (profile.name, profile.folder) if profile else ("", None)
+    stored = profile and settings.call == Calling() and not run.rig.simulated
+    calling = settings_among(profile.facts.choices)[1] if profile and stored else settings.call
+    introduce(guardian, name, folder, settings.switch, calling)
+    return guardian
 
 
 def _recorder(stack: ExitStack, run: Run, session: Session, task: str, start: Mapping[str, Model]) -> Recorder | None:
-    if run.profile is None or run.private:
+    limit_bytes = 1e9 * session.settings.recordings.daily_gb if run.daily else None
+    if run.profile is None or run.private or limit_bytes == 0:
         return None
     try:
-        run.recording = disk.new_path(run.profile.folder / "recordings", task, ".xdf")
+        run.recording = disk.new_path(
+            run.profile.folder / "recordings", daily_recordings.STEM if run.daily else task, ".xdf"
+        )
     except SpellerError as error:
         session.notices.append(partial(str, f"Not recording: {error}"))
         return None
-    recorder = stack.enter_context(closing(Recorder(run.recording, run.rig.source)))
+    recorder = stack.enter_context(closing(Recorder(run.recording, run.rig.source, limit_bytes)))
     if run.on_recording:
         run.on_recording(run.recording.name)
     session.on_marker.append(recorder.marker)
@@ -164,12 +186,11 @@ def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None
 def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) -> None:
     settings = session.settings
     session.voice_for = lambda code: Voice(partial(open_engine, settings.speech.voice, code, lambda: session.volume))
-    session.voice, session.alarm = session.voice_for(settings.language), Alarm()
+    session.voice = session.voice_for(settings.language)
     stack.callback(lambda: session.voice.close())
     if not stack.enter_context(staying_awake()) and task == "spell" and not run.rig.simulated:
         run.note(MAY_SLEEP)
-    stack.callback(session.alarm.silence)
-    if stop_listening := hotkeys.listen(partial(press_from_outside, session), settings.switch.key):
+    if stop_listening := hotkeys.listen(partial(press_from_outside, session)):
         stack.callback(stop_listening)
     else:
         run.note(hotkeys.UNAVAILABLE)
@@ -189,7 +210,7 @@ def _run_marker(session: Session, task: str) -> Marker:
         "task": task,
         "began": disk.timestamp(),
         "simulated": rig.simulated,
-        "settings": session.settings.model_dump(mode="json", exclude={"output": {"file"}}),
+        "settings": session.settings.model_dump(mode="json", exclude={"output": {"file"}, "call": True}),
         "keys": layout.keys,
         "columns": layout.shape[1] if layout.shape else 0,
         "channels": rig.source.montage.names,

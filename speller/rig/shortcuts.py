@@ -81,7 +81,8 @@ def _write_script(path: Path) -> None:
 
 
 def _write_agent(path: Path) -> None:
-    path.write_bytes(plistlib.dumps({"Label": "speller", "ProgramArguments": _command(), "RunAtLoad": True}))
+    agent = {"Label": "speller", "ProgramArguments": _command(), "RunAtLoad": True}
+    path.write_bytes(plistlib.dumps(agent | {"AbandonProcessGroup": True}))  # the console outlives a killed guardian
 
 
 def _write_link(path: Path) -> None:

@@ -40,7 +40,7 @@ def _render(text: str, language: str) -> Samples:
 
 
 def _hear_terminal(stage: Stage) -> None:
-    """With no window, Enter there silences the alarm."""
+    """With no window, Enter there answers a call."""
     with open(0, "rb", buffering=0, closefd=False) as terminal:
         while terminal.read(100):
             stage.presses.put(Press("return", lsl.now_s()))

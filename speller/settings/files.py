@@ -8,6 +8,7 @@ from typing import Any
 
 from speller.home import config_files, config_folders, find_config
 from speller.language.wording import Wording
+from speller.log import without_addresses
 from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import AllSettings, paradigm_of
 from speller.settings.schema import Section, Settings, merged, validated
@@ -58,8 +59,8 @@ def _values(path: Path, depth: int) -> dict[str, Any]:
 
 def _change(text: str) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition("="))
-    if not equals:
-        raise SpellerError(f"'{text}' sets nothing. Write it like decoding.confidence=0.99.")
+    if not equals or "://" in name:
+        raise SpellerError(f"'{without_addresses(text)}' sets nothing. Write it like decoding.confidence=0.99.")
     try:
         return name.lower(), tomllib.loads(f"value = {value}")["value"]
     except tomllib.TOMLDecodeError:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, ValidationError, model_validator
 
 from speller.textfiles import nearest
 from stimuli.errors import SpellerError
@@ -109,6 +109,41 @@ class Switch(Section):
         return self
 
 
+def _addresses(value: object) -> object:
+    """Split text into URLs. A comma parts two only where another follows, since one may hold commas of its own."""
+    if not isinstance(value, str):
+        return value
+    return [url for part in re.split(r"\s+|,(?=[\"']?\w+://)", value.strip(" []")) if (url := part.strip("\"',"))]
+
+
+class Calling(Section):
+    """Where a call goes besides the speaker. The addresses hold tokens, so they never print."""
+
+    notify: Annotated[tuple[SecretStr, ...], BeforeValidator(_addresses)] = ()
+    heartbeat: SecretStr = SecretStr("")
+    words: bool = False
+
+    def revealed(self) -> dict[str, Any]:
+        """Return the settings with their addresses in the clear, for whoever sends to them."""
+        notify = [url.get_secret_value() for url in self.notify]
+        return {"notify": notify, "heartbeat": self.heartbeat.get_secret_value(), "words": self.words}
+
+    @model_validator(mode="after")
+    def _addresses_are_urls(self) -> "Calling":
+        for number, url in enumerate(self.revealed()["notify"], 1):
+            if not re.match(r"\w+://", url):
+                raise ValueError(f"address {number} of notify is no URL. Write it like ntfy://TOPIC")
+        if not re.fullmatch(r"|https?://\S+", self.heartbeat.get_secret_value()):
+            raise ValueError("heartbeat is no web address. Write one that begins with https://")
+        return self
+
+
+class Recordings(Section):
+    """How much of daily use is kept."""
+
+    daily_gb: float = Field(default=5.0, ge=0, le=10_000)
+
+
 Own = TypeVar("Own", bound=Section)
 
 
@@ -131,6 +166,8 @@ class Settings(Section):
     output: Output = Output()
     window: Window = Window()
     switch: Switch = Switch()
+    call: Calling = Calling()
+    recordings: Recordings = Recordings()
 
     def section(self, name: str, kind: type[Own]) -> Own:
         """A paradigm's own."""
@@ -180,7 +217,8 @@ def _explain(schema: type[BaseModel], fault: Mapping[str, Any]) -> str:
     message = "write a list, like [1, 2]" if fault["type"] in ("tuple_type", "list_type") else message
     if not name:
         return f"{message}."
-    return f"[{name}] {message}." if isinstance(fault["input"], dict) else f"{name} is {fault['input']!r}: {message}."
+    unquoted = isinstance(fault["input"], dict) or name.startswith("call")  # an address may hold a token
+    return f"[{name}] {message}." if unquoted else f"{name} is {fault['input']!r}: {message}."
 
 
 def _names(schema: type[BaseModel]) -> list[str]:

@@ -18,8 +18,9 @@ class Calibration(NamedTuple):
 
 
 def calibrations(profile: Profile) -> list[Calibration]:
-    """Oldest first."""
-    return [Calibration(path, models.about(path)) for path in sorted((profile.folder / "calibrations").glob("*.npz"))]
+    """Return the person's calibrations that can be read, oldest first."""
+    paths = sorted((profile.folder / "calibrations").glob("*.npz"))
+    return [Calibration(path, about) for path in paths if (about := models.about_kept(path))]
 
 
 def latest(profile: Profile, keyboard: Keyboard, simulated: bool) -> Calibration | None:
@@ -52,10 +53,10 @@ def learned_path(profile: Profile, keyboard: Keyboard, simulated: bool) -> Path:
 
 
 def has_real_eeg(profile: Profile) -> bool:
-    return any(not models.about(path).simulated for path in profile.folder.glob("*/*.npz"))
+    return any(about and not about.simulated for about in map(models.about_kept, list(profile.folder.glob("*/*.npz"))))
 
 
 def reset_learned(profile: Profile) -> None:
     with profile.in_use():
         for path in (profile.folder / "learned").glob("*.npz"):
-            path.unlink()
+            disk.remove(path)

@@ -1,11 +1,12 @@
-"""Files that are whole whenever the program dies, readable by their owner alone, and versioned."""
+"""Files that are whole whenever the program dies, readable by their owner alone, versioned, and kept twice."""
 
+import hashlib
 import json
 import os
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,10 +14,22 @@ from typing import Any, TypeVar
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from speller.log import tell_carer
 from stimuli.errors import SpellerError
 
-FORMAT = 2
+FORMAT = 3
 _RETRIES_S = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4)
+_COPY = ".copy"
+_still_in_place: set[Path] = set()  # damaged files that a read-only folder kept from being set aside
+
+
+class Damaged(SpellerError):
+    """A file that cannot be made sense of. One from a newer release is not damaged, and is never set aside."""
+
+    def __init__(self, source: object, reason: object) -> None:
+        super().__init__(
+            f"{source} is damaged ({reason}). It was left untouched. Restore it from a backup, or move it away."
+        )
 
 
 class Part(BaseModel):
@@ -28,6 +41,7 @@ class Stored(Part):
 
 
 Document = TypeVar("Document", bound=Stored)
+Content = TypeVar("Content")
 
 
 def private_folder(path: Path) -> Path:
@@ -71,25 +85,95 @@ def _replace(new: Path, old: Path) -> None:
     new.replace(old)
 
 
+def write_twice(path: Path, data: bytes) -> None:
+    """Write a file, and then the copy that stands in for it should it be damaged."""
+    if path in _still_in_place:
+        _set_aside(path)
+    write_whole(path, data)
+    try:
+        write_whole(_copy_of(path), data)
+    except OSError:  # a stale copy could bring back what was deleted on purpose
+        _copy_of(path).unlink(missing_ok=True)
+
+
+def read_or_recover(path: Path, read: Callable[[Path], Content], or_do_without: bool = True) -> Content | None:
+    """Return what `read` makes of a file, or None if there is none. A damaged file gives way to its good copy.
+
+    With no good copy it is set aside too, or if the caller cannot do without it, refused and left as it is.
+    """
+    with suppress(Damaged):
+        return read(path) if path.exists() else None
+    with locked(path.with_name("recovery.lock"), 10, "Another program is mending a damaged file. Try again."):
+        try:
+            return read(path) if path.exists() else None  # another process may have mended it meanwhile
+        except Damaged:
+            content = _read_copy(path, read)
+            if content is None and not or_do_without:
+                raise
+        _put_copy_in_place(path, content is not None)
+        return content
+
+
+def remove(path: Path) -> None:
+    """Delete a file, with its copy and any damaged ones that were set aside."""
+    for each in (_copy_of(path), *path.parent.glob(f"{path.name}.damaged-*"), path):
+        each.unlink(missing_ok=True)
+
+
+def _copy_of(path: Path) -> Path:
+    return path.with_name(path.name + _COPY)
+
+
+def _read_copy(path: Path, read: Callable[[Path], Content]) -> Content | None:
+    with suppress(SpellerError, OSError):
+        return read(_copy_of(path))
+    return None
+
+
+def _put_copy_in_place(path: Path, is_good: bool) -> None:
+    """It only renames, which works on a full disk too."""
+    if path not in _still_in_place:
+        instead = "Its last good copy is used." if is_good else "It had no good copy, so the speller does without it."
+        tell_carer(f"The file {path.name} was damaged, and is kept aside. {instead}")
+    _still_in_place.add(path)
+    with suppress(OSError, SpellerError):
+        _set_aside(path)
+        if is_good:
+            _copy_of(path).replace(path)
+            write_whole(_copy_of(path), path.read_bytes())
+
+
+def _set_aside(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        path.replace(path.with_name(f"{path.name}.damaged-{datetime.now():%Y%m%d-%H%M%S-%f}"))
+    _still_in_place.discard(path)
+
+
 def save(path: Path, document: Stored) -> None:
-    write_whole(path, document.model_copy(update={"format": FORMAT}).model_dump_json(indent=1).encode())
+    """Write a document in today's format."""
+    write_twice(path, document.model_copy(update={"format": FORMAT}).model_dump_json(indent=1).encode())
 
 
 def load(path: Path, schema: type[Document]) -> Document:
-    """A missing file is an empty document. A bad one is refused and left as it is."""
+    """Read a document. One that is missing, or damaged beyond its copy, is an empty one."""
+    return read_or_recover(path, lambda each: parse(each, schema)) or schema()
+
+
+def parse(path: Path, schema: type[Document]) -> Document:
+    """Read a document as it is on the disk, or raise Damaged."""
     try:
-        values = json.loads(path.read_bytes()) if path.exists() else {"format": FORMAT}
+        values = json.loads(path.read_bytes())
         check_format(values, path)
         return schema.model_validate(values)
     except (ValueError, RecursionError) as error:
-        reason = error.errors()[0]["msg"] if isinstance(error, ValidationError) else error
-        raise SpellerError(damaged(path, reason)) from error
+        raise Damaged(path, error.errors()[0]["msg"] if isinstance(error, ValidationError) else error) from error
 
 
 def check_format(values: Any, source: object) -> None:
+    """Refuse values that name no format version, or one that is newer than this program."""
     version = values.get("format") if isinstance(values, dict) else None
     if not isinstance(version, int) or version < 1:
-        raise SpellerError(damaged(source, "it names no format version"))
+        raise Damaged(source, "it names no format version")
     if version > FORMAT:
         raise SpellerError(
             f"{source} is in format {version}, from a newer speller; this one reads up to {FORMAT}. "
@@ -97,22 +181,20 @@ def check_format(values: Any, source: object) -> None:
         )
 
 
-def damaged(source: object, reason: object) -> str:
-    return f"{source} is damaged ({reason}). It was left untouched. Restore it from a backup, or move it away."
-
-
 @contextmanager
 def locked(path: Path, patience_s: float, busy: str) -> Iterator[None]:
-    """The system frees the lock when its process dies."""
-    lock = FileLock(private_folder(path.parent) / path.name, mode=0o600)
-    try:
-        lock.acquire(patience_s)
-    except Timeout as error:
-        raise SpellerError(busy) from error
-    try:
+    """Hold a lock, which the system frees when its process dies. A folder that cannot be written stops nobody."""
+    stand_in = f"speller-{hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:16]}.lock"
+    with ExitStack() as stack:
+        for place in (lambda: private_folder(path.parent) / path.name, lambda: Path(tempfile.gettempdir(), stand_in)):
+            try:
+                stack.enter_context(FileLock(place(), patience_s, mode=0o600))  # type: ignore[no-untyped-call]
+                break
+            except Timeout as error:
+                raise SpellerError(busy) from error
+            except (OSError, SpellerError):
+                continue
         yield
-    finally:
-        lock.release()
 
 
 def timestamp() -> str:

@@ -26,13 +26,16 @@ class _Reader:
     def __init__(self, keys: Sequence[str]) -> None:
         self._keys, self.found = keys, list[Selection]()
         self._asked: Marker | None = None
+        self._names: Marker = {}  # what the keys were called on the page that was last shown
         self._shown: list[Shown] = []
         self._unlearned: list[int] = []
 
     def take(self, time_s: float, marker: Marker) -> None:
         match marker["event"]:
             case "selection":
-                self._asked, self._shown = marker, []
+                self._asked, self._shown = self._names | marker, []
+            case "keyboard":
+                self._names = {"names": marker["names"]}
             case event if event in BY_EVENT:
                 self._shown.append(BY_EVENT[event].stimuli.unmarked(time_s, marker, self._keys))
             case "unlearn":

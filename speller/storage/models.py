@@ -13,7 +13,6 @@ import numpy as np
 from speller.decoding.model import Model
 from speller.decoding.trial import Band, Trial
 from speller.storage import disk
-from stimuli.errors import SpellerError
 
 _MOST_BYTES = 2**31
 _FIELDS = {"eeg": "f4", "before": "f4", "onsets_s": "f8", "lit": "?", "frequencies": "f8", "phases": "f8"}
@@ -73,8 +72,18 @@ def about(path: Path) -> About:
         return header.about
 
 
+def load_kept(path: Path) -> Model | None:
+    """Load one of a person's own models, from its copy if need be. Returns None if there is no good one."""
+    return disk.read_or_recover(path, load)
+
+
+def about_kept(path: Path) -> About | None:
+    """Return what `load_kept` would, but only the description."""
+    return disk.read_or_recover(path, about)
+
+
 def save(path: Path, model: Model, about: About) -> None:
-    disk.write_whole(path, to_bytes(model, about))
+    disk.write_twice(path, to_bytes(model, about))
 
 
 @contextmanager
@@ -86,8 +95,8 @@ def _opened(file: Path | io.BytesIO, source: object) -> Iterator[tuple[_Header, 
             values = json.loads(arrays["header"].tobytes())
             disk.check_format(values, source)
             yield _Header.model_validate(values), arrays
-    except (ValueError, KeyError, EOFError, MemoryError, zipfile.BadZipFile) as error:
-        raise SpellerError(disk.damaged(source, str(error).splitlines()[0])) from error
+    except (ValueError, KeyError, EOFError, MemoryError, NotImplementedError, zipfile.BadZipFile) as error:
+        raise disk.Damaged(source, str(error).partition("\n")[0]) from error
 
 
 def _trial(arrays: Any, number: int, header: _Header) -> Trial:

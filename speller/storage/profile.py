@@ -5,6 +5,7 @@ import shutil
 import unicodedata
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from speller.home import home
@@ -13,6 +14,11 @@ from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 
 _LONGEST_NAME = 100
+_LASTING = ("call.", "recordings.")  # a command line that does not name these leaves them as they were
+
+
+class Unreadable(SpellerError):
+    """It cannot be told whose keyboard should open."""
 
 
 class FrequencyPlan(disk.Part):
@@ -57,6 +63,8 @@ class Profile:
         if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
             raise SpellerError(f"A person's name needs 1 to {_LONGEST_NAME} printable characters. Give another.")
         folder = folder_of(name)
+        if _is_lost(folder / "profile.json"):
+            create = True  # the name is known, and the text, words and calibrations lie beside it
         if not (folder / "profile.json").exists():
             if not create:
                 known = [profile.name for profile in everyone()[0]]
@@ -68,7 +76,11 @@ class Profile:
 
     @property
     def facts(self) -> Facts:
-        return disk.load(self.folder / "profile.json", Facts)
+        """What is on file about the person. Without it not even their name is known, so it cannot be done without."""
+        facts = disk.read_or_recover(self.folder / "profile.json", _read_facts, or_do_without=False)
+        if facts is None:
+            raise SpellerError(f"The profile in {self.folder} is gone. Choose or add the person again.")
+        return facts
 
     @contextmanager
     def editing(self) -> Iterator[Facts]:
@@ -81,7 +93,8 @@ class Profile:
         return _run_lock(self.folder, f"{self.name}'s")
 
     def acknowledge_warning(self) -> None:
-        with self.editing() as facts:
+        """Note that the seizure warning was read. Where that cannot be saved, it is shown again next time."""
+        with suppress(OSError, SpellerError), self.editing() as facts:
             facts.warned = facts.warned or disk.timestamp()
 
     def allow_risky(self, allowed: bool) -> None:
@@ -92,7 +105,9 @@ class Profile:
         """For the next start, with the choices and the signal if they are new. A full disk stops nobody."""
         with suppress(OSError, SpellerError), self.editing() as facts:
             facts.spelled = disk.timestamp()
-            facts.choices, facts.signal = setup or (facts.choices, facts.signal)
+            if setup:
+                lasting = {name: value for name, value in facts.choices.items() if name.startswith(_LASTING)}
+                facts.choices, facts.signal = lasting | setup[0], setup[1]
 
     def plan(self, kind: str) -> FrequencyPlan | None:
         return next(reversed(self.facts.plans.get(kind, [])), None)
@@ -144,11 +159,36 @@ def everyone() -> tuple[list[Profile], dict[Path, str]]:
 
 
 def last_person(but: str) -> Profile:
-    """Who spelled last. Profiles that do not say so go by their latest recording."""
-    profiles = [profile for profile in everyone()[0] if profile.name != but]
-    if not profiles:
+    """Return who spelled last, or raise Unreadable if that may be somebody whose profile cannot be read.
+
+    Profiles that do not say when they spelled go by their latest recording.
+    """
+    found, problems = everyone()
+    profiles = [profile for profile in found if profile.name != but]
+    last = max(profiles, key=lambda each: (each.facts.spelled, _names(each.recordings()[-1:])), default=None)
+    if any(_changed(folder) >= (last.facts.spelled[:19] if last else "") for folder in problems):
+        raise Unreadable("The profile of whoever spelled last cannot be read. Type their name under Person.")
+    if last is None:
         raise SpellerError("Nobody is set up yet. Open the console with `speller`, and add a person.")
-    return max(profiles, key=lambda each: (each.facts.spelled, [path.name for path in each.recordings()[-1:]]))
+    return last
+
+
+def _names(paths: list[Path]) -> list[str]:
+    return [path.name for path in paths]
+
+
+def _changed(folder: Path) -> str:
+    """Return when a profile was last written, in local time. Each start of spelling writes it."""
+    return datetime.fromtimestamp((folder / "profile.json").stat().st_mtime).isoformat(timespec="seconds")
+
+
+def _read_facts(path: Path) -> Facts:
+    return disk.parse(path, Facts)
+
+
+def _is_lost(path: Path) -> bool:
+    """Return whether a profile was there, but was damaged beyond its copy. It has then been set aside."""
+    return path.exists() and disk.read_or_recover(path, _read_facts) is None
 
 
 def _tidied(name: str) -> str:

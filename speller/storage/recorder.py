@@ -2,10 +2,12 @@
 
 import base64
 import json
+import math
 import os
 import shutil
 import struct
 import threading
+import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,19 +21,25 @@ from speller.acquisition.quality import assumed_unit
 from speller.acquisition.source import Source
 from speller.decoding.trial import Array
 from speller.loop.showing import Marker
+from speller.storage import daily_recordings
 from speller.storage.formats import xdf_chunks as xdf
 
 EEG_STREAM, MODEL_STREAM = "speller-eeg", "speller-models"
 RESERVE_BYTES = 200 * 2**20  # left for the text, the profile and the system
 DISK_FULL = "The disk is nearly full, so the EEG is no longer recorded. Spelling goes on; free some space."
+OVER_LIMIT = "Recording has stopped at its limit. Spelling goes on, and the next start records again."
+_PRUNE_EVERY_S = 30.0
 _EEG, _MARKERS, _MODELS = 1, 2, 3
 _FLUSH_S = 0.25
 _Channel = tuple[str, str, str]  # label, type and unit
 
 
 class Recorder:
-    def __init__(self, path: Path, source: Source) -> None:
+    """`limit_bytes` is for daily use, whose oldest recordings give way. `notice` says why it no longer records."""
+
+    def __init__(self, path: Path, source: Source, limit_bytes: float | None = None) -> None:
         self.path, self.notice = path, ""
+        self._limit_bytes, self._pruned_s = limit_bytes, -math.inf
         channels = _described(source)
         self._spans = {stream: _Span() for stream in (_EEG, _MARKERS, _MODELS)}
         self._sample = np.dtype([("size", "u1"), ("stamp", "<f8"), ("values", "<f4", (len(channels),))])
@@ -61,7 +69,7 @@ class Recorder:
         self._thread.join(30)
 
     def _strings(self, stream: int, time_s: float, *values: bytes) -> None:
-        if self._thread.is_alive():
+        if self._thread.is_alive() and not self.notice:
             self._spans[stream].add([time_s])
             body = b"".join(struct.pack("<BI", 4, len(value)) + value for value in values)
             self._chunks.append(_chunk(xdf.SAMPLES, struct.pack("<IBIBd", stream, 4, 1, 8, time_s) + body))
@@ -79,10 +87,17 @@ class Recorder:
         except OSError as error:
             self.notice = f"Recording has stopped: {error.strerror}. Spelling goes on; check the disk."
 
-    def _pending(self) -> bytes:
+    def _check_room(self) -> None:
+        if self._limit_bytes is not None and time.monotonic() > self._pruned_s + _PRUNE_EVERY_S:
+            self._pruned_s = time.monotonic()
+            if not daily_recordings.make_room(self.path, self._limit_bytes):
+                self.notice = OVER_LIMIT
         with suppress(OSError):
             if shutil.disk_usage(self.path.parent).free < RESERVE_BYTES:
                 self.notice = DISK_FULL
+
+    def _pending(self) -> bytes:
+        self._check_room()
         chunks = [self._chunks.popleft() for _ in range(len(self._chunks))]
         pieces = [self._eeg.popleft() for _ in range(len(self._eeg))]
         if pieces and not self.notice:

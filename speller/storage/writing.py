@@ -40,7 +40,7 @@ def save_text(folder: Path, text: str, kind: Kind = "text") -> None:
 
 def clear_texts(folder: Path) -> None:
     for kind in get_args(Kind):
-        (folder / f"{kind}.json").unlink(missing_ok=True)
+        disk.remove(folder / f"{kind}.json")
 
 
 def own_pairs(folder: Path) -> Counter[tuple[str, str]]:
@@ -75,4 +75,4 @@ def forget_words(folder: Path, words: Iterable[str]) -> None:
 
 
 def forget_all_words(folder: Path) -> None:
-    (folder / "words.json").unlink(missing_ok=True)
+    disk.remove(folder / "words.json")

@@ -60,8 +60,8 @@ def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
     if kind.needs_calibration and keyboard.fingerprint and keys < len(keyboard.layout.keys):
         notes.append("Help cannot be chosen with this decoder and calibration. Calibrate again.")
     path = calibrations.learned_path(profile, keyboard, simulated)
-    history = models.load(path) if path.exists() and settings.decoding.adapt else None
-    search_s = models.about(path).search_s if history else None
+    history = models.load_kept(path) if settings.decoding.adapt else None
+    search_s = about.search_s if history and (about := models.about_kept(path)) else None
     return Known(
         calibration, history if history and same_eeg(history.band, kind.band) else None, tuple(notes), search_s
     )
@@ -103,8 +103,8 @@ def _fits(history: Model, montage: Montage, channels: tuple[str, ...]) -> bool:
 
 def _in_band(profile: Profile, found: calibrations.Calibration, band: Band) -> Model | None:
     """Another decoder than the one that was calibrated needs the trials cut afresh from the recording."""
-    model = models.load(found.path)
-    if same_eeg(model.band, band):
+    model = models.load_kept(found.path)
+    if model is None or same_eeg(model.band, band):
         return model
     path = next((path for path in profile.recordings() if path.name == found.about.recording), None)
     return calibration_from(open_recording(path), band, model.channels) if path else None

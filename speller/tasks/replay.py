@@ -112,5 +112,5 @@ class _Replay:
         """A recording cannot be paused, and its gaps are no fault."""
         while not done():
             self._session.obey_keys()
-            self._session.paused = False
+            self._session.guarding.resume()
             self._session.nap(0.0)

@@ -7,7 +7,7 @@ from stimuli.geometry import Box, key_boxes, spot_box, unit_of
 from stimuli.layout import Layout
 from stimuli.screen import lettering
 from stimuli.screen.canvas import Canvas, Colour
-from stimuli.screen.palette import BLACK, CALL, CHOSEN, CUE, LABEL, METER, NOTICE, PANEL, QUIET, TILE, TILE_LIT, WHITE
+from stimuli.screen.palette import BLACK, CALLS, CHOSEN, CUE, LABEL, METER, NOTICE, PANEL, QUIET, TILE, TILE_LIT, WHITE
 from stimuli.stage import Scene
 
 _LONGEST_LABEL = 90
@@ -151,12 +151,13 @@ class Painter:
         self._add_lines(lines, size, self._width / 2, 0.202 * height, CUE if scene.urgent else QUIET)
 
     def _add_call(self, scene: Scene) -> None:
-        """A red frame and banner, to be seen from the door. They stand still, so the person can spell on."""
+        """Add a frame and a banner, to be seen from the door. They stand still, so the person can spell on."""
         width, height, edge = self._width, self._height, 2 * self._unit
+        colour = CALLS[scene.call]
         for x in (0, width):
-            self._canvas.add_tile(Box(x, height / 2, 2 * edge, height), 0, CALL)
-        self._canvas.add_tile(Box(width / 2, height, width, 2 * edge), 0, CALL)
-        self._canvas.add_tile(Box(width / 2, 0.05 * height, width, 0.1 * height), 0, CALL)
+            self._canvas.add_tile(Box(x, height / 2, 2 * edge, height), 0, colour)
+        self._canvas.add_tile(Box(width / 2, height, width, 2 * edge), 0, colour)
+        self._canvas.add_tile(Box(width / 2, 0.05 * height, width, 0.1 * height), 0, colour)
         self._add_lines([scene.calling], 7.5 * self._unit, width / 2, 0.05 * height, WHITE, bold=True)
 
     def _add_page(self, scene: Scene) -> None:

@@ -2,20 +2,23 @@
 
 import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 
 import pytest
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QDialog, QMessageBox
 
+from speller.console.jobs import Command
 from speller.console.window import Console
-from speller.storage import phrase_book
+from speller.storage import phrase_book, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
+from stimuli.errors import SpellerError
 from tests.acquisition.test_streams import Amplifier, noise
-from tests.helpers import SPELLER, SURE, speller_window, wait_for, xdotool
+from tests.helpers import SPELLER, SURE, copy_run, speller_window, wait_for, xdotool
 
 pytestmark = pytest.mark.live
 SHORT = f"""
@@ -115,9 +118,10 @@ def test_channels_are_named_and_frequencies_edited_with_conflicts_shown_at_once(
     assert (setup.editor.key.currentText(), setup.editor.pin.isEnabled()) == ("Q", False)
     assert "seizure" in setup.editor.verdict.text()
     look(console, "conflict")
+    setup.said.setText("It is calibrated and ready.")
     setup.editor.hertz.setValue(7.7)
     setup.editor.key.setCurrentIndex(5)
-    assert console.state.keyboard.codes[4].hz == 7.7
+    assert (console.state.keyboard.codes[4].hz, setup.said.text()) == (7.7, "")
     setup.editor.hertz.setValue(16)
     console.go(3)
     assert "W was not changed to 16 Hz" in console.problem.text()
@@ -131,7 +135,7 @@ def turn(combo, text):
 
 def test_what_is_set_for_a_keyboard_goes_with_it_and_what_is_set_for_the_person_stays(console):
     console.state.choose_person(Profile.open("Ann", create=True))
-    console.state.choose_signal("--simulated")
+    console.state.signal = "--simulated"
     console.go(0)
     console.go(2)
     setup = console.page
@@ -148,6 +152,7 @@ def test_what_is_set_for_a_keyboard_goes_with_it_and_what_is_set_for_the_person_
 
 def test_phrases_are_edited_in_categories_and_a_damaged_profile_is_deleted(console):
     (broken := Profile.open("Bob", create=True).folder / "profile.json").write_text("{")
+    broken.with_name("profile.json.copy").unlink()
     console.state.choose_person(Profile.open("Ann", create=True))
     console.go(0)
 
@@ -167,17 +172,108 @@ def test_phrases_are_edited_in_categories_and_a_damaged_profile_is_deleted(conso
     assert (broken.parent.exists(), console.page.damaged.isVisible()) == (False, False)
 
 
-def test_the_morning_names_the_electrode_to_mend_and_a_keyboard_that_stays_away_calls(console, monkeypatch):
-    monkeypatch.setattr("speller.console.revival.LOST_INPUT_S", 0.0)
-    console.start_for(Profile.open("Ann", create=True), again=True)
-    until(lambda: console.call.text() == "ANN CANNOT TYPE OR CALL")
-    console.silence.click()
-    assert (console.call.isVisible(), "Waiting for Ann's amplifier" in console.morning.text.text()) == (False, True)
-    console.start_for(console.state.person, again=False)
-    with Amplifier(noise(120) * [1, 1, 0, 1], ["Cz", "Pz", "PO7", "Oz"]).on():
-        until(lambda: console.morning.text.text().startswith("PO7: flat"))
-        assert "PO7 flat" in console.page.head.accessibleDescription()
+def test_a_carers_day_from_the_morning_to_the_night(console, heard):
+    (ann := Profile.open("Ann", create=True)).acknowledge_warning()
+    ann.note_spelling(({"switch.key": "f12", "switch.hold_s": "30"}, "--stream=amp"))
+    writing.save_text(ann.folder, "Good morning. I would like")
+    console.show_today(ann)
+    today, guard = console.today, console.state.guard
+    assert not any(step.isVisible() for step in console.steps)
+    today.primary.click()
+    until(lambda: today.typing.title.text() == "Ann cannot type")
+    assert ("switch the amplifier on" in today.next_step.text(), today.calling.title.text()) == (True, "Ann can call")
+    with Amplifier(noise(200) * [1, 1, 0, 1], ["Cz", "Pz", "PO7", "Oz"]).on():
+        until(lambda: today.next_step.text().startswith("PO7: flat"))
+        assert "PO7 flat" in today.head.accessibleDescription()
         look(console, "morning")
+        console._opener._arrived_s -= 30
+        until(lambda: today.typing.title.text() == "Ann can type")
+        look(console, "today")
+        today.pause.click()
+        until(lambda: today.typing.detail.text() == "You will be reminded in 15 min.")
+        xdotool("key", "F12")
+        until(lambda: console.call.text.text() == "Ann asks you to come")
+        look(console, "call")
+        console.call.answer.click()
+        today.night.click()
+        until(lambda: console.night.covers and not console.state.busy)
+    (cover,) = console.night.covers
+    assert cover.grab().toImage().pixelColor(200, 200).name() == "#000000"
+    xdotool("key", "F12")
+    until(lambda: cover.call.text() == "Ann asks you to come")
+    cover.morning.click()
+    until(lambda: not console.night.covers and guard.status.wants_keyboard)
+    assert [each.topic for each in guard.status.entries] == ["note", "call", "answer", "note", "call", "note"]
+    assert ann.recordings()[0].stem.endswith("-daily")
+
+
+def test_a_keyboard_that_was_asked_for_one_person_never_opens_for_another(console):
+    console.show_today(Profile.open("Ann", create=True))
+    console.today.primary.click()
+    console.show_today(Profile.open("Bob", create=True))
+    until(lambda: console.state.guard.status.person == "Bob")
+    assert not console.state.guard.status.wants_keyboard
+
+
+def test_phones_are_entered_tested_and_kept_off_every_command_line(console, web):
+    console.show_today(Profile.open("Ann", create=True))
+
+    def enter():
+        dialog = QApplication.activeModalWidget()
+        dialog.notify.setPlainText("carer's phone")
+        dialog.save.click()
+        said.append(dialog.said.text())
+        dialog.notify.setPlainText(f"json://{web.place}/secret")
+        dialog.test.click()
+        until(lambda: "arrived" in dialog.said.text())
+        look(dialog, "phones")
+        dialog.save.click()
+
+    said = []
+    QTimer.singleShot(100, enter)
+    console.today.phones.click()
+    assert "is no URL" in said[0]
+    until(lambda: console.state.guard.status.phones == 1)
+    assert ([path for path, _ in web.requests], "secret" in " ".join(console.state.arguments())) == (["/secret"], False)
+
+
+def test_every_button_of_every_page_can_be_pressed(console, monkeypatch, tmp_path):
+    """Each question is answered with yes. Runs are not started: the other tests do that."""
+    failures, pressed = [], set()
+    monkeypatch.setattr(sys, "excepthook", lambda kind, error, trace: failures.append(error))
+    monkeypatch.setattr(
+        Command, "start", lambda command, _: QTimer.singleShot(0, lambda: command.ended.emit("Not now."))
+    )
+    monkeypatch.setattr("speller.console.pages.review.QDesktopServices.openUrl", bool)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_DESKTOP_DIR"):
+        monkeypatch.delenv(name, raising=False)
+
+    def agree():
+        if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+            next(each for each in box.buttons() if "Cancel" not in each.text()).click()
+        elif isinstance(box, QDialog):
+            box.reject()
+
+    (timer := QTimer()).timeout.connect(agree)
+    timer.start(20)
+    recording = copy_run("ssvep-yes-no", "YES")[0].recording.read_bytes()
+    for page in [*console.pages, console.today]:
+        for each in sorted(page.findChildren(QAbstractButton), key=lambda each: each is console.today.end):
+            (Profile.open("Ann", create=True).folder / "recordings").mkdir(exist_ok=True)
+            (Profile.open("Ann").folder / "recordings/20240101-100000-000000-copy.xdf").write_bytes(recording)
+            console.state.guard.tell("resume")
+            console.show_today(Profile.open("Ann"))
+            console.state.signal = "--simulated"
+            console._turn_to(page)
+            assert console.page is page
+            if each.text() and each.isVisibleTo(page) and each.isEnabled():
+                pressed.add(each.text())
+                each.click()
+                QTest.qWait(10)
+    timer.stop()
+    assert [error for error in failures if not isinstance(error, SpellerError)] == []
+    assert (len(pressed) > 25, (tmp_path / "Desktop/speller.desktop").exists()) == (True, True)
 
 
 def test_yesterdays_amplifier_is_waited_for_and_never_replaced_by_a_simulation(console):
@@ -197,10 +293,12 @@ def test_yesterdays_amplifier_is_waited_for_and_never_replaced_by_a_simulation(c
     QTest.keyClicks(signal.picker.place, "./no-port\r")
     until(lambda: "check its serial port" in signal.summary.text())
     look(console, "amplifier")
+    assert Profile.open("Ann").facts.signal == "--stream=amp"  # it was only looked at
+    signal.primary.click()
     assert Profile.open("Ann").facts.signal == "--amplifier=cyton:./no-port"
 
 
-def test_a_call_is_silenced_by_typing_and_a_run_is_paused_and_ended_by_closing_the_console(console):
+def test_a_call_is_answered_by_a_message_and_a_run_is_paused_and_ended_by_closing_the_console(console):
     Profile.open("Ann", create=True).acknowledge_warning()
     QTest.keyClicks(console.pages[0].name, "Ann\r")
     choose(console.page, "Simulated participant")
@@ -209,15 +307,16 @@ def test_a_call_is_silenced_by_typing_and_a_run_is_paused_and_ended_by_closing_t
     spell.primary.click()
     until(lambda: "arriving" in spell.health.text())
     until(lambda: "Oz good" in spell.signal.head.accessibleDescription())
-    spell.command.send(press="call")
+    for key in (Qt.Key.Key_Space, Qt.Key.Key_Return):  # as the person's own keystrokes would come
+        QTest.keyClick(console.focusWidget(), key)
+    console.state.guard.tell("call")
     until(console.call.isVisible)
-    look(console, "call")
-    QTest.keyClicks(spell.message, "Com")
+    QTest.keyClicks(spell.message, "Coming\r")
     until(lambda: not console.call.isVisible())
-    QTest.keyClicks(spell.message, "ing\r")
+    assert console.state.guard.status.day == "typing"
     spell.pause.click()
     until(lambda: spell.pause.text() == "Resume")
-    assert "Stop the run first" in console.steps[0].text()
+    assert "Stop the keyboard first" in console.steps[0].text()
     console.close()
     assert not speller_window()
     assert open_recording(Profile.open("Ann").recordings()[0]).marker("end")

@@ -7,40 +7,17 @@ import pytest
 
 from speller.feedback import engines
 from speller.feedback import voice as voices
-from speller.feedback.alarm import Alarm
 from speller.feedback.voice import Voice
 from stimuli.errors import SpellerError
 from tests.helpers import wait_for
 
 
-@pytest.fixture
-def heard(tmp_path, monkeypatch):
-    """A sound card that writes to a file."""
-    (tmp_path / "alsa.conf").write_text(
-        f'pcm.!default {{ type file; slave.pcm {{ type null }}; file "{tmp_path}/out.raw"; format "raw" }}'
-    )
-    monkeypatch.setenv("ALSA_CONFIG_PATH", str(tmp_path / "alsa.conf"))
-    return lambda: (
-        np.abs(np.fromfile(tmp_path / "out.raw", np.int16).astype(int)).max(initial=0)
-        if (tmp_path / "out.raw").exists()
-        else 0
-    )
-
-
 @pytest.mark.parametrize(("language", "text"), [("en", "--version -w stolen.wav [[h@l'oU]]"), ("ko", "안녕")])
 def test_the_system_voice_is_heard_and_text_stays_text(heard, tmp_path, language, text):
     engines.open_engine("system", language)(engines.plain(text))
-    assert heard() > 3000
+    assert np.abs(heard()).max() > 3000
     assert "[" not in engines.plain(text)
     assert not (tmp_path / "stolen.wav").exists()
-
-
-def test_the_alarm_is_loud(heard):
-    alarm = Alarm()
-    alarm.sound()
-    assert wait_for(lambda: heard() > 30000)
-    alarm.silence()
-    assert not alarm.sounding
 
 
 def test_a_broken_sound_system_leaves_a_notice_and_nothing_worse():

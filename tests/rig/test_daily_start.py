@@ -1,58 +1,14 @@
-"""The one click in the morning, and coming back after a crash."""
+"""The one click in the morning."""
 
 import configparser
 import plistlib
 import shlex
-import subprocess
 import sys
-import time
-from contextlib import suppress
 
-import psutil
 import pytest
 
 from speller.rig import shortcuts
-from speller.storage import writing
-from speller.storage.opening import open_recording
 from speller.storage.profile import Profile, last_person
-from tests.acquisition.test_streams import Amplifier, noise
-from tests.helpers import SPELLER, speller_window, wait_for, xdotool
-
-
-def descendant(process, argument):
-    for child in psutil.Process(process.pid).children(recursive=True):
-        with suppress(psutil.Error):
-            if argument in child.cmdline():
-                return child
-    return None
-
-
-def keyboard_of(profile, number):
-    """The first keyboard of that run, once it is there."""
-    with suppress(Exception):
-        return open_recording(profile.recordings()[number]).marker("keyboard")
-
-
-@pytest.mark.live
-def test_start_waits_for_the_amplifier_and_comes_back_with_the_text_whatever_is_killed():
-    Profile.open("Bob", create=True)
-    (ann := Profile.open("Ann", create=True)).acknowledge_warning()
-    choices = {"config": "p300-row-column", "window.fullscreen": "false", "window.size": "[480, 270]"}
-    ann.note_spelling((choices, "--stream=amp"))
-    writing.save_text(ann.folder, "I wan")
-    with subprocess.Popen([*SPELLER, "start"]) as process:
-        try:
-            wait_for(lambda: xdotool("search", "--onlyvisible", "--name", "Speller console: Ann"))
-            assert (speller_window(), ann.recordings()) == ("", [])
-            with Amplifier(noise(230), []).on():
-                for number, victim in enumerate(("spell", "--watched", None)):
-                    shown = wait_for(lambda: keyboard_of(ann, number), meanwhile=lambda: time.sleep(0.5))  # noqa: B023
-                    assert shown["text"] == "I wan"
-                    descendant(process, victim).kill() if victim else process.terminate()
-                assert process.wait(60) == 0
-        finally:
-            process.terminate()
-    wait_for(lambda: not speller_window(), 20)
 
 
 def test_the_last_person_is_who_spelled_last_and_never_the_demo(cli):

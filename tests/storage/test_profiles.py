@@ -39,10 +39,13 @@ def test_a_profile_is_for_its_owner_alone():
     ("content", "said"),
     [('{"format": 99, "name": "Ann"}', "newer"), ('{"format": 1, "na', "damaged"), ("[]", "damaged"), ("", "damaged")],
 )
-def test_a_damaged_or_newer_profile_is_refused_untouched_and_can_be_deleted(cli, content, said):
+def test_a_newer_profile_or_a_damaged_one_with_no_copy_is_listed_untouched_and_can_be_deleted(cli, content, said):
     path = Profile.open("Ann", create=True).folder / "profile.json"
     path.write_text(content)
-    assert said in cli("spell", "--user", "Ann", fails=True)
+    if said == "newer":
+        assert said in cli("spell", "--user", "Ann", fails=True)
+    else:
+        path.with_name("profile.json.copy").unlink()
     assert said in everyone()[1][path.parent]
     assert path.read_text() == content
     cli("people", "delete", "--user", "Ann", "--confirm")
@@ -82,7 +85,7 @@ def test_calibrations_pile_up_and_a_reset_leaves_them(cli):
     for _ in range(2):
         profile = calibration_run("ssvep-yes-no", "calibration.selections=4")[0].profile
     copy_run("ssvep-yes-no", "YES")
-    assert len(list(profile.folder.glob("learned/*"))) == 1
+    assert len(list(profile.folder.glob("learned/*.npz"))) == 1
     cli("people", "reset", "--user", "Ann")
     assert (len(calibrations.calibrations(profile)), list(profile.folder.glob("learned/*"))) == (2, [])
 

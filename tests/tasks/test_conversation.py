@@ -6,19 +6,21 @@ import pytest
 
 from speller.feedback.hotkeys import OTHER_KEY
 from speller.feedback.voice import Voice
+from speller.guardian.switch import SwitchWatch
 from speller.language.lexicon import Lexicon
 from speller.loop.session import Session
-from speller.loop.switch import SwitchWatch
 from speller.settings.files import load_settings, load_wording
 from speller.settings.schema import Switch
+from speller.simulation.participant import Traits
 from speller.storage import phrase_book, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
+from speller.tasks.calibrate import suiting
 from speller.tasks.spell.keeper import Keeper
 from stimuli import safety
 from stimuli.screen import palette
-from stimuli.stage import Press
-from tests.helpers import SURE, Person, free_run
+from stimuli.stage import Press, Stage
+from tests.helpers import SURE, Person, calibration_run, free_run
 
 
 @pytest.fixture
@@ -112,7 +114,7 @@ def test_a_switch_undoes_calls_and_wakes(script, held_s, text, calls):
 def test_somebody_who_types_on_the_same_computer_does_not_work_the_switch():
     watch, gestures = SwitchWatch(Switch(key="space")), []
     for time_s, name in [(1, OTHER_KEY), (1.5, "space"), (1.6, "space up"), (9, "space"), (9.1, "space up")]:
-        assert watch.takes(Press(name, time_s))
+        assert watch.take(Press(name, time_s))
         gestures.append(watch.gesture(time_s + 0.5))
     assert gestures == [None] * 4 + ["press"]
 
@@ -173,3 +175,16 @@ def test_resting_labels_can_be_read():
         return 0.05 + 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
 
     assert light(palette.LABEL) / light(palette.TILE) > 4.5 < light(palette.QUIET) / light(palette.PANEL)
+
+
+def test_the_report_names_a_key_as_its_page_did(cli, tmp_path):
+    cli("report", free_run("ssvep-screen", Person(["More", "7"]))[0].recording, "--out", tmp_path / "report.html")
+    assert "[more] 7 " in (tmp_path / "report.html").read_text()
+
+
+def test_a_calibration_that_late_frames_spoiled_is_not_blamed_on_the_person(monkeypatch):
+    for name, count in (("frames", 1000), ("late_frames", 200)):
+        monkeypatch.setattr(Stage, name, count)
+    run, verdict = calibration_run("cvep-screen", "calibration.selections=6", traits=Traits(strength=0))
+    said = suiting.in_words([suiting.Tried("cvep-screen", run.keyboard, verdict)])
+    assert (said.startswith("The screen could not keep up. 20%"), "no clear response" in said) == (True, False)

@@ -9,7 +9,6 @@ import pytest
 from speller import evaluate
 from speller.acquisition.quality import Pulse, novelty
 from speller.analysis.evaluation import as_recorded, decode, settings_of
-from speller.feedback.alarm import Alarm
 from speller.paradigms.ssvep.harmonic import HarmonicDecoder
 from speller.simulation.participant import Traits
 from speller.storage import calibrations, writing
@@ -81,7 +80,12 @@ def test_the_sentence_and_the_words_are_there_after_a_restart(cli):
 def test_private_mode_keeps_nothing():
     run, writer = free_run("ssvep-screen", Person(["A", "Space"]), private=True)
     assert writer.text == "A "
-    assert {path.name for path in run.profile.folder.rglob("*")} == {"profile.json", "edit.lock", "phrases.txt"}
+    assert {path.name for path in run.profile.folder.rglob("*")} == {
+        "profile.json",
+        "profile.json.copy",
+        "edit.lock",
+        "phrases.txt",
+    }
 
 
 @pytest.mark.parametrize("preset", PARADIGMS)
@@ -109,6 +113,15 @@ def test_a_carers_phrase_is_typed_and_help_sounds_the_alarm():
     assert writer.text == "Tea, please. "
     assert "alarm" in events(run)
     assert person.scene.calling == "CALLING FOR HELP"
+
+
+@pytest.mark.parametrize(("preset", "path"), [("cvep-screen", ["More"]), ("led-qwerty", ["More", "Phrases"])])
+def test_a_gentle_call_gives_way_to_help_and_the_person_sees_it_answered(preset, path):
+    person = Person([*path, "Come here", "More", "Help", 8])
+    person.on_sleep = lambda: person.scene.call == "emergency" and person.presses.put(Press("a", person.now_s))
+    run = free_run(preset, person)[0]
+    assert list(dict.fromkeys(scene.call for scene in person.scenes)) == ["", "gentle", "emergency", "answered"]
+    assert [each for each in events(run) if each in ("alarm", "answered")] == ["alarm", "alarm", "answered"]
 
 
 @pytest.mark.parametrize("preset", [*PARADIGMS, "ssvep-yes-no"])
@@ -211,16 +224,16 @@ def test_f9_pauses_once_whoever_reports_it(reports):
 
 
 def test_a_crashed_decoder_is_reported_leaves_nothing_flashing_and_calls_for_help(monkeypatch):
-    person, alarms = Person(["YES", 80]), []
+    person = Person(["YES", 20])
     rig = replace(person.rig(), simulated=False)
     person.rig = lambda: rig
     person.on_sleep = lambda: (
         person.scene.text == "YES" and monkeypatch.setattr(HarmonicDecoder, "scores", lambda *_: 1 / 0)
     )
-    monkeypatch.setattr(Alarm, "sound", lambda _: alarms.append(person.playing))
     with pytest.raises(SpellerError, match="Decoding failed"):
         free_run("ssvep-yes-no", person)
-    assert (set(alarms), writing.load_text(Profile.open("Ann").folder, "answers")) == ({False}, "YES")
+    assert (person.playing, person.scene.call, person.scene.text) == (False, "fault", "YES")
+    assert writing.load_text(Profile.open("Ann").folder, "answers") == "YES"
 
 
 def test_answers_and_simulations_leave_the_sentence_and_the_words_alone():

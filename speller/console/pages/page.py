@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QPushButton, QWidget
 
@@ -23,7 +23,6 @@ class Page(QWidget):
     changed = pyqtSignal()
     advanced = pyqtSignal()
     problem = pyqtSignal(object)
-    calling = pyqtSignal(str)  # why the alarm sounds, after the person's name; or nothing
     title = ""
     primary: QPushButton
 
@@ -50,34 +49,44 @@ class RunPage(Page):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.command = Command(self)
+        self.command = Command(self, state.guard.address.environment)
         self.command.update.connect(self._take)
         self.command.ended.connect(self._end)
         self.pause = button("Pause", lambda: self.command.send(press="pause"))
         self.stop = button("Stop", self._stop, "stop")
         self.health, self.signal = label(role="quiet"), RunSignal()
-        self._trouble, self._calls = "", False
+        self._trouble = ""
+        for each in (self.pause, self.stop):  # else a stray Space or Enter, even the person's own, would press it
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         QShortcut(QKeySequence("Escape"), self).activated.connect(self.stop.click)
 
     def start(self, arguments: Sequence[str], light: bool | None = None) -> bool:
         """After the seizure warning, if there is light, as by default the keyboard says."""
         if (self.state.keyboard.shows_light if light is None else light) and not self._warned():
             return False
+        self.state.guard.tell("stop")  # somebody is there, so a reminder of the closed keyboard can wait
+        self.launch(arguments)
+        return True
+
+    def launch(self, arguments: Sequence[str]) -> None:
+        """Start a run, and ask nothing."""
+        self.state.remember_signal()
         self.problem.emit("")
         self.health.setText("Starting…")
-        self.command.start(arguments)
         self._set_busy(True)
-        self.stop.setFocus()
-        return True
+        self.command.start(arguments)
+        self.focus()
+
+    def focus(self) -> None:
+        """Put the focus on the next thing to do, or during a run on nothing that a key could press."""
+        if self.isVisible() or not self.window().isVisible():
+            self.setFocus() if self.state.busy else super().focus()
 
     def show_running(self, running: bool) -> None:
         self.pause.setVisible(running)
         self.stop.setVisible(running)
         self.signal.setVisible(running)
         self.primary.setVisible(not running)
-
-    def silence(self) -> None:
-        self.command.send(press="silence")
 
     def take(self, update: dict[str, Any]) -> None:
         """An update from the run; `result` is its last."""
@@ -92,12 +101,15 @@ class RunPage(Page):
 
     def _stop(self) -> None:
         self.command.send(press="escape")
+        self.state.guard.tell("stop")
 
     def _take(self, update: dict[str, Any]) -> None:
         if update["event"] == "status":
             self._show_status(update)
         elif update["event"] == "signal":
             self.signal.take(update)
+        elif update["event"] == "escape":
+            self.state.guard.tell("stop")  # the run has said so too, but may be gone before a new guardian hears it
         elif update["event"] == "note":
             self.problem.emit(update["text"])
         elif update["event"] == "result" and update["recording"]:
@@ -111,18 +123,11 @@ class RunPage(Page):
         self.health.setText(
             f"{'Simulated EEG' if self.state.simulated else 'EEG'} {signal}.  {frames}  {for_console(status['notice'])}"
         )
-        self._show_call(status["calling"])
         if status["problem"] != self._trouble:
             self._trouble = status["problem"]
             self.problem.emit(self._trouble)
 
-    def _show_call(self, calls: bool) -> None:
-        if calls != self._calls:
-            self._calls = calls
-            self.calling.emit("needs help" * calls)
-
     def _end(self, error: str) -> None:
-        self._show_call(False)
         self.health.setText("")
         self.problem.emit(error)
         self._set_busy(False)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget
+from PyQt6.QtWidgets import QLineEdit, QListWidget
 
 from speller.console.pages.page import Page
 from speller.console.phrase_editor import PhraseEditor
 from speller.console.state import State
-from speller.console.widgets import button, column, confirm, label, panel, row
+from speller.console.widgets import ask, button, column, confirm, label, panel, row
 from speller.rig import shortcuts
 from speller.settings.files import load_wording
 from speller.storage import calibrations, phrase_book, writing
@@ -112,11 +112,12 @@ class PersonPage(Page):
             phrase_book.write(path, editor.phrases)
 
     def _make_shortcut(self) -> None:
-        at_login = QCheckBox("Also start at each login")
-        at_login.setChecked(shortcuts.starts_at_login())
         text = "The icon goes straight to the keyboard of whoever spelled last."
-        if confirm(self, "Desktop icon", text, "&Make it", at_login):
-            shortcuts.make(at_login.isChecked())
+        at_login = ask(
+            self, "Desktop icon", text, "&Make it", ("Also start at each login", shortcuts.starts_at_login())
+        )
+        if at_login is not None:
+            shortcuts.make(at_login)
             self.shortcut.setText("The icon is on the desktop")
 
     def _delete_damaged(self) -> None:

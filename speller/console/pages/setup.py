@@ -4,10 +4,11 @@ import random
 from contextlib import suppress
 from typing import Any
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QProgressBar, QTabWidget
 
 from speller.console import dials
+from speller.console.call_dialog import play_briefly
 from speller.console.frequency_editor import FrequencyEditor
 from speller.console.jobs import Background, Command
 from speller.console.keyboard_view import KeyboardView
@@ -15,7 +16,6 @@ from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.suit_dialog import SuitDialog
 from speller.console.widgets import button, column, confirm, fill, label, panel, row
-from speller.feedback.alarm import Alarm
 from speller.feedback.engines import open_engine
 from speller.home import config_files
 from speller.language.neural.fetching import question
@@ -28,7 +28,7 @@ from speller.tasks.spell.writer import Writer
 from stimuli.errors import SpellerError
 
 _LASTING = dials.names_in(*dials.PERSONAL.values()) | {"language", "output.keystrokes", "output.clipboard"}
-_ALARM_TEST_MS = 2000
+_LASTING |= {"switch.hold_s", "call.notify", "call.heartbeat", "call.words", "recordings.daily_gb"}
 
 
 class SetupPage(RunPage):
@@ -44,6 +44,7 @@ class SetupPage(RunPage):
         self.preview, self._progress = KeyboardView(), QProgressBar()
         self.editor = FrequencyEditor(self.preview, self._screen)
         self.editor.edited.connect(self.changed)
+        self.editor.edited.connect(self.said.clear)
         self.editor.dropped.connect(self.problem)
         self.fetch, self._fetching = button("Get better suggestions…", self._fetch), Command(self)
         self._fetching.update.connect(lambda update: self.fetch.setText(f"Fetching: {update['megabytes']} MB"))
@@ -62,7 +63,7 @@ class SetupPage(RunPage):
         try:
             keyboard = self.state.keyboard
         except SpellerError as error:
-            self.state.choose(dict.fromkeys(self.state.choices, ""))
+            self.state.choose({name: "" for name in self.state.choices if not name.startswith(("call.", "switch."))})
             self.said.setText(f"The earlier set-up no longer works, so this is the usual one. {error}")
             keyboard = self.state.keyboard
         settings = keyboard.settings
@@ -91,9 +92,10 @@ class SetupPage(RunPage):
             self._progress.setRange(0, update["total"])
             self._progress.setValue(update["done"])
         elif update["event"] == "result":
-            self.said.setText(update["text"])
-            self._choose_keyboard(update.get("recommended") or self.state.config)
+            if update.get("recommended"):
+                self._choose_keyboard(update["recommended"], afresh=True)
             self.enter()
+            self.said.setText(update["text"])
 
     def _lay_out(self) -> None:
         self._form = QTabWidget()
@@ -128,15 +130,16 @@ class SetupPage(RunPage):
             " ".join(each.message for each in keyboard.conflicts(bool(self.state.person.facts.risky_allowed))[:2])
         )
 
-    def _choose_keyboard(self, config: str) -> None:
-        """What was adjusted for the last keyboard need not suit this one."""
-        if config != self.state.config:
+    def _choose_keyboard(self, config: str, afresh: bool = False) -> None:
+        """Drop what was adjusted for the last keyboard; if `afresh`, also for this one, which was tried without it."""
+        if afresh or config != self.state.config:
             kept = _LASTING - ({"language"} if self.language.currentData() not in _languages_of(config) else set())
             self._choose(dict.fromkeys(set(self.state.choices) - kept, "") | {"config": config})
 
     def _choose(self, choices: dict[str, str]) -> None:
         before = dict.fromkeys(choices, "") | self.state.choices
         self.editor.settle()
+        self.said.clear()  # what was said of the calibration may no longer hold
         self.state.choose(choices)
         try:
             load_keyboard(self.state.settings)
@@ -157,8 +160,7 @@ class SetupPage(RunPage):
         )
 
     def _test_alarm(self, _: None) -> None:
-        (alarm := Alarm()).sound()
-        QTimer.singleShot(_ALARM_TEST_MS, lambda: alarm.silence())
+        play_briefly("emergency")
 
     def _fetch(self) -> None:
         if confirm(self, "Language model", question(self.state.settings.prediction.model), "&Fetch it"):

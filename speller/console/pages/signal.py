@@ -5,7 +5,7 @@ import threading
 import time
 from functools import partial
 
-from PyQt6.QtCore import Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from speller.acquisition import finding, lsl, quality
@@ -32,7 +32,6 @@ _TICK_S = 0.2
 
 class SignalPage(Page):
     title = "Signal"
-    judged = pyqtSignal(object)  # the faults of the electrodes, in words; None while there is no EEG
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -52,7 +51,7 @@ class SignalPage(Page):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.channels.setTabKeyNavigation(False)
         self.channels.itemChanged.connect(self._remember)
-        self.primary = button("Use this signal", self.advanced.emit, "primary")
+        self.primary = button("Use this signal", self._use, "primary")
         top = row((self.picker, 1), button("Look again", self._search))
         middle = row((self._traces, 5), (column((self.head, 3), (self.channels, 2)), 3))
         self.setLayout(column(top, (middle, 1), row((column(self.summary, self._board), 1), self.primary)))
@@ -67,6 +66,10 @@ class SignalPage(Page):
     def leave(self) -> None:
         self._timer.stop()
         self._close()
+
+    def _use(self) -> None:
+        self.state.remember_signal()
+        self.advanced.emit()
 
     def _search(self) -> None:
         self._retry_s = math.inf
@@ -96,13 +99,12 @@ class SignalPage(Page):
     def _wait(self, reason: object) -> None:
         self._close()
         self.summary.setText(for_console(str(reason)))
-        self.judged.emit(None)
         self._retry_s = time.monotonic() + _RETRY_S
 
     def _open(self, signal: str) -> None:
         self._close()
         self._retry_s, self._offered = math.inf, (self._offered[0], signal)
-        self.state.choose_signal(signal)
+        self.state.signal = signal
         self.changed.emit()
         self.summary.setText("Connecting…")
         if signal == SIMULATED:
@@ -175,4 +177,3 @@ class SignalPage(Page):
         self.summary.setText(
             source.fault or f"{measured_rate_hz(source.recent(8)[0]):.1f} Hz, taken as {unit}. {advice}"
         )
-        self.judged.emit(None if source.fault else quality.describe(names, states))

@@ -1,5 +1,6 @@
 """Step 5: spell, and watch the text, the evidence and the signal."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -8,12 +9,12 @@ from PyQt6.QtWidgets import QCheckBox, QLineEdit
 from speller.analysis.evaluation import Result, summarise
 from speller.console.keyboard_view import KeyboardView
 from speller.console.pages.page import RunPage
-from speller.console.revival import Revival
 from speller.console.state import State
 from speller.console.widgets import button, column, label, panel, row
 from speller.language.editor import Editor
 from speller.settings.files import load_wording
 from speller.storage.writing import kind_of, load_text
+from stimuli.errors import SpellerError
 
 _OUTPUTS = {"output.keystrokes": "Type into other programs", "output.clipboard": "Copy to the clipboard"}
 _SHOWN_CHARACTERS = 110
@@ -25,13 +26,11 @@ class SpellPage(RunPage):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.text, self.figures, self.keys = label(role="typed"), label(role="large"), KeyboardView()
-        self.copy, self.message, self.revival = QLineEdit(), QLineEdit(), Revival(self)
+        self.copy, self.message = QLineEdit(), QLineEdit()
         self.copy.setPlaceholderText("Text to copy. Leave it empty for free spelling.")
         self.copy.returnPressed.connect(self.spell)
         self.message.setPlaceholderText("What you say to the person. Enter shows it; an empty line clears it.")
-        self.message.returnPressed.connect(lambda: self.command.send(message=self.message.text()))
-        self.message.textEdited.connect(self.silence)
-        self.revival.calling.connect(self.calling)
+        self.message.returnPressed.connect(lambda: self.tell_person(self.message.text()))
         self.private = QCheckBox("Private: keep nothing")
         self.private.clicked.connect(self._choose_private)
         self._outputs = {name: QCheckBox(text) for name, text in _OUTPUTS.items()}
@@ -40,7 +39,7 @@ class SpellPage(RunPage):
         self._before = panel(row((self.copy, 1), self.private, *self._outputs.values()))
         self._results: list[Result] = []
         self._pauses_s: list[float] = []
-        self._spelled = self._revives = False
+        self._spelled = self._is_free = False
         self.primary = button("", lambda: self.advanced.emit() if self._spelled else self.spell(), "primary")
         self._again = button("Spell again", self.spell)
         buttons = row((self.health, 1), self._again, self.pause, self.stop, self.primary)
@@ -50,7 +49,15 @@ class SpellPage(RunPage):
     def lacks(self) -> str:
         return self.state.lacks_calibration()
 
+    @property
+    def is_keyboard(self) -> bool:
+        """Whether free spelling runs, so that this page's run is the person's keyboard."""
+        return self._is_free and self.state.busy
+
     def enter(self) -> None:
+        """Show the person's keyboard and text, unless a run is showing them already."""
+        if self.state.busy:
+            return
         state, settings = self.state, self.state.settings
         self._layout, self._spelled = state.keyboard.layout, False
         editor = Editor(self._layout, load_wording(settings.language))
@@ -62,12 +69,32 @@ class SpellPage(RunPage):
         self._outputs["output.clipboard"].setChecked(settings.output.clipboard)
         self.show_running(False)
 
-    def spell(self, revives: bool = False) -> None:
-        """`revives`: also a start that fails is tried again."""
-        self._results, self._pauses_s, self._revives = [], [], revives
-        self.state.reread()  # the person may have changed their language
+    def spell(self) -> None:
+        """Start copying, or free spelling, as the operator has asked."""
         copy = [f"--copy={self.copy.text().strip()}"] if self.copy.text().strip() else []
-        self.start(["spell", *copy, *["--private"] * self.private.isChecked(), *self.state.arguments()])
+        arguments, self._is_free = self._arguments(copy), not copy
+        if self.start(arguments) and not copy:
+            self.state.guard.tell("open")
+
+    def open_keyboard(self, daily: bool) -> None:
+        """Start free spelling with nobody at the console. The keyboard itself shows a seizure warning that is due."""
+        self.state.reread()
+        if lacking := self.lacks():
+            raise SpellerError(f"{lacking}, under Set-up and laboratory.")
+        self.enter()
+        arguments, self._is_free = self._arguments(["--daily"] * daily), True
+        self.launch(arguments)
+
+    def tell_person(self, message: str) -> None:
+        """Show a message on the keyboard. Whoever writes has heard the call, unless the keys are the person's own."""
+        self.command.send(message=message)
+        if not self._outputs["output.keystrokes"].isChecked():
+            self.state.guard.tell("answer")
+
+    def _arguments(self, options: list[str]) -> list[str]:
+        self._results, self._pauses_s = [], []
+        self.state.reread()  # the person may have changed their language
+        return ["spell", *options, *["--private"] * self.private.isChecked(), *self.state.arguments()]
 
     def show_running(self, running: bool) -> None:
         super().show_running(running)
@@ -76,41 +103,26 @@ class SpellPage(RunPage):
         self._again.setVisible(self._spelled and not running)
         self.primary.setText("Review" if self._spelled else "Start spelling")
 
-    def silence(self) -> None:
-        self.revival.silence()
-        super().silence()
-
     def take(self, update: dict[str, Any]) -> None:
         if "text" in update and update["event"] in ("keys", "decision"):
             self._show_text(update["text"], update.get("said", ""))
         if update["event"] == "keys":
             self.keys.set_keys(self._layout, update["labels"], update["wide"])
             self._pauses_s.append(update["pause_s"])
-            self._revives = not self.copy.text().strip()
         elif update["event"] == "evidence":
             self.keys.set_heat(update["probabilities"])
-            if self.revival.active and self.revival.end():
-                self.command.send(press="call")
         elif update["event"] == "decision":
             self._results.append(Result(update["key"], update["seconds"], update["confidence"], update["target"]))
             self.figures.setText(self._figures())
         elif update["event"] == "result":
             self._spelled = bool(update["recording"] and self._results)
 
-    def _stop(self) -> None:
-        self._revives = False
-        super()._stop() if self.command.running else self._end("")
-
     def _end(self, error: str) -> None:
-        if not (error and self._revives):
-            self.revival.end()
+        if error and not self._pauses_s and not self.state.guard.status.daily and not self.state.guard.status.has_typed:
+            self.state.guard.tell("stop")  # it never opened, and the operator who asked for it can read why
+        with suppress(SpellerError, OSError):
             self.state.reread()
-            super()._end(error)
-            return
-        calls, self._calls = self._calls, False
-        self.revival.lost(partial(self.spell, revives=True), calls)
-        self.health.setText("Starting again by itself…")
-        self.problem.emit(error)
+        super()._end(error)
 
     def _choose_private(self, private: bool) -> None:
         with self.state.person.editing() as facts:

@@ -35,7 +35,7 @@ def calibrate(run: Run, practice: bool = False, within_s: float = math.inf) -> V
         return Verdict(f"Ended after {len(model.trials)} of {planned} keys, too few. Earlier calibrations stand.")
     decoder_of(settings)().fit(model.trials)  # it may refuse them
     run.rig.stage.show(Scene(title=load_wording(settings.language).told("Thank you")))
-    verdict = judge(model.trials, settings)
+    verdict = judge(model.trials, settings, run.rig.screen.late_frames / max(1, run.rig.screen.frames))
     return _keep(run, run.profile, model, verdict) if run.profile else verdict
 
 

@@ -89,6 +89,8 @@ def in_words(tried: Sequence[Tried]) -> str:
     if best := best_of(tried):
         advice = f"Recommended: {best.keyboard.settings.title} ({best.preset}). Expect about {_outcome(best)}."
         return f"{advice} It is calibrated and ready.\nTried: {found}."
+    if late := next((each for each in tried if each.verdict.late_share), None):
+        return f"{late.verdict.text}\nTried: {found}."
     return f"No keyboard worked well enough. Check the electrodes, rest, and try a full calibration.\nTried: {found}."
 
 
@@ -102,6 +104,6 @@ def _outdoes(tried: Tried, coming: Keyboard) -> bool:
 
 
 def _outcome(tried: Tried) -> str:
-    if tried.verdict.accuracy is None:
+    if tried.verdict.accuracy is None or (tried.verdict.late_share and not tried.speed):
         return f"not judged ({tried.verdict.text.partition('.')[0]})"
     return f"{max(1, round(tried.speed))} keys a minute" if tried.speed else "no clear response"

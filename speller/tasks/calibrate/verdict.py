@@ -11,7 +11,12 @@ from speller.paradigms.registry import decoder_of, paradigm_of
 from speller.settings.schema import Settings
 from stimuli.errors import SpellerError
 
-_USABLE = 0.7
+_GOOD, _USABLE = 0.9, 0.7
+_MOST_LATE = 0.02  # of the frames; more spoil the timing that every decoder rests on
+_SPOILED = (
+    "The screen could not keep up. {:.0%} of its frames were late, so this calibration says little of the person. "
+    "Close other programs, plug the computer in, and calibrate again."
+)
 
 
 class Verdict(NamedTuple):
@@ -19,13 +24,15 @@ class Verdict(NamedTuple):
     accuracy: float | None = None
     seconds: float | None = None
     keys_a_minute: float = 0.0
+    late_share: float = 0.0  # of the frames, where there were so many that the screen is to blame
 
     @property
     def poor(self) -> bool:
         return self.accuracy is not None and self.accuracy < _USABLE
 
 
-def judge(trials: Sequence[Trial], settings: Settings) -> Verdict:
+def judge(trials: Sequence[Trial], settings: Settings, late_share: float = 0.0) -> Verdict:
+    """Foretell the spelling. If it falls short while many frames were late, blame the screen and not the person."""
     decoding, longest_s = settings.decoding, min(trial.seconds for trial in trials)
     longest_s = min(longest_s, decoding.window_s or longest_s)
     times_s = (
@@ -44,8 +51,10 @@ def judge(trials: Sequence[Trial], settings: Settings) -> Verdict:
         f"{right} of {len(trials)} keys were recognised, each without learning from it, in {seconds:.1f} s on average."
     )
     speed = max(0.0, 2 * accuracy - 1) * 60 / (seconds + settings.cue_s)
-    if accuracy >= 0.9:
+    if accuracy >= _GOOD:
         return Verdict(f"Good. {found} Expect about {speed:.0f} keys a minute.", accuracy, seconds, speed)
+    if late_share > _MOST_LATE:
+        return Verdict(f"{_SPOILED.format(late_share)} {found}", accuracy, seconds, speed, late_share)
     outlook = (
         "Usable, but expect waits and corrections." if accuracy >= _USABLE else "Poor: spelling will hardly work yet."
     )

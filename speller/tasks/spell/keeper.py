@@ -32,6 +32,10 @@ class Keeper:
         except (OSError, SpellerError):
             self.notice, self._unsaved = UNSAVED, text
 
+    def quotable(self, message: str) -> str:
+        """Return the last sentence, for a call to quote if the person has chosen so. In private mode there is none."""
+        return words.last_sentence(message)[-200:] if self._folder else ""
+
     def retry(self) -> None:
         if self._unsaved is not None:
             self.save(self._unsaved)

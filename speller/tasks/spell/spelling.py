@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from speller.decoding.trial import Array
+from speller.guardian.status import OwnCall
 from speller.language.copying import Copy
 from speller.language.editor import ERASERS, Editor, Outcome
 from speller.language.paging import ASLEEP, CANCELLING, WAKING
@@ -28,6 +29,8 @@ _MISSED_S = 0.6  # long enough to see that an attempt gave nothing
 _ANSWERED_S = 2.5  # to look away from an answer before it could be given again
 _SECOND_STEP_ATTEMPTS = 3
 _AT_HAND = ("HELP", "BACKSPACE")
+_CALL_OF: dict[str, OwnCall] = {"HELP": "emergency", "COME_HERE": "gentle"}
+_CALLED_BY = {kind: name for name, kind in _CALL_OF.items()}
 _NOTHING = 1e-3  # log odds
 _ERASABLE = 50  # how many keys back an erase still unlearns
 
@@ -56,7 +59,7 @@ class Spelling:
 
     def spell(self) -> None:
         """Until the operator ends the run."""
-        self._session.guards_input = True
+        self._session.guarding.open_keyboard()
         while True:
             self._session.insist(lambda: self._selection(None))
 
@@ -86,7 +89,7 @@ class Spelling:
         asked["pause_s"] = round(self._pause_s, 3)
         decision = select(session, selector, plan, asked, steering)
         self.attention.note(decision)
-        session.note_evidence(bool(np.abs(decision.log_odds[lit]).max() > _NOTHING))
+        session.guarding.note_selection(bool(np.abs(decision.log_odds[lit]).max() > _NOTHING))
         self._act(decision, target)
         return decision
 
@@ -105,13 +108,12 @@ class Spelling:
         return max(self._wishes.pause_factor * max(self._session.settings.pause_s, own_s), least_s)
 
     def _catch_up(self) -> None:
-        """With the alarm, the switch, and the operator's message, which is what the partner has said."""
+        """Catch up with the call, the switch, and the operator's message, which is what the partner has said."""
         session, editor = self._session, self.editor
-        editor.calling = session.alarm.sounding
+        editor.calling = _CALLED_BY.get(session.guarding.own_call, "")
         if editor.page == CANCELLING and not editor.calling:
             self._turn_to(editor.layout.start)
-        if session.switched:
-            session.switched = False
+        if session.guarding.take_press():
             self._obey_switch()
         if session.message != self._heard:
             self._heard = session.message
@@ -171,10 +173,10 @@ class Spelling:
 
     def _follow_up(self, outcome: Outcome, before: str) -> None:
         session, editor = self._session, self.editor
-        if outcome.name == "HELP" and not editor.calling:
-            session.call_for_help()
+        if outcome.name in _CALL_OF and outcome.name != editor.calling:
+            session.guarding.call(_CALL_OF[outcome.name], self._keeper.quotable(editor.message))
         if outcome.name == "CANCEL_CALL":
-            session.alarm.silence()
+            session.guarding.cancel()
             self._teller.announce(session.wording.says["cancelled"])
         elif editor.page != WAKING and not self._wishes.grant(outcome, editor):
             self._teller.speak(outcome, editor.text != before)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from speller.language.editor import Editor, Outcome
-from speller.language.paging import ASLEEP, CANCELLING, MESSAGES, SAVING, WAKING
+from speller.language.paging import ASLEEP, CALLS, CANCELLING, MESSAGES, SAVING, WAKING
 from speller.loop.session import Session
 from stimuli.layout import ANSWERS
 from stimuli.stage import Scene
@@ -44,7 +44,7 @@ class Teller:
         self.said = self.said if key is None else ""
 
     def speak(self, outcome: Outcome, typed: bool) -> None:
-        if outcome.sentence and not typed and outcome.name != "HELP":
+        if outcome.sentence and not typed and outcome.name not in CALLS:
             self.said = f"“{outcome.sentence}”"
         wording = self._session.wording
         word = outcome.word if self._session.settings.speech.words else ""

@@ -155,10 +155,8 @@ def _go(session: Session, spelling: Spelling, writer: Writer) -> None:
 
 def _report_crash(run: Run, session: Session, error: Exception) -> None:
     known = isinstance(error, SpellerError)
-    reason = (
-        str(error) if known else f"Decoding failed ({type(error).__name__}: {error}). The text is kept; start again."
-    )
-    if session.guards_input and not (run.rig.simulated or run.remote):  # the console starts it again
+    reason = str(error) if known else f"Decoding failed ({type(error).__name__}). The text is kept; start again."
+    if session.guarding.is_keyboard and not (run.rig.simulated or run.remote):  # the console starts it again
         run.note(reason)
         session.hold(reason)
     raise SpellerError(reason) from error

@@ -1,0 +1,63 @@
+"""Waits for the person's amplifier, and judges its electrodes, until the keyboard takes it over."""
+
+import math
+import time
+from functools import partial
+
+from PyQt6.QtCore import QObject
+
+from speller.acquisition import quality
+from speller.acquisition.inputs import Input
+from speller.acquisition.source import Source
+from speller.console.jobs import Background
+from speller.rig.devices import open_source
+from stimuli.errors import SpellerError
+
+_RETRY_S = 1.0
+_JUDGED_S = 4.0
+
+
+class AmplifierWatch:
+    """`states` are those of the electrodes, as of the last call of `faults`."""
+
+    def __init__(self, parent: QObject) -> None:
+        self.states: dict[str, quality.State] = {}
+        self._background = Background(parent)
+        self._source: Source | None = None
+        self._retry_s, self._request = 0.0, 0  # counted, so that a late answer to an old one is dropped
+
+    @property
+    def name(self) -> str:
+        """The name of the stream that was found."""
+        return self._source.name if self._source else ""
+
+    def faults(self, eeg: Input | None) -> list[str] | None:
+        """Return what is wrong with the electrodes, in words, or None while there is no EEG. It never waits."""
+        if self._source is None and time.monotonic() >= self._retry_s:
+            self._retry_s = math.inf
+            self._background.call(partial(_connect, eeg or Input()), partial(self._adopt, self._request))
+        if not (source := self._source) or source.fault or not source.montage.eeg:
+            self.states = {}
+            return None
+        states = quality.electrode_states(source.recent_eeg(_JUDGED_S), source.rate_hz)
+        self.states = dict(zip(source.montage.eeg, states))
+        return quality.describe(source.montage.eeg, states)
+
+    def close(self) -> None:
+        """Let go of the amplifier at once, since a run may be about to want its port."""
+        if self._source:
+            self._source.close()
+        self._source, self.states, self._retry_s, self._request = None, {}, 0.0, self._request + 1
+
+    def _adopt(self, request: int, source: Source | None) -> None:
+        if request == self._request:
+            self._source, self._retry_s = source, time.monotonic() + _RETRY_S
+        elif source:
+            source.close()
+
+
+def _connect(eeg: Input) -> Source | None:
+    try:
+        return open_source(eeg.open())
+    except (SpellerError, OSError):
+        return None

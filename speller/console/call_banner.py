@@ -1,0 +1,28 @@
+"""The standing call, across the top of the console, with the button that answers it."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QApplication, QWidget
+
+from speller.console.widgets import button, label, restyle, row
+from speller.guardian.status import Guard, Status
+
+
+class CallBanner(QWidget):
+    """Each kind of call has its own colour, as in the person's window."""
+
+    def __init__(self, guard: Guard) -> None:
+        super().__init__()
+        self.text, self.answer = label(role="call"), button("I am here", lambda: guard.tell("answer"), "answer")
+        self.answer.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.setLayout(layout := row((self.text, 1), self.answer))
+        layout.setContentsMargins(18, 6, 10, 6)
+        self.hide()
+
+    def follow(self, status: Status) -> None:
+        """Show the call that stands, or hide."""
+        if status.call and status.headline != self.text.text():
+            QApplication.alert(self.window())
+        self.text.setText(status.headline)
+        restyle(self, status.call)
+        self.setVisible(bool(status.call))

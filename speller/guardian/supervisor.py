@@ -1,0 +1,114 @@
+"""Under `speller start` the guardian and the console watch each other, and each replaces the other if it fails."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+import psutil
+
+from speller.guardian import server, wire
+from speller.guardian.link import GuardianLink
+from speller.guardian.processes import is_running, kill_family
+from speller.guardian.status import Guard
+
+_START = (sys.executable, "-P", "-m", "speller", "start")
+_CONSOLE_STARTS_S = 60.0
+_GUARDIAN_SILENT_S, _GUARDIAN_STARTS_S = 8.0, 30.0
+_CLOSING_S = 30.0  # for a keyboard to save what it has learned
+_TICK_S, _RETRY_S = 0.2, 2.0
+
+
+def keep_console(guard: Guard, clients: server.Server, adopted_pid: int = 0) -> None:
+    """Keep a console running until the day is ended, there or by Ctrl-C. One that is `adopted` runs already."""
+    pid = adopted_pid
+    try:
+        while guard.status.day != "ended":
+            pid = pid or _start_console(guard, clients.address)
+            if failure := _watch_console(guard, clients, pid):
+                guard.tell("note", text=f"The console {failure}, and was started again.", topic="restart")
+                kill_family(pid)
+                _reap(pid, _RETRY_S)
+                pid = 0
+                _pause_or_end(guard)
+    except KeyboardInterrupt:
+        guard.tell("end")
+    if pid:  # it closes by itself when it sees that the day has ended
+        _reap(pid, _CLOSING_S)
+        kill_family(pid)
+
+
+def keep_guardian(link: GuardianLink) -> None:
+    """From a thread of the console, replace a guardian that has died or frozen. Its calls go on."""
+
+    def watch() -> None:
+        pid, patience_s = link.guardian_pid or os.getppid(), _GUARDIAN_SILENT_S
+        while link.status.day != "ended":
+            if link.guardian_pid == pid or not is_running(pid):
+                pid, patience_s = link.guardian_pid or pid, _GUARDIAN_SILENT_S
+            if link.silence.seconds() > patience_s or not is_running(pid):
+                kill_family(pid)
+                link.silence.reset()
+                pid, patience_s = _start_guardian(link), _GUARDIAN_STARTS_S
+                time.sleep(_RETRY_S)
+            time.sleep(_TICK_S)
+
+    threading.Thread(target=watch, name="guardian's keeper", daemon=True).start()
+
+
+def _start_console(guard: Guard, address: wire.Address) -> int:
+    person = [f"--user={guard.status.person}"] * bool(guard.status.person)
+    return subprocess.Popen([*_START, *person, "--watched"], env=os.environ | address.environment).pid
+
+
+def _start_guardian(link: GuardianLink) -> int:
+    """The status goes through a pipe, since a command line is public."""
+    process = subprocess.Popen([*_START, f"--adopt={os.getpid()}"], stdin=subprocess.PIPE, bufsize=0)
+    assert process.stdin
+    with suppress(OSError), process.stdin:
+        process.stdin.write(json.dumps(link.status).encode())
+    return process.pid
+
+
+def _watch_console(guard: Guard, clients: server.Server, pid: int) -> str:
+    """Return how the console failed, or nothing once the day has ended."""
+    unheard = wire.Silence()
+    while True:
+        running = is_running(pid)  # first, since a console says that the day has ended before it goes
+        if guard.status.day == "ended":
+            return ""
+        if not running:
+            return "ended unexpectedly"
+        peer = next((each for each in list(clients.peers) if each.role == "console"), None)
+        if peer:
+            unheard.reset()
+        if unheard.seconds() > _CONSOLE_STARTS_S or (peer and peer.silence.seconds() > peer.patience_s):
+            return "froze"
+        time.sleep(_TICK_S)
+
+
+def _pause_or_end(guard: Guard) -> None:
+    """A desktop that goes away after the keyboard was stopped is a log-out. At any other time it is a fault."""
+    status = guard.status
+    if status.day != "typing" and not (status.call or status.pause) and not _has_desktop():
+        guard.tell("end")
+    time.sleep(_RETRY_S)
+
+
+def _has_desktop() -> bool:
+    if sys.platform != "linux":
+        return True
+    from Xlib import display, error
+
+    with suppress(error.DisplayError, error.ConnectionClosedError, OSError):
+        display.Display().close()
+        return True
+    return False
+
+
+def _reap(pid: int, patience_s: float) -> None:
+    with suppress(psutil.Error, KeyboardInterrupt):
+        psutil.Process(pid).wait(patience_s)
