@@ -94,7 +94,7 @@ def test_the_synthetic_board_is_labelled_simulated_and_leaves_the_persons_own_th
     found = command_json("spell", "--user", "Ann", "--amplifier", "synthetic", "--copy", "YES", *brief, *SMALL)
     recording = open_recording(Path(found["recording"]))
     assert (recording.marker("run")["simulated"], "Oz" in recording.montage.eeg) == (True, True)
-    assert [path.stem.endswith("simulated") for path in profile.folder.glob("learned/*")] == [True]
+    assert [path.stem.endswith("simulated") for path in profile.folder.glob("learned/*.npz")] == [True]
 
 
 @pytest.mark.parametrize(

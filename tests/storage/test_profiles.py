@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from speller import evaluate
 from speller.analysis.evaluation import as_recorded
+from speller.guardian import call_log
 from speller.storage import amplifier_memory, calibrations, models, phrase_book, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import FrequencyPlan, Profile, everyone
@@ -140,3 +141,14 @@ def test_everything_stored_in_format_2_opens_whole(home):
         ["H", "I"],
         ["BACKSPACE", "A–E", "A–E"],
     ]
+
+
+def test_everything_stored_in_format_3_opens_whole(home):
+    shutil.copytree(Path(__file__).parents[1] / "fixtures/format-3", home)
+    profile = Profile.open("Example")
+    assert (profile.facts.choices["call.notify"], writing.load_text(profile.folder)) == ("json://127.0.0.1:1/", "H")
+    assert call_log.read(profile.folder) == [("2026-12-24T10:00:00+00:00", "call", "Example asks you to come.")]
+    assert [len(models.load(path).trials) for path in profile.folder.glob("learned/*")] == [3, 3]
+    (path,) = profile.recordings()
+    assert [result.key for result in evaluate(path)] == ["H", "MORE", "Z"]
+    assert open_recording(path).marker("alarm")["kind"] == "gentle"

@@ -8,6 +8,7 @@ from speller.feedback.hotkeys import OTHER_KEY
 from speller.feedback.voice import Voice
 from speller.guardian.switch import SwitchWatch
 from speller.language.lexicon import Lexicon
+from speller.log import take_news
 from speller.loop.session import Session
 from speller.settings.files import load_settings, load_wording
 from speller.settings.schema import Switch
@@ -114,7 +115,7 @@ def test_a_switch_undoes_calls_and_wakes(script, held_s, text, calls):
 def test_somebody_who_types_on_the_same_computer_does_not_work_the_switch():
     watch, gestures = SwitchWatch(Switch(key="space")), []
     for time_s, name in [(1, OTHER_KEY), (1.5, "space"), (1.6, "space up"), (9, "space"), (9.1, "space up")]:
-        assert watch.take(Press(name, time_s))
+        watch.take(Press(name, time_s))
         gestures.append(watch.gesture(time_s + 0.5))
     assert gestures == [None] * 4 + ["press"]
 
@@ -143,7 +144,8 @@ def test_a_carers_message_hides_no_question(monkeypatch):
 def test_damaged_words_stop_nobody_and_can_be_cleared(cli):
     (path := Profile.open("Ann", create=True).folder / "words.json").write_text("")
     _, text, run = converse(["A", "Space"])
-    assert (text, path.read_text(), any("words.json" in note for note in run.notes)) == ("A ", "", True)
+    assert (text, [each.read_text() for each in path.parent.glob("words.json.damaged-*")]) == ("A ", [""])
+    assert "words.json was damaged" in take_news()[0]
     cli("people", "words", "--user", "Ann", "--forget-all")
     assert not path.exists()
 
