@@ -1,4 +1,7 @@
-"""Free spelling by doubles of real people. A row is PRESET[:cold|:calibrated][:away|:answers]."""
+"""Free spelling by models of real people.
+
+A row is PRESET:rest, or PRESET[:cold|:calibrated][:away|:answers|:TROUBLE].
+"""
 
 import argparse
 import os
@@ -6,6 +9,7 @@ import random
 import re
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
@@ -14,8 +18,10 @@ from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import PARADIGMS
 from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.likeness import Likeness, fit_likeness
+from speller.simulation.troubles import Trouble
 from speller.simulation.typist import Errand
-from speller.tasks.simulate import simulate, some_sentences
+from speller.storage.opening import open_recording
+from speller.tasks.simulate import simulate, simulate_rest, some_sentences
 from speller.tasks.spell.forecasting import model_folder, word_model
 
 PEOPLE = {
@@ -24,6 +30,11 @@ PEOPLE = {
     "cvep": (("cvep/thielen",), 120),
 }
 USUAL = [f"{each.preset}:{how}" for each in PARADIGMS.values() for how in ("cold", "calibrated")]
+TROUBLED = [
+    f"{each.preset}:{how}"
+    for each in PARADIGMS.values()
+    for how in ("rest", *(f"calibrated:{trouble}" for trouble in get_args(Trouble)))
+]
 
 
 @cache
@@ -45,10 +56,18 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
     seconds = options.seconds or PEOPLE[keyboard.settings.paradigm][1]
     seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
     answers = " ".join(random.Random(seed).choices(["yes", "no"], k=1000)) * ("answers" in how)
-    errand = Errand(
-        "" if "away" in how else answers or options.text or text(keyboard, seconds, seed), seconds, options.search, seed
-    )
-    return simulate(keyboard, likeness(path), errand, "calibrated" in how, options.recovery) | {"seconds": seconds}
+    goal = "" if {"away", "wander"} & set(how) else answers or options.text or text(keyboard, seconds, seed)
+    errand = Errand(goal, seconds, options.search, seed, frozenset(how) & set(get_args(Trouble)))
+    return simulate(keyboard, likeness(path), errand, "calibrated" in how, options.recovery)
+
+
+def at_rest(path: Path, preset: str, changes: list[str]) -> dict:
+    return simulate_rest(load_keyboard(load_settings(preset, changes)), open_recording(path), np.inf)
+
+
+def print_false_keys(row: str, runs: list[dict]) -> None:
+    keys, minutes = [run["keys"] for run in runs], sum(run["seconds"] for run in runs) / 60
+    print_row(row, f"{sum(keys)} keys in {minutes:.0f} min", f"{sum(keys) / minutes:.2f} a minute", keys)
 
 
 def print_answers(row: str, people: list[list[dict]]) -> None:
@@ -72,14 +91,18 @@ def measure(row: str, options: argparse.Namespace) -> None:
     paths = [path for folder in folders for path in recordings(folder)]
     if folder := model_folder(load_settings(row.split(":")[0], options.set)):
         word_model(folder, "en")  # once, for all workers
+    if row.endswith(":rest"):
+        resting = [(path, row.split(":")[0], options.set) for path in recordings("resting/*", "")]
+        print_false_keys(row, on_all_cores(at_rest, resting))
+        return
     runs = on_all_cores(spelled, [(path, seed, row, options) for path in paths for seed in range(options.seeds)])
 
     def table(name: str, missing: float = np.inf) -> np.ndarray:
         return np.array([missing if run[name] is None else run[name] for run in runs]).reshape(len(paths), -1)
 
     speeds, firsts, keys = table("characters_per_minute"), table("first_key_s"), table("keys")
-    if "away" in row:
-        print_row(row, f"{keys.sum()} keys in {table('seconds').sum() / 60:.0f} min", keys.sum(axis=1))
+    if "away" in row or "wander" in row:
+        print_false_keys(row, runs)
         return
     if "answers" in row:
         print_answers(row, [runs[at : at + options.seeds] for at in range(0, len(runs), options.seeds)])
@@ -97,7 +120,7 @@ def measure(row: str, options: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", default=USUAL)
+    parser.add_argument("rows", nargs="*", default=USUAL + TROUBLED)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--search", type=float, default=0.9)

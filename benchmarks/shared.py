@@ -20,9 +20,9 @@ from speller.tasks.spell.writer import Writer, spell
 from stimuli.stage import Press
 
 
-def recordings(pattern: str) -> list[Path]:
+def recordings(pattern: str, part: str = "_test") -> list[Path]:
     folder = Path(os.environ.get("SPELLER_RECORDINGS") or Path(__file__).parents[2] / "shared" / "recordings")
-    return sorted(folder.glob(f"{pattern}/*_test_eeg.vhdr")) or sys.exit(
+    return sorted(folder.glob(f"{pattern}/*{part}_eeg.vhdr")) or sys.exit(
         "Set SPELLER_RECORDINGS: see docs/decoders.md."
     )
 

@@ -129,33 +129,53 @@ def simulate(
     text: Annotated[
         str | None, typer.Option(help="What to spell, or answers like 'yes no no'. Without it, everyday sentences.")
     ] = None,
-    seconds: Annotated[float, typer.Option(min=1, max=86400, help="Of spelling, at most.")] = 360.0,
+    seconds: Annotated[
+        float | None, typer.Option(min=1, max=86400, help="Of spelling, at most. By default 360, or all of --rest.")
+    ] = None,
     search: Annotated[float, typer.Option(min=0, max=60, help="Median seconds to find the next key.")] = 0.9,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     away: Annotated[bool, typer.Option("--away", help="Look at no key.")] = False,
+    trouble: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="pauses, wander, unsteady, later, jitter, weak, tiring, spasms or moved-cap; repeatable.",
+        ),
+    ] = None,
+    rest: Annotated[
+        Path | None, typer.Option(metavar="RECORDING", help="Count the keys that this EEG of somebody at rest types.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Foretell how somebody would spell, from their recordings and without tiring them."""
     from speller.settings.files import load_keyboard
     from speller.simulation.likeness import fit_likeness
+    from speller.simulation.troubles import troubles_named
     from speller.simulation.typist import Errand
     from speller.storage.opening import open_recording
-    from speller.tasks.simulate import simulate, some_sentences
+    from speller.tasks.simulate import simulate, simulate_rest, some_sentences
 
+    if rest and (like or calibrated or text or trouble):
+        raise SpellerError("--rest takes its recording as it is. Leave out --like, --calibrated, --text and --trouble.")
+    troubles, seconds = troubles_named(trouble or ()), seconds or (86400.0 if rest else 360.0)
     if not seconds + search < float("inf"):
         raise SpellerError("--seconds and --search need numbers. Give them in seconds.")
     likeness = fit_likeness([open_recording(path) for path in like]) if like else None
     usual = likeness.paradigm.preset if likeness else DEFAULT
     keyboard = load_keyboard(settings_from(config or usual, changes).changed({"output": _NO_OUTPUT}))
-    goal = "" if away else text or some_sentences(keyboard, seconds, seed)
-    found = simulate(keyboard, likeness, Errand(goal, seconds, search, seed), calibrated)
-    print_json(found) if as_json else print(_in_words(found, bool(like)))
+    if rest:
+        found, who = simulate_rest(keyboard, open_recording(rest), seconds), "free spelling on recorded EEG, as it is"
+    else:
+        goal = "" if away or "wander" in troubles else text or some_sentences(keyboard, seconds, seed)
+        found = simulate(keyboard, likeness, Errand(goal, seconds, search, seed, troubles), calibrated)
+        who = "a model fitted to the recordings" if like else "the built-in participant"
+    print_json(found) if as_json else print(_in_words(found, who))
 
 
-def _in_words(found: dict[str, Any], fitted: bool) -> str:
+def _in_words(found: dict[str, Any], who: str) -> str:
     first = "none" if found["first_key_s"] is None else f"after {found['first_key_s']:.0f} s"
     lines = {
-        "Simulated": "a model fitted to the recordings" if fitted else "the built-in participant",
+        "Simulated": who,
         "Calibration": f"{found['calibration_s']:.0f} s" if found["calibration_s"] else "none",
         "Suggestions": found["language_model"] or "without a language model",
         "Speed": f"{found['characters_per_minute']:.1f} correct characters a minute",

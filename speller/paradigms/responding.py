@@ -24,6 +24,13 @@ class Wave:
     shape: Callable[[Array], Array]  # times to (times, columns)
     lag_s: float = 0.0
 
+    def changed(self, late_s: float, strength: float) -> "Wave":
+        """Return this wave, so much later and at that share of its size."""
+        if (late_s, strength) == (0, 1):
+            return self
+        start_s, end_s = self.start_s + late_s, self.end_s + late_s
+        return Wave(start_s, end_s, lambda times_s: strength * self.shape(times_s - late_s), self.lag_s + late_s)
+
 
 class Look(NamedTuple):
     key: int | None

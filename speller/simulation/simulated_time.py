@@ -1,7 +1,7 @@
 """A whole rig in simulated time: sleeping moves the clock on, and the participant's EEG with it."""
 
 import random
-from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from speller.acquisition.channels import Montage
@@ -14,12 +14,16 @@ from stimuli.stage import Press, Scene, Stage
 
 BADGE = "Simulated EEG"
 START_S = 1000.0
+LEAD_IN_S = 5.0  # of EEG before anything is shown
 
 
 class Glance(NamedTuple):
+    """A move of the gaze to a key, or to none. `place` is where that is on the screen."""
+
     time_s: float
     key: int | None
     attending: bool = True
+    place: int | None = None
 
 
 class SimulatedWorld(Stage, StandIn):
@@ -31,16 +35,22 @@ class SimulatedWorld(Stage, StandIn):
         super().__init__()
         self.now_s = START_S
         self.scene = Scene()
+        self.gazed_place: int | None = None
         self.participant = subject = Participant(person, START_S) if isinstance(person, Traits) else person
         self.source = Source("simulated", subject.rate_hz, Montage(subject.channels, subject.channels))
-        self.glances: deque[Glance] = deque()  # still to come
+        self.follow(())
         self._player: Player | None = None
         self._flip_s = 0.0
         self._press: Press | None = None
-        self.sleep(5.0)
+        self.sleep(LEAD_IN_S)
 
     def rig(self) -> Rig:
         return Rig(self.source, self, self, lambda: self.now_s, self.sleep, self, False, True, BADGE)
+
+    def follow(self, glances: Iterable[Glance]) -> None:
+        """Move the gaze by these from now on, in place of any that were still to come."""
+        self._glances = iter(glances)
+        self._next_glance = next(self._glances, None)
 
     def sleep(self, seconds: float) -> None:
         self.now_s = self.reported_until_s = self.now_s + seconds
@@ -87,6 +97,6 @@ class SimulatedWorld(Stage, StandIn):
         self._flip_s += 1 / self.refresh_hz
 
     def _glance_until(self, time_s: float) -> None:
-        while self.glances and self.glances[0].time_s <= time_s:
-            glance = self.glances.popleft()
+        while (glance := self._next_glance) and glance.time_s <= time_s:
+            self.gazed_place, self._next_glance = glance.place, next(self._glances, None)
             self.participant.look(glance.key, glance.time_s, glance.attending)

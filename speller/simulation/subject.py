@@ -8,6 +8,7 @@ from speller.decoding.trial import Array
 from speller.paradigms.registry import BY_EVENT
 from speller.paradigms.responding import Look, Responder, Wave
 from speller.simulation.eyes import Eyes
+from speller.simulation.troubles import Troubles
 from stimuli.plans import Shown
 
 
@@ -16,6 +17,7 @@ class Subject(ABC):
 
     def __init__(self, channels: tuple[str, ...], rate_hz: float, start_s: float) -> None:
         self.channels, self.rate_hz, self.eyes = channels, rate_hz, Eyes()
+        self.troubles = Troubles()
         self._start_s, self._made = start_s, 0
         self._waves: list[Wave] = []
         self._lasting: Shown | None = None
@@ -37,7 +39,9 @@ class Subject(ABC):
         """The stamps and samples since the last call."""
         end = max(self._made, int((until_s - self._start_s) * self.rate_hz) + 1)
         stamps_s, self._made = self._start_s + np.arange(self._made, end) / self.rate_hz, end
-        return stamps_s, self._eeg(stamps_s) if len(stamps_s) else np.zeros((0, len(self.channels)))
+        if not len(stamps_s):
+            return stamps_s, np.zeros((0, len(self.channels)))
+        return stamps_s, self.troubles.spoil(stamps_s, self._eeg(stamps_s))
 
     def make_up_mind(self, press_s: float) -> None:  # noqa: B027
         """They will press a key at that time."""
@@ -57,7 +61,10 @@ class Subject(ABC):
         return total
 
     def _respond(self, shown: Shown, from_s: float) -> list[Wave]:
-        waves = self._evoked(BY_EVENT[shown.event].responder, shown, Look(self.eyes.key, from_s, self.eyes.gain))
+        responder = BY_EVENT[shown.event].responder
+        late_s, strength = self.troubles.lateness_s(not responder.follows(shown)), self.troubles.strength(from_s)
+        evoked = self._evoked(responder, shown, Look(self.eyes.key, from_s, self.eyes.gain))
+        waves = [wave.changed(late_s, strength) for wave in evoked]
         self._waves += waves
         return waves
 

@@ -1,7 +1,7 @@
 """A simulated person who spells freely. They know what the keyboard shows, and take a while to find each key."""
 
 import re
-from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from os.path import commonprefix
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from speller.language.words import strokes
 from speller.loop.showing import Marker
 from speller.simulation.simulated_time import Glance, SimulatedWorld
 from speller.simulation.subject import Subject
+from speller.simulation.troubles import Trouble, Troubles
 from stimuli.stage import Press
 
 _SEARCH_SPREAD = 0.4  # of its logarithm
@@ -26,6 +27,7 @@ class Errand:
     seconds: float  # from the first keyboard
     search_s: float = 0.9  # the median time to find the next key
     seed: int = 0
+    troubles: frozenset[Trouble] = frozenset()
 
 
 class _Choice(NamedTuple):
@@ -42,8 +44,14 @@ class Typist(SimulatedWorld):
         self._wanted: int | None = None
         self._choices: list[_Choice] = []
         self._began_s, self._text = np.inf, ""
-        self.spelling = False  # the clock starts at the first keyboard after this is set
+        self.spelling = False
+        subject.troubles = Troubles(errand.troubles, errand.seed)
         super().__init__(subject)
+
+    def begin_spelling(self) -> None:
+        """Let their troubles set in, and start the clock at the next keyboard."""
+        self.spelling = True
+        self.participant.troubles.begin(self.now_s, self._errand.seconds)
 
     def look(self, key: int | None) -> None:
         """Nobody tells them: they read the keyboard."""
@@ -62,7 +70,7 @@ class Typist(SimulatedWorld):
             self._began_s = min(self._began_s, time_s)
         if marker["event"] == "keyboard" and marker != self._keyboard:
             self._keyboard, self._text = marker, _continued(self._text, marker["text"] or "")
-            self._search(marker["names"], marker["labels"], marker["cue"])
+            self._search(marker)
 
     def summary(self) -> dict[str, Any]:
         right = commonprefix([_tidied(self._text), _tidied(self._errand.text)])
@@ -74,6 +82,7 @@ class Typist(SimulatedWorld):
             "characters_per_minute": round(60 * characters / max(times_s[-1], 1e-9), 1),
             "first_key_s": next((round(at, 1) for at, choice in zip(times_s[1:], self._choices) if choice.meant), None),
             "longest_wait_s": round(np.diff(times_s).max(), 1),
+            "seconds": round(times_s[-1], 1),
             "keys": len(self._choices),
             "wrong": sum(not choice.meant for choice in self._choices),
             "typed": self._text,
@@ -82,20 +91,49 @@ class Typist(SimulatedWorld):
     def _next_key(self, names: list[str], labels: list[str]) -> int | None:
         return wanted_key(self._errand.text, self._text, names, labels)
 
-    def _search(self, names: list[str], labels: list[str], cue: int | None) -> None:
-        """For half of the search the gaze stays where it was. Then it runs along the suggestions."""
+    def _search(self, keyboard: Marker) -> None:
+        names, cue = keyboard["names"], keyboard["cue"]
         free = cue is None and bool(self._errand.text)
-        self._wanted = self._next_key(names, labels) if free else cue
+        self._wanted = self._next_key(names, keyboard["labels"]) if free else cue
         if free and self._wanted is None:
             self.presses.put(Press("escape", self.now_s))
-        offered = [key for key, name in enumerate(names) if free and name.startswith("WORD")]
-        words = sum(len(labels[key].split()) for key in offered)
+        if cue is None and self.participant.troubles.has("wander"):
+            moves = ((*move, False) for move in self.participant.troubles.wandering(self.now_s, len(names)))
+            self.follow(_glance(keyboard, *move) for move in moves)
+        else:
+            self.follow(_glance(keyboard, *move) for move in self._moves(keyboard, free))
+
+    def _moves(self, keyboard: Marker, free: bool) -> Iterator[tuple[float, int | None, bool]]:
+        """For half of the search the gaze stays where it was. Then it runs along the suggestions, and on to the key."""
+        troubles, wanted = self.participant.troubles, self._wanted
+        offered = [place for place, name in enumerate(keyboard["names"]) if free and name.startswith("WORD")]
+        words = sum(len(keyboard["labels"][place].split()) for place in offered)
         effort = 1 + max(0, words - _EASY_WORDS) / 9 if free else _CUED_EFFORT
         search_s = self._errand.search_s * effort * self._rng.lognormal(0, _SEARCH_SPREAD)
-        times_s = self.now_s + np.linspace(search_s / 2, search_s, len(offered) + 1)
-        self.glances = deque([Glance(self.now_s, self.participant.eyes.key, attending=False)])
-        self.glances += [Glance(at_s, key, attending=False) for at_s, key in zip(times_s, offered)]
-        self.glances.append(Glance(self.now_s + search_s, self._wanted))
+        *times_s, found_s = self.now_s + troubles.pause_s() + np.linspace(search_s / 2, search_s, len(offered) + 1)
+        yield self.now_s, self.gazed_place, False
+        yield from ((at_s, place, False) for at_s, place in zip(times_s, offered))
+        if wanted is None:
+            yield found_s, None, True
+        else:
+            beside = _beside(keyboard["boxes"], wanted)
+            yield from ((*move, True) for move in troubles.fixating(found_s, wanted, beside))
+
+
+def _glance(keyboard: Marker, time_s: float, place: int | None, attending: bool) -> Glance:
+    """A key that has moved to the spare place, which comes last, lights there and no longer at its own."""
+    moved, names = keyboard.get("moved"), keyboard["names"]
+    if place is None or place >= len(names) or (moved is not None and place == moved):
+        return Glance(time_s, None, attending, place)
+    return Glance(time_s, moved if keyboard.get("spare") and place == len(names) - 1 else place, attending, place)
+
+
+def _beside(boxes: list[list[int]], place: int) -> list[int]:
+    """Return the places that lie side by side with that one, or above or below it."""
+    left, top, right, bottom = np.array(boxes, float).T
+    gaps = [np.maximum(low - high[place], low[place] - high) for low, high in ((left, right), (top, bottom))]
+    near = (np.minimum(*gaps) < 0) & (np.maximum(*gaps) > 0) & (np.maximum(*gaps) < (bottom - top)[place] / 2)
+    return [int(each) for each in np.flatnonzero(near)]
 
 
 def wanted_key(goal: str, text: str, names: list[str], labels: list[str]) -> int | None:

@@ -14,8 +14,10 @@ from speller.simulation.double import Double
 from speller.simulation.eyes import RECOVERY_S, Eyes
 from speller.simulation.likeness import Likeness
 from speller.simulation.participant import MIDDLING, Participant
-from speller.simulation.simulated_time import START_S
+from speller.simulation.resting import Resting
+from speller.simulation.simulated_time import LEAD_IN_S, START_S
 from speller.simulation.typist import Errand, Typist
+from speller.storage.recording import Recording
 from speller.tasks.calibrate.calibration import calibration_trials
 from speller.tasks.cueing import INTRODUCTION_S
 from speller.tasks.personal import Known, require_calibration
@@ -39,13 +41,25 @@ def simulate(
     typist = Answerer(subject, errand, answers) if answers else Typist(subject, errand)
     run, began_s = Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist.now_s
     calibration = calibration_trials(run) if calibrated else None
-    calibration_s, typist.spelling = typist.now_s - began_s - INTRODUCTION_S, True
-    spell(run, writer := Writer(keyboard), Known(calibration))
-    model = keyboard.settings.prediction.model if writer.predictor and writer.predictor.model else None
-    return typist.summary() | {
-        "calibration_s": round(calibration_s, 1) if calibrated else None,
-        "language_model": model,
-    }
+    calibration_s = round(typist.now_s - began_s - INTRODUCTION_S, 1) if calibrated else None
+    return _spelled(run, typist, Known(calibration)) | {"calibration_s": calibration_s}
+
+
+def simulate_rest(keyboard: Keyboard, recording: Recording, most_s: float) -> dict[str, Any]:
+    """Spell freely and uncalibrated on a recording of somebody at rest. Every key is a false one."""
+    require_calibration(keyboard, False, "Choose another --config.")
+    subject = Resting(recording, START_S)
+    if subject.seconds < 2 * LEAD_IN_S:
+        raise SpellerError(f"{recording.path} lasts only {subject.seconds:.0f} s. Use a minute of rest or more.")
+    typist = Typist(subject, Errand("", min(most_s, subject.seconds - LEAD_IN_S)))
+    return _spelled(Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist, Known())
+
+
+def _spelled(run: Run, typist: Typist, known: Known) -> dict[str, Any]:
+    typist.begin_spelling()
+    spell(run, writer := Writer(run.keyboard), known)
+    model = run.keyboard.settings.prediction.model if writer.predictor and writer.predictor.model else None
+    return typist.summary() | {"calibration_s": None, "language_model": model}
 
 
 def some_sentences(keyboard: Keyboard, seconds: float, seed: int) -> str:
