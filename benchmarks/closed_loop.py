@@ -17,7 +17,7 @@ from benchmarks.shared import on_all_cores, opened, print_row, recordings
 from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import PARADIGMS
 from speller.settings.files import load_keyboard, load_settings
-from speller.simulation.likeness import Likeness, fit_likeness
+from speller.simulation.subject_model import SubjectModel, fit_subject_model
 from speller.simulation.troubles import Trouble
 from speller.simulation.typist import Errand
 from speller.storage.opening import open_recording
@@ -38,8 +38,8 @@ TROUBLED = [
 
 
 @cache
-def likeness(path: Path) -> Likeness:
-    return fit_likeness(opened(path, calibrated=True)[::-1])
+def subject_model(path: Path) -> SubjectModel:
+    return fit_subject_model(opened(path, calibrated=True)[::-1])
 
 
 def text(keyboard: Keyboard, seconds: float, seed: int) -> str:
@@ -58,7 +58,7 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
     answers = " ".join(random.Random(seed).choices(["yes", "no"], k=1000)) * ("answers" in how)
     goal = "" if {"away", "wander"} & set(how) else answers or options.text or text(keyboard, seconds, seed)
     errand = Errand(goal, seconds, options.search, seed, frozenset(how) & set(get_args(Trouble)))
-    return simulate(keyboard, likeness(path), errand, "calibrated" in how, options.recovery)
+    return simulate(keyboard, subject_model(path), errand, "calibrated" in how, options.recovery)
 
 
 def at_rest(path: Path, preset: str, changes: list[str]) -> dict:

@@ -17,7 +17,8 @@ from sklearn.pipeline import make_pipeline
 
 from benchmarks.shared import print_row
 from speller.acquisition.buffer import EegBuffer
-from speller.decoding.gaze import Search
+from speller.decoding.behaviour import Search
+from speller.decoding.intent import Terms
 from speller.decoding.model import Model
 from speller.decoding.trial import Array, Band
 from speller.loop.keyboard import Keyboard
@@ -74,13 +75,14 @@ def our_updates_s(paradigm: str, model: Model, traits: Traits) -> tuple[list[flo
     updates_s, refits_s, like = [], [], shown_by(keyboard_of(paradigm))
     while len(updates_s) < 1500:
         stimuli = like.later(max(buffer.until_s, 0) + 2)
-        selector.begin(np.full(KEYS, 1 / KEYS), 0.99, search=Search(1.0, 0.6))
+        selector.begin(Terms(np.full(KEYS, 1 / KEYS), 0.99, Search(1.0, 0.6)))
         times_s, decided = [], False
         while not decided:
             chunk, start_s = participant.generate(selector.needs_s(stimuli, True) + 0.005), time.perf_counter()
             buffer.push(*chunk)
-            decided = bool(selector.step(stimuli, True))
+            decided = selector.step(stimuli, True)
             times_s.append(time.perf_counter() - start_s)
+        selector.commit(decided)
         refits_s.append(times_s[0])
         updates_s += times_s[1:]
     return updates_s, refits_s

@@ -110,7 +110,7 @@ def _closeness(codes: Sequence[Code]) -> NDArray[np.float64]:
     return np.asarray((2 + np.cos(phase[:, None] - phase)) / (apart + 0.02) ** 2)
 
 
-def likeness(codes: Sequence[Code], window_s: float) -> NDArray[np.float64]:
+def correlation(codes: Sequence[Code], window_s: float) -> NDArray[np.float64]:
     """(keys, keys): the correlation of two keys' light over a window."""
     hz, phase = np.array(codes).T
     beat = (hz[:, None] - hz) * window_s

@@ -104,6 +104,16 @@ class Layout:
         return places
 
     @cached_property
+    def cells_with_spare(self) -> tuple[Cell, ...] | None:
+        """The cells and a spare one, for which a top row of suggestions makes room. None without such a row."""
+        top = [key for key, cell in enumerate(self.cells) if cell.y == 0]
+        if len(top) < 2 or not all(self.keys[key].startswith("WORD") for key in top):
+            return None
+        width = self.size[0] / (len(top) + 1)
+        row = [Cell(place * width, 0, width) for place in range(len(top) + 1)]
+        return (*row[:-1], *self.cells[len(top) :], row[-1])
+
+    @cached_property
     def neighbours(self) -> NDArray[np.bool_]:
         """(keys, keys): which keys touch, at a side or a corner."""
         x, y = np.array([cell.centre for cell in self.cells]).T

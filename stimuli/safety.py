@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from stimuli.flicker import Code, likeness
+from stimuli.flicker import Code, correlation
 
 RISKY_HZ = (15.0, 25.0)  # the band most likely to provoke a seizure (Fisher et al. 2005)
 RANGE_HZ = (1.0, 90.0)
@@ -49,7 +49,7 @@ def conflicts(keys: Sequence[str], codes: Sequence[Code], limits: Limits) -> lis
         for key, code in zip(keys, codes)
         if (fault := frequency_fault(code.hz, limits))
     ]
-    alike = likeness(codes, limits.window_s)
+    alike = correlation(codes, limits.window_s)
     for a, b in combinations(range(len(codes)), 2):
         pair = f"{keys[a]} at {codes[a].hz:g} Hz and {keys[b]} at {codes[b].hz:g} Hz"
         if are_harmonics(codes[a].hz, codes[b].hz):

@@ -42,6 +42,8 @@ class Scene:
     calling: str = ""  # the banner of a call
     call: str = "emergency"  # its kind, which gives its colour
     wide: bool = False  # a menu, on the layout's wide places
+    spare: bool = False  # the top row has one more place
+    moved: int | None = None  # the key that is drawn there, while its own place stays dark
     spot: bool = False  # the keys take turns in the middle
     glimpse: tuple[str, ...] = ()  # what stands there between selections
     aloud: Aloud | None = None

@@ -58,7 +58,7 @@ def electrode_states(samples: Array, rate_hz: float) -> list[State]:
     return [_state(*channel, typical_uv) for channel in zip(samples.T, size_uv, mains_uv)]
 
 
-class Pulse(NamedTuple):
+class SignalStats(NamedTuple):
     """Signs that the amplifier still sends EEG."""
 
     size: float  # in the stream's own unit
@@ -66,12 +66,12 @@ class Pulse(NamedTuple):
     white: bool
 
     @classmethod
-    def of(cls, samples: Array, rate_hz: float) -> "Pulse":
+    def of(cls, samples: Array, rate_hz: float) -> "SignalStats":
         hz, power = spectrum(samples, rate_hz)
         size, slow, fast = (float(np.median(_band_rms(hz, power, *band))) for band in ((3, 40), (3, 13), (18, 28)))
         return cls(size, novelty(samples, rate_hz), slow < 1.25 * fast)
 
-    def has_faded(self, before: "Pulse") -> bool:
+    def has_faded(self, before: "SignalStats") -> bool:
         """Shorted inputs leave only the amplifier's own noise. EEG in another unit is as small, but not white."""
         return self.white and self.size < before.size / 30
 

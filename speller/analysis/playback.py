@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
-from speller.decoding.gaze import Search
+from speller.decoding.behaviour import Search
+from speller.decoding.intent import Terms
 from speller.decoding.model import Model
 from speller.decoding.trial import Band, Trial, same_eeg
-from speller.loop.selector import Decision, Selector, cut_trial
+from speller.loop.hypotheses import cut_trial
+from speller.loop.selector import Decision, Selector
 from speller.loop.showing import Stimuli
 from speller.paradigms.registry import decoder_class
 from speller.settings.schema import Decoding
@@ -79,11 +81,6 @@ def models_for(test: Recording, train: Recording | None, decoding: Decoding) -> 
     return replace((calibration or empty).on(channels), band=kind.band), stored.get("history", empty).on(channels)
 
 
-def _rest(selector: Selector) -> float:
-    odds = _WARINESS * (1 + selector.rested) / (1 + selector.number - selector.rested)
-    return max(_LEAST_REST, odds / (1 + odds))
-
-
 def _as_shown(selection: Selection) -> Stimuli:
     """A marker states the longest flicker. What follows a decision belongs to the pause, and to the next key."""
     stimuli, shown_s = selection.stimuli, selection.decided.get("seconds", np.inf) + _AFTERGLOW_S
@@ -92,25 +89,40 @@ def _as_shown(selection: Selection) -> Stimuli:
     return replace(stimuli, shown=(replace(stimuli.shown[0], duration_s=shown_s), *stimuli.shown[1:]))
 
 
-def decide(selector: Selector, selection: Selection, wait: Callable[[float], None], may_abstain: bool) -> Decision:
-    """Run one recorded selection. Our own recordings bring the prior and the terms that held live."""
-    stimuli, asked = _as_shown(selection), selection.asked
-    cut_short = selection.decided.get("key") is not None  # another decoder cannot wait for more, so it has to choose
-    keys = stimuli.keys
-    for number in selection.unlearned:
-        selector.unlearn(number)
-    selector.begin(
-        np.array(asked.get("prior") or np.full(keys, 1 / keys)),
-        asked.get("rest", _rest(selector) if may_abstain else 0.0),
-        (cut_short or asked.get("forced", True)) and not may_abstain,
-        Search(*asked["search"]) if asked.get("search") else None,
-    )
-    live_end_s = stimuli.onset_s + selection.decided.get("seconds", -np.inf)
-    while True:
-        complete = selector.needs_s(stimuli, complete=False) > live_end_s + 1e-6  # until then, more flashes were due
-        wait(selector.needs_s(stimuli, complete))
-        if decision := selector.step(stimuli, complete):
-            return decision
+class Replayer:
+    """Runs recorded selections through a selector. Our own recordings bring the terms that held live."""
+
+    def __init__(self, selector: Selector, may_abstain: bool) -> None:
+        self._selector, self._may_abstain = selector, may_abstain
+        self._rested = 0.0  # the expected number of selections in which no key was looked at
+
+    def decide(self, selection: Selection, wait: Callable[[float], None]) -> Decision:
+        """Run one selection. `wait` returns once the EEG is in up to the time that it is given."""
+        selector, stimuli = self._selector, _as_shown(selection)
+        for number in selection.unlearned:
+            selector.unlearn(number)
+        cut_short = selection.decided.get("key") is not None  # another decoder cannot wait for more, so must choose
+        selector.begin(
+            self._terms(selection), (cut_short or selection.asked.get("forced", True)) and not self._may_abstain
+        )
+        live_end_s = stimuli.onset_s + selection.decided.get("seconds", -np.inf)
+        while True:
+            complete = selector.needs_s(stimuli, complete=False) > live_end_s + 1e-6  # until then, more were due
+            wait(selector.needs_s(stimuli, complete))
+            if decision := selector.step(stimuli, complete):
+                selector.commit(decision)
+                self._rested += 1 - float(decision.probabilities.sum())
+                return decision
+
+    def _terms(self, selection: Selection) -> Terms:
+        asked, keys = selection.asked, selection.stimuli.keys
+        odds = _WARINESS * (1 + self._rested) / (1 + self._selector.number - self._rested)
+        return Terms(
+            np.array(asked.get("prior") or np.full(keys, 1 / keys)),
+            asked.get("rest", max(_LEAST_REST, odds / (1 + odds)) * self._may_abstain),
+            Search(*asked["search"]) if asked.get("search") else None,
+            asked.get("continues", False),
+        )
 
 
 def play_back(
@@ -119,6 +131,6 @@ def play_back(
     calibration, history = models_for(test, train, decoding)
     decoder = decoder_class(test.paradigm.name, decoding.decoder)()
     feed = Feed(test, decoder.band, calibration.channels)
-    selector = Selector(decoder, decoding, feed.buffer, calibration.trials, history.trials)
+    replayer = Replayer(Selector(decoder, decoding, feed.buffer, calibration.trials, history.trials), may_abstain)
     for selection in test.selections:
-        yield decide(selector, selection, feed.until, may_abstain)
+        yield replayer.decide(selection, feed.until)

@@ -38,16 +38,16 @@ def suit(
     from_console: FromConsole = False,
 ) -> None:
     """Find the keyboard that suits a person, in ten minutes at most."""
-    from speller.tasks.calibrate import suiting
+    from speller.tasks.calibrate import keyboard_choice
 
     profile, eeg = person(user), input_from(stream, amplifier)
-    keyboards = suiting.candidates(
+    keyboards = keyboard_choice.candidates(
         profile, sight, flicker, [*(changes or ()), *[f"language={language}"] * bool(language)]
     )
     with opener(profile, eeg, simulated, from_console) as opened:
-        tried = suiting.try_each(keyboards, opened)
-    text = "SIMULATED, and nobody's EEG. " * (simulated or eeg.simulated) + suiting.in_words(tried)
-    best, speeds = suiting.best_of(tried), {each.preset: round(each.speed, 1) for each in tried}
+        tried = keyboard_choice.try_each(keyboards, opened)
+    text = "SIMULATED, and nobody's EEG. " * (simulated or eeg.simulated) + keyboard_choice.in_words(tried)
+    best, speeds = keyboard_choice.best_of(tried), {each.preset: round(each.speed, 1) for each in tried}
     fields = {"recommended": best and best.preset, "keys_per_minute": speeds, "text": text}
     if from_console:
         print_json({"event": "result", "recording": None, **fields})

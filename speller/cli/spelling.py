@@ -149,7 +149,7 @@ def simulate(
 ) -> None:
     """Foretell how somebody would spell, from their recordings and without tiring them."""
     from speller.settings.files import load_keyboard
-    from speller.simulation.likeness import fit_likeness
+    from speller.simulation.subject_model import fit_subject_model
     from speller.simulation.troubles import troubles_named
     from speller.simulation.typist import Errand
     from speller.storage.opening import open_recording
@@ -160,14 +160,14 @@ def simulate(
     troubles, seconds = troubles_named(trouble or ()), seconds or (86400.0 if rest else 360.0)
     if not seconds + search < float("inf"):
         raise SpellerError("--seconds and --search need numbers. Give them in seconds.")
-    likeness = fit_likeness([open_recording(path) for path in like]) if like else None
-    usual = likeness.paradigm.preset if likeness else DEFAULT
+    subject_model = fit_subject_model([open_recording(path) for path in like]) if like else None
+    usual = subject_model.paradigm.preset if subject_model else DEFAULT
     keyboard = load_keyboard(settings_from(config or usual, changes).changed({"output": _NO_OUTPUT}))
     if rest:
         found, who = simulate_rest(keyboard, open_recording(rest), seconds), "free spelling on recorded EEG, as it is"
     else:
         goal = "" if away or "wander" in troubles else text or some_sentences(keyboard, seconds, seed)
-        found = simulate(keyboard, likeness, Errand(goal, seconds, search, seed, troubles), calibrated)
+        found = simulate(keyboard, subject_model, Errand(goal, seconds, search, seed, troubles), calibrated)
         who = "a model fitted to the recordings" if like else "the built-in participant"
     print_json(found) if as_json else print(_in_words(found, who))
 

@@ -14,6 +14,7 @@ def _dial(name: str, positions: Mapping[str, object]) -> Dial:
 
 _SURENESS = {"Fastest: 85% sure": 0.85, "Faster: 90% sure": 0.9, "Fast: 95% sure": 0.95, "Careful: 99% sure": 0.99}
 _SWITCHES = {"Space bar": "space", "Enter": "return", "Mouse button": "click", "Key 1": "1", "F12": "f12"}
+_SLEEPS = {"After 1 minute": 60, "After 10 minutes": 600, "After 30 minutes": 1800, "Never": 0}
 CONFIDENCE = {"Speed against accuracy": _dial("decoding.confidence", _SURENESS)}
 CONTRAST = {
     "Flicker contrast": _dial("flicker.contrast", {f"{share:.0%}": share for share in (1, 0.7, 0.5, 0.3, 0.15)})
@@ -26,9 +27,10 @@ SWITCH = {"Switch: press to undo or wake, hold to call": _dial("switch.key", _SW
 PERSONAL = {  # these go with the person from one keyboard to the next
     "Text size": _dial("window.text_size", {"Large": 1.25, "Largest": 1.5}),
     **SWITCH,
+    "Go to sleep by itself": _dial("sleep_after_s", _SLEEPS),
     "Voice": _dial("speech.voice", {"Piper (English; an extra)": "piper"}),
 }
-_UNSET = {"Text size": "Usual", "Switch": "None", "Voice": "System voice"}
+_UNSET = {"Text size": "Usual", "Switch": "None", "Go to sleep by itself": "After 3 minutes", "Voice": "System voice"}
 _OTHER = "As set on the command line"
 
 

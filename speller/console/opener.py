@@ -13,6 +13,7 @@ from stimuli.errors import SpellerError
 _SETTLING_S = 3.0
 _MENDING_S = 30.0  # after that it opens anyway: a poor electrode is better than no keyboard
 _RETRY_S = 2.0
+_CHECKING = "The electrodes are being checked."
 _AWAITED = "The amplifier has not been found."
 
 
@@ -55,7 +56,10 @@ class Opener:
             self.advice = "Put the cap on, and switch the amplifier on. The keyboard then opens by itself."
             self._state.guard.tell("report", can_type=False, hindrance=_AWAITED, awaits_amplifier=True)
         elif left_s > 0:
-            self.advice = f"{' '.join(faults) or 'Every electrode is good.'} It opens in {math.ceil(left_s)} s."
+            self._state.guard.tell("report", can_type=False, hindrance=_CHECKING, awaits_amplifier=True)
+            self.advice = (
+                f"{' '.join(faults) or 'Every electrode is good.'} The keyboard opens in {math.ceil(left_s)} s."
+            )
         else:
             self._state.signal = self._state.signal or f"--stream={self.amplifier.name}"
             self._open(status)

@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from copy import copy
+from typing import Self
 
 import numpy as np
 
-from speller.decoding.noise import Trust, Whitener
+from speller.decoding.noise import RobustWeights, Whitener
 from speller.decoding.trial import Array, Trial
 
 Sums = tuple[np.ndarray, ...]
@@ -22,18 +24,24 @@ class Accumulator(ABC):
     _weights: Array = np.zeros((1, 1))
 
     @abstractmethod
-    def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
+    def gather(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Sums:
         """The sums over the whitened samples from `first` on."""
 
     @abstractmethod
     def log_odds(self, *sums: np.ndarray) -> Array:
         """(spans, keys)."""
 
+    def restarted(self) -> Self:
+        """Return an accumulator with the same fit and no evidence."""
+        blank = copy(self)
+        blank._sums, blank._weights = Accumulator._sums, Accumulator._weights
+        return blank
+
     def recall(self, attempts: Sequence[tuple[Trial, Array]]) -> None:
         """Before anything is added: undecided trials with their whitened EEG, newest first."""
         if not attempts:
             return
-        each = [self.gather(trial, 0, white, Trust(self.whitener, trial.rate_hz)) for trial, white in attempts]
+        each = [self.gather(trial, 0, white, RobustWeights(self.whitener, trial.rate_hz)) for trial, white in attempts]
         spans = sorted({0, *(min(span, len(each)) for span in _SPANS)})
         self._sums = tuple(
             np.array([np.sum(part[:span], axis=0) for span in spans]) for part in map(np.array, zip(*each))
@@ -42,8 +50,8 @@ class Accumulator(ABC):
         prior = _KEPT_TO * (np.array(spans) > 0)[:, None]
         self._weights = prior - np.logaddexp.reduce(prior + odds)
 
-    def add(self, trial: Trial, first: int, white: Array, trust: Trust) -> Array:
+    def add(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Array:
         """Take in the whitened samples from `first` on, and return this trial's log odds so far."""
-        new = self.gather(trial, first, white, trust)
+        new = self.gather(trial, first, white, robust_weights)
         self._sums = tuple(old + part for old, part in zip(self._sums, new)) or tuple(part[None] for part in new)
         return np.asarray(np.logaddexp.reduce(self._weights + self.log_odds(*self._sums)))

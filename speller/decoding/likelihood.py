@@ -2,15 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from copy import copy
 from itertools import takewhile
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from speller.decoding.accumulator import MOST_ATTEMPTS, Accumulator
 from speller.decoding.decoder import Decoder
-from speller.decoding.noise import Trust
-from speller.decoding.trial import Array, Hunch, Mask, Trial, once_per_trial
+from speller.decoding.noise import RobustWeights
+from speller.decoding.trial import Array, Mask, SoftLabelledTrial, Trial, once_per_trial
 
 _ENOUGH_MEMORY_S = 15.0
 _LEAST_CHANCE = 0.02
@@ -26,6 +27,7 @@ class LikelihoodDecoder(Decoder):
     order: ClassVar[int]
     learns_from_pauses: ClassVar[bool] = False  # whether the EEG before a trial serves as background
     latency_s: ClassVar[float]  # from the light to the bulk of its evidence
+    delay_step_s: ClassVar[float]  # two delays that differ by half of this give nearly the same evidence
 
     def __init__(self) -> None:
         self._calibration: list[Trial] = []
@@ -37,7 +39,7 @@ class LikelihoodDecoder(Decoder):
 
     def begin(self, history: Sequence[Trial]) -> None:
         self._memory = [*self._calibration, *history]
-        self._state: tuple[Accumulator, Trust] | None = None
+        self._state: tuple[Accumulator, RobustWeights] | None = None
         self._usable: Mask | None = None
         self._reviewed_s = self._done = 0
 
@@ -47,11 +49,23 @@ class LikelihoodDecoder(Decoder):
         if self._state is None:
             return np.zeros(trial.keys)
         if len(trial.eeg) > self._done:
-            accumulator, trust = self._state
+            accumulator, robust_weights = self._state
             white = accumulator.whitener(lead_in(trial, self.order, self._done))
-            self._log_odds = accumulator.add(trial, self._done, white, trust)
+            self._log_odds = accumulator.add(trial, self._done, white, robust_weights)
             self._done = len(trial.eeg)
         return self._log_odds
+
+    def can_be_forked(self, memory: Sequence[Trial]) -> bool:
+        """Return whether that memory teaches a response, and gives a fit that needs nothing of the running trial."""
+        return bool(learnable(memory)) and sum(map(self._known_s, memory)) >= _ENOUGH_MEMORY_S
+
+    def fork(self) -> Self | None:
+        """Return a decoder with this selection's fit, for another reading of it; or None while there is no fit."""
+        if self._state is None:
+            return None
+        twin, accumulator = copy(self), self._state[0].restarted()
+        twin._state, twin._done = (accumulator, RobustWeights(accumulator.whitener, self.band.rate_hz)), 0
+        return twin
 
     @abstractmethod
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> Accumulator | None:
@@ -81,14 +95,14 @@ class LikelihoodDecoder(Decoder):
             accumulator.recall(
                 [(past, accumulator.whitener(lead_in(past, self.order))) for past in self._attempts(trial)]
             )
-        self._state = (accumulator, Trust(accumulator.whitener, trial.rate_hz)) if accumulator else None
+        self._state = (accumulator, RobustWeights(accumulator.whitener, trial.rate_hz)) if accumulator else None
         self._usable, self._done, self._log_odds = usable, 0, np.zeros(trial.keys)
 
     def _attempts(self, trial: Trial) -> list[Trial]:
         """The undecided trials just before this one, newest first, as far as they showed the same."""
 
         def alike(past: Trial) -> bool:
-            return isinstance(past, Hunch) and past.keys == trial.keys and self._repeats(past, trial)
+            return isinstance(past, SoftLabelledTrial) and past.keys == trial.keys and self._repeats(past, trial)
 
         return list(takewhile(alike, self._memory[: -MOST_ATTEMPTS - 1 : -1]))
 
@@ -105,9 +119,9 @@ def learnable(memory: Sequence[Trial]) -> list[Trial]:
     return [trial for trial in memory if trial.target is not None and trial.target >= 0]
 
 
-def lesson(trial: Trial) -> tuple[int, float] | None:
+def label(trial: Trial) -> tuple[int, float] | None:
     """The key that a trial teaches, and the chance that it is the right one."""
-    if isinstance(trial, Hunch):
+    if isinstance(trial, SoftLabelledTrial):
         return (trial.guess, trial.chance) if trial.chance > _LEAST_CHANCE else None
     return (trial.target, 1.0) if trial.target is not None and trial.target >= 0 else None
 

@@ -7,18 +7,29 @@ whose stimuli are followed by any repeating response.
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from speller.decoding.accumulator import Accumulator, Sums
-from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
-from speller.decoding.noise import Trust, Whitener, fit_whitener
+from speller.decoding.likelihood import LikelihoodDecoder, label, lead_in
+from speller.decoding.noise import RobustWeights, Whitener, fit_whitener
 from speller.decoding.regression import Response, fit_response, one_source_odds
 from speller.decoding.trial import Array, Mask, Trial
 
 _COMMON_RIDGE = 30.0
-_RAW, _SEASONED = 0.4, 2.0  # with few lessons the model is cruder, so its evidence counts for that share less
+_RAW, _SEASONED = 0.4, 2.0  # with few labels the model is cruder, so its evidence counts for that share less
+
+
+class _Sums(NamedTuple):
+    """What a trial adds up to. X holds a key's own features, D the drifting ones, and r the residual before X."""
+
+    fit: Array  # (keys,): the log odds at the mean weights m, which is (Xm)ᵀ(r − Xm / 2)
+    gradient: Array  # (keys, features, components): Xᵀ(r − Xm)
+    information: Array  # (keys, features): the diagonal of XᵀX
+    drift_gram: Array  # DᵀD
+    drift_moment: Array  # Dᵀr
+    drift_cross: Array  # (keys, drifting, features): DᵀX
 
 
 class LinearDecoder(LikelihoodDecoder):
@@ -34,10 +45,10 @@ class LinearDecoder(LikelihoodDecoder):
 
     @abstractmethod
     def design(self, trial: Trial) -> Array:
-        """(samples, common and own features), the own ones for the key of its `lesson`, times that chance."""
+        """(samples, common and own features), the own ones for the key of its `label`, times that chance."""
 
     def usual_gram(self, trials: Sequence[Trial]) -> Array | float:
-        """Roughly any key's own XᵀX, where features overlap so much that this must be known even with no lesson."""
+        """Roughly any key's own XᵀX, where features overlap so much that this must be known even with no label."""
         return 0.0
 
     def drifting(self, trial: Trial, common: Array) -> Array:
@@ -56,10 +67,10 @@ class LinearDecoder(LikelihoodDecoder):
         if whitener is None:
             return None
         white = np.vstack([whitener(stretch) for stretch in stretches])
-        weights = Trust(whitener, trial.rate_hz)(white)
-        chances = np.concatenate([np.full(len(past.eeg), (lesson(past) or (0, 1.0))[1]) for past in trials])
+        weights = RobustWeights(whitener, trial.rate_hz)(white)
+        chances = np.concatenate([np.full(len(past.eeg), (label(past) or (0, 1.0))[1]) for past in trials])
         common, response = self._responses(design, np.nan_to_num(white), weights, chances, trials)
-        return _Evidence(self, whitener, common, response, sum(each[1] for each in map(lesson, trials) if each))
+        return _Evidence(self, whitener, common, response, sum(each[1] for each in map(label, trials) if each))
 
     def _responses(
         self, design: Array, white: Array, weights: Array, chances: Array, trials: Sequence[Trial]
@@ -84,38 +95,40 @@ class _Evidence(Accumulator):
     whitener: Whitener
     common: Array
     response: Response
-    lessons: float  # how many keys it has learned from
+    labels: float  # how many keys it has learned from
 
-    def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
+    def gather(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Sums:
         common, features = self.decoder.features(trial, first, self.response.basis)
         rest = white @ self.response.rotation - common @ self.common
-        root = np.sqrt(trust(rest))[:, None]
+        root = np.sqrt(robust_weights(rest))[:, None]
         rest, features = np.where(root > 0, rest * root, 0.0), features * root
         expected = features @ self.response.mean
         fit = np.einsum("ktc,ktc->k", expected, rest - expected / 2)
-        pull = features.swapaxes(1, 2) @ (rest - expected)  # how the residuals would move the weights
+        gradient = features.swapaxes(1, 2) @ (rest - expected)
         drifting = self.decoder.drifting(trial, common) * root
-        seen = np.einsum("ktf,ktf->kf", features, features)
-        return fit, pull, seen, drifting.T @ drifting, drifting.T @ rest, drifting.T @ features
+        information = np.einsum("ktf,ktf->kf", features, features)
+        return _Sums(fit, gradient, information, drifting.T @ drifting, drifting.T @ rest, drifting.T @ features)
 
-    def _allow_for_drift(self, *sums: np.ndarray) -> tuple[Array, Array, Array]:
+    def _allow_for_drift(self, sums: _Sums) -> tuple[Array, Array, Array]:
         """Integrate out a change in the common response, as after a moved cap or with another delay.
 
         Every key's features resemble the common ones, so such a change would else count for all keys at once.
         """
-        fit, pull, seen, gram, moment, cross = sums
+        fit, gradient, information, gram = sums.fit, sums.gradient, sums.information, sums.drift_gram
         if not gram.any():
-            return fit, pull, seen
+            return fit, gradient, information
         root = np.linalg.inv(np.linalg.cholesky(gram + _COMMON_RIDGE * np.eye(gram.shape[-1])))
-        moment, cross = (root @ moment)[:, None], root[:, None] @ cross
+        moment, cross = (root @ sums.drift_moment)[:, None], root[:, None] @ sums.drift_cross
         left = moment - cross @ self.response.mean
         fit = fit + (left**2 - moment**2).sum(axis=(-2, -1)) / 2
-        return fit, pull - cross.swapaxes(-2, -1) @ left, seen - (cross**2).sum(axis=-2)
+        return fit, gradient - cross.swapaxes(-2, -1) @ left, information - (cross**2).sum(axis=-2)
 
     def log_odds(self, *sums: np.ndarray) -> Array:
-        fit, pull, seen = self._allow_for_drift(*sums)
-        spread = 1 + seen[..., None] * self.response.variance
-        doubt = (pull**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
-        if self.lessons < 1:  # the response's pattern over the head is still unknown
-            doubt = np.logaddexp(doubt, one_source_odds(pull, seen, self.response.variance.sum(axis=1))) - np.log(2)
-        return np.asarray(self.decoder.temper * (1 - _RAW / (1 + self.lessons / _SEASONED)) * (fit + doubt))
+        fit, gradient, information = self._allow_for_drift(_Sums(*sums))
+        spread = 1 + information[..., None] * self.response.variance
+        uncertainty = (gradient**2 * self.response.variance / spread - np.log(spread)).sum(axis=(-2, -1)) / 2
+        if self.labels < 1:  # the response's pattern over the head is still unknown
+            uncertainty = np.logaddexp(
+                uncertainty, one_source_odds(gradient, information, self.response.variance.sum(axis=1))
+            ) - np.log(2)
+        return np.asarray(self.decoder.temper * (1 - _RAW / (1 + self.labels / _SEASONED)) * (fit + uncertainty))

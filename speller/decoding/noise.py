@@ -36,7 +36,7 @@ class Whitener:
         return _windows(eeg[:, self.usable] @ self.mix, self.order) @ self.taps
 
 
-class Trust:
+class RobustWeights:
     """Weighs each whitened sample by how ordinary it and its recent past are.
 
     A blink or a clenched jaw then counts for little, and a missing sample for nothing.

@@ -40,14 +40,14 @@ def fit_response(gram: Array, moment: Array, prior: Array) -> Response:
     return Response(basis, rotation, mean, variance)
 
 
-def one_source_odds(pull: Array, seen: Array, variance: Array) -> Array:
+def one_source_odds(gradient: Array, information: Array, variance: Array) -> Array:
     """The log odds of a response that has one unknown pattern over the components, against none.
 
-    `pull` is XᵀY as (…, features, components), `seen` the diagonal of XᵀX, and `variance` each weight's prior.
-    Far fewer responses are of this kind than of any, so a faint one shows much sooner.
+    `gradient` is XᵀY as (…, features, components), `information` the diagonal of XᵀX, and `variance` each weight's
+    prior. Far fewer responses are of this kind than of any, so a faint one shows much sooner.
     """
-    spread = 1 + seen * variance
-    scaled = pull * np.sqrt(variance / spread / 2)[..., None]
+    spread = 1 + information * variance
+    scaled = gradient * np.sqrt(variance / spread / 2)[..., None]
     powers = np.linalg.eigvalsh(scaled.swapaxes(-1, -2) @ scaled)
     return np.asarray(_over_sphere(powers) - _over_sphere(np.zeros(powers.shape[-1])) - np.log(spread).sum(axis=-1) / 2)
 

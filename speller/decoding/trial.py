@@ -66,14 +66,14 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Hunch(Trial):
+class SoftLabelledTrial(Trial):
     """An undecided trial, with the key that was likeliest. The default decoders learn from it by that chance."""
 
     guess: int = 0
     chance: float = 0.0
 
     @classmethod
-    def of(cls, trial: Trial, guess: int, chance: float) -> "Hunch":
+    def of(cls, trial: Trial, guess: int, chance: float) -> "SoftLabelledTrial":
         return cls(**vars(trial), guess=guess, chance=chance)
 
 

@@ -48,6 +48,10 @@ class Alarm:
             self._tune = tune
             self._changed.set()
 
+    def check(self) -> None:
+        """Try the speaker without a sound, so that a missing one is known before anybody calls."""
+        self._changed.set()
+
     def close(self) -> None:
         """End the sound and its thread."""
         self._closed = True
@@ -55,6 +59,7 @@ class Alarm:
 
     def _serve(self) -> None:
         next_s: float | None = None
+        before: Tune = ""
         while True:
             self._changed.wait(None if next_s is None else max(0.0, next_s - time.monotonic()))
             self._changed.clear()
@@ -63,8 +68,8 @@ class Alarm:
                 return
             tune = self._tune
             next_s = None if tune in ("", "answered") else time.monotonic() + _MELODIES[tune].cycle_s
-            if tune:
-                self._play(sound_of(tune))
+            self._play(sound_of(tune) if tune and (tune, before) != ("answered",) * 2 else Sound(b"", _RATE_HZ))
+            before = tune
 
     def _play(self, sound: Sound) -> None:
         try:

@@ -1,5 +1,6 @@
 """The guardian itself: the rules of `Watch`, joined to the switch, the speaker, the phones and the log."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -22,6 +23,7 @@ from speller.settings.schema import Calling, Own, Switch, validated
 from stimuli.errors import SpellerError
 
 _TICK_S = 0.05
+_CHECK_S = 60.0  # between two silent tries of the speaker
 _SHOWN_ENTRIES = 50
 _LAST_TRY_S = 3.0  # for a message that is still under way at the end
 
@@ -63,6 +65,7 @@ class Guardian:
         self._listeners = ExitStack()
         self._writer = ThreadPoolExecutor(1, "log")  # a disk that hangs must not hold up the alarm
         self._answers, self._closed = self._watch.status.answers, threading.Event()
+        self._checked_s = -math.inf
         self._use_switch(Switch())
         threading.Thread(target=self._serve, name="guardian", daemon=True).start()
 
@@ -151,6 +154,9 @@ class Guardian:
             status = self._watch.status
             self._alarm.ring(status.call or ("answered" if status.answers > self._answers else ""))
             self._answers = status.answers if status.call else self._answers
+            if status.daily and not status.call and self.now_s() >= self._checked_s + _CHECK_S:
+                self._checked_s = self.now_s()
+                self._alarm.check()
             troubles = (self._alarm.trouble, self._heartbeat.trouble, *(each.trouble for each in self._outboxes))
             self._watch.change(troubles=tuple(filter(None, troubles)))
             for text in take_news():

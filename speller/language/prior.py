@@ -1,5 +1,7 @@
 """How likely each key is before any EEG is seen."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from speller.decoding.trial import Array
@@ -22,16 +24,26 @@ _ERASED = 0.05
 _MOST = 0.75  # below the lowest confidence setting, so that no key is typed on the prior alone
 
 
+class Keystroke(NamedTuple):
+    """A key as it was typed: the text before it, its page, its place there, and each place's evidence."""
+
+    before: str
+    page: str
+    key: int
+    log_odds: Array
+
+
 class Prior:
     """Unless it is informed, it is even, and remembers nothing."""
 
     def __init__(self, informed: bool) -> None:
         self._informed = informed
         self._doubt = 0.0
-        self._carried: Array | float = 0.0
-        self._typed: list[tuple[str, int, Array]] = []  # the text before each recent key, the key, and its evidence
+        self._erased: Keystroke | None = None  # the key that the last one took back
+        self._typed: list[Keystroke] = []
 
     def over(self, editor: Editor) -> Array:
+        """Return the chance of each key of the page that is open."""
         lit = np.array([name != BLANK for name in editor.names], float)
         even = _normalised(lit)
         if editor.page == ANSWERS:
@@ -40,19 +52,21 @@ class Prior:
             return even
         spelling = editor.page == MAIN or any(map(str.isalpha, editor.layout.menus.get(editor.page, ())))
         likely = _normalised(lit * self._by_language(editor, editor.prediction)) if spelling else even
-        shaped = _normalised((likely + _EVEN_SHARE * even) * np.exp(self._carried - np.max(self._carried)))
+        erased = self._erased if self._erased and self._erased.page == editor.page else None
+        carried = _after_erasing(erased.key, erased.log_odds) if erased else np.zeros(1)
+        shaped = _normalised((likely + _EVEN_SHARE * even) * np.exp(carried - carried.max()))
         kept = min(0.97, _MOST / shaped.max())
         return np.asarray(kept * shaped + (1 - kept) * even)
 
-    def note_key(self, before: str, after: str, name: str, key: int, confidence: float, log_odds: Array) -> None:
-        self._carried, self._doubt = 0.0, 0.0
-        if after == before:
+    def note_key(self, stroke: Keystroke, after: str, name: str, confidence: float) -> None:
+        """Note a typed key, with the text after it. If it is erased, its evidence serves again on its own page."""
+        self._erased, self._doubt = None, 0.0
+        if after == stroke.before:
             return
         if name not in ERASERS:
-            self._typed = [*self._typed[-20:], (before, key, log_odds)]
-            self._doubt = 1 - confidence
-        elif self._typed and self._typed[-1][0] == after:
-            self._carried = _after_erasing(*self._typed.pop()[1:])
+            self._typed, self._doubt = [*self._typed[-20:], stroke], 1 - confidence
+        elif self._typed and self._typed[-1].before == after:
+            self._erased = self._typed.pop()
 
     def _by_language(self, editor: Editor, prediction: Prediction) -> Array:
         typed, chances = words.strokes(words.split_last(editor.text)[1]), dict(prediction.strokes)

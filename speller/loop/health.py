@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
-from speller.acquisition.quality import Pulse, State, electrode_states, novelty
+from speller.acquisition.quality import SignalStats, State, electrode_states, novelty
 from speller.acquisition.source import Source
 
 _JUDGED_S = 3.0
@@ -20,7 +20,7 @@ class Health:
 
     def __init__(self, source: Source, channels: tuple[str, ...], buffer: EegBuffer) -> None:
         self._source, self._channels, self._buffer = source, channels, buffer
-        self._pulses: deque[Pulse] = deque(maxlen=60)
+        self._stats: deque[SignalStats] = deque(maxlen=60)
         self._alive_s = 0.0
         self.notice = ""
         self.fault: str | None = None
@@ -37,7 +37,7 @@ class Health:
             "No electrode gives a signal. Check the cap and the amplifier." if all_dead else self._unusable(now_s)
         )
         if not self.fault and len(eeg) > _JUDGED_S / 2 * self._source.rate_hz:
-            self.fault = self._died(Pulse.of(eeg, self._source.rate_hz), now_s)
+            self.fault = self._died(SignalStats.of(eeg, self._source.rate_hz), now_s)
         self.notice = f"Going on without: {', '.join(dead[:6])}." if dead and not all_dead else ""
 
     def recheck(self) -> None:
@@ -46,23 +46,23 @@ class Health:
         self.fault = self.fault or self._hung(novelty(eeg, self._source.rate_hz))
 
     @property
-    def _usual(self) -> Pulse | None:
+    def _usual(self) -> SignalStats | None:
         """The middle of the run's last sound spell, so that one jolt sets no standard."""
-        return sorted(self._pulses)[len(self._pulses) // 2] if len(self._pulses) > 2 else None
+        return sorted(self._stats)[len(self._stats) // 2] if len(self._stats) > 2 else None
 
     def _hung(self, new_share: float) -> str | None:
         """Coarse samples on few channels repeat by chance, and are not judged."""
         hung = (usual := self._usual) and usual.novelty > 0.5 and not new_share
         return f"EEG arrives, but it is one packet over and over. {_RESTART}" if hung else None
 
-    def _died(self, pulse: Pulse, now_s: float) -> str | None:
-        if fault := self._hung(pulse.novelty):
+    def _died(self, stats: SignalStats, now_s: float) -> str | None:
+        if fault := self._hung(stats.novelty):
             return fault
-        if (usual := self._usual) and pulse.has_faded(usual):
+        if (usual := self._usual) and stats.has_faded(usual):
             if now_s < self._alive_s + _FADED_S:
                 return f"EEG arrives, but it is only the amplifier's noise. {_RESTART}"
-            self._pulses.clear()
-        self._pulses.append(pulse)
+            self._stats.clear()
+        self._stats.append(stats)
         self._alive_s = now_s
         return None
 

@@ -27,6 +27,7 @@ class Keyboard:
     sight: ClassVar[Sight] = "keys"  # what the person must be able to see
     cue: ClassVar[str] = "cue"  # the saying that comes before a cued key
     guessed_search_s: ClassVar[float] = 1.5  # for a newcomer; generous, since a glance at flicker is enough to type
+    types_by_gaze: ClassVar[bool] = True  # whether a gaze that only stays on a key looks like a choice
     device: Device = "screen"
     kind = ""  # calibrations serve every keyboard of their kind
     fingerprint = ""  # changes when a calibration goes stale
@@ -94,6 +95,12 @@ class Keyboard:
     @property
     def on_board(self) -> bool:
         return self.device == "board"
+
+    @property
+    def has_spare(self) -> bool:
+        """Whether the key just chosen moves to a spare place, so that a gaze that stays there types nothing."""
+        movable = self.types_by_gaze and self.device == "screen" and not self.settings.replica
+        return movable and self.layout.cells_with_spare is not None
 
     @property
     def calibration_s(self) -> float:

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from speller.decoding.trial import Trial
+from speller.loop.hypotheses import cut_trial
 from speller.loop.keyboard import Steering
-from speller.loop.selector import Decision, Selector, cut_trial
+from speller.loop.selector import Decision, Selector
 from speller.loop.session import Interrupted, Session
 from speller.loop.showing import Stimuli
 from stimuli.plans import Plan, Shown
-from stimuli.stage import Scene
 
 _WATCH_S = 0.15
 
@@ -63,7 +63,7 @@ def _playing(session: Session, plan: Plan, asked: dict[str, object]) -> Iterator
         yield _Showing(session)
     finally:
         rig.stage.stop()
-        session.lit_s += min(rig.now() - began_s, plan.length_s) * plan.flickers
+        session.note_flicker(min(rig.now() - began_s, plan.length_s) * plan.flickers)
 
 
 def select(
@@ -80,6 +80,7 @@ def select(
                 continue
             if decision := selector.step(showing.stimuli, showing.complete):
                 session.vouch()
+                selector.commit(decision)
                 return decision
             if steering:
                 showing.update()  # a step that refits may outlast a stimulus
@@ -102,13 +103,3 @@ def attend(session: Session, plan: Plan, target: int, since_s: float) -> tuple[T
                 end_s = showing.stimuli.onset_s + showing.stimuli.length_s
     session.mark({"event": "cued"})
     return cut_trial(session.buffer, showing.stimuli, showing.stimuli.length_s, since_s, target), end_s
-
-
-def rest_if_due(session: Session) -> None:
-    """Break long flicker with a dark rest that ends by itself."""
-    flicker = session.settings.flicker
-    if session.lit_s >= flicker.rest_after_s:
-        session.rig.stand_in.look(None)
-        session.show(Scene(title=session.wording.says["rest"]))
-        session.wait(flicker.rest_s)
-        session.lit_s = 0.0

@@ -3,19 +3,20 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 from speller.acquisition.buffer import EegBuffer
 from speller.feedback.engines import gain_of
 from speller.feedback.voice import Voice
 from speller.guardian.status import Guard
 from speller.language.wording import Wording
-from speller.loop.connections import Rig
+from speller.loop.connections import Listeners, Rig
 from speller.loop.guarding import Guarding
 from speller.loop.health import Health
 from speller.loop.keyboard import Keyboard
 from speller.loop.showing import Marker, Stimuli
-from stimuli.geometry import key_boxes
+from stimuli.geometry import place_boxes
+from stimuli.layout import BLANK
 from stimuli.stage import RELEASED, Aloud, Press, Scene
 
 Result = TypeVar("Result")
@@ -37,6 +38,8 @@ class Interrupted(Exception):
 
 
 class Session:
+    """One run's screen, voice, keys and faults. Others add listeners and give it news; only it changes its state."""
+
     def __init__(
         self,
         rig: Rig,
@@ -47,29 +50,83 @@ class Session:
         channels: tuple[str, ...],
         guard: Guard,
     ) -> None:
-        self.rig, self.keyboard, self.wording, self.buffer, self.channels = rig, keyboard, wording, buffer, channels
-        self.settings, self.stimuli = keyboard.settings, stimuli
-        self.voice, self.volume = Voice(), self.settings.speech.volume
-        self.guarding = Guarding(guard, rig.now, self.settings, self.mark)
-        self.voice_for: Callable[[str], Voice] = lambda language: self.voice
-        self.on_marker: list[Callable[[float, Marker], None]] = []
-        self.watch: Callable[[Marker], None] = lambda update: None  # the console
-        self.notices: list[Callable[[], str]] = [lambda: self.voice.notice, lambda: self.health.notice]
-        self.notices.append(lambda: self.guarding.notice)
-        self.on_review: list[Callable[[], None]] = []
-        self.message = ""  # from the operator to the person
-        self.lit_s = 0.0  # of flicker since the last rest
-        self.health = Health(rig.source, channels, buffer)
+        self.rig: Final = rig
+        self.keyboard: Final = keyboard
+        self.settings: Final = keyboard.settings
+        self.stimuli: Final = stimuli
+        self.buffer: Final = buffer
+        self.channels: Final = channels
+        self.guarding: Final = Guarding(guard, rig.now, keyboard.settings, self.mark)
+        self.health: Final = Health(rig.source, channels, buffer)
+        self.listeners: Final = Listeners()
+        self._wording, self._voice, self._volume = wording, Voice(), keyboard.settings.speech.volume
+        self._open_voice: Callable[[str], Voice] = lambda language: Voice()
         self._scene, self._shown = Scene(), Scene()
-        self._review_s = 0.0
-        self._urgent = ""
+        self._message = self._urgent = ""
+        self._review_s = self._lit_s = 0.0
+
+    @property
+    def wording(self) -> Wording:
+        """What is said and shown, in the person's present language."""
+        return self._wording
+
+    @property
+    def voice(self) -> Voice:
+        """The voice of that language. It is silent until `use_voices` is called."""
+        return self._voice
+
+    @property
+    def volume(self) -> int:
+        """The volume of speech, from 1 to 5."""
+        return self._volume
+
+    @property
+    def message(self) -> str:
+        """What the operator has last written to the person."""
+        return self._message
+
+    def use_voices(self, open_voice: Callable[[str], Voice]) -> None:
+        """Speak from now on, with the voice that this opens for a language."""
+        self._open_voice = open_voice
+        self.speak_in(self._wording)
+
+    def speak_in(self, wording: Wording) -> None:
+        """Change to another language."""
+        self._voice.close()
+        self._wording, self._voice = wording, self._open_voice(wording.language)
+
+    def set_volume(self, volume: int) -> None:
+        """Speak at this volume from now on."""
+        self._volume = volume
+
+    def pass_message(self, message: str) -> None:
+        """Show the operator's message to the person. Any thread may call this."""
+        self._message = message
+
+    def note_flicker(self, seconds: float) -> None:
+        """Count that much flicker towards the next dark rest."""
+        self._lit_s += seconds
+
+    def rest_if_due(self) -> None:
+        """Break long flicker with a dark rest that ends by itself."""
+        if self._lit_s >= self.settings.flicker.rest_after_s:
+            self.rig.stand_in.look(None)
+            self.show(Scene(title=self.wording.says["rest"]))
+            self.wait(self.settings.flicker.rest_s)
+            self._lit_s = 0.0
 
     def mark(self, marker: Marker, time_s: float | None = None) -> None:
-        for listener in self.on_marker:
+        """Give a marker to its listeners, stamped now unless a time is given."""
+        for listener in self.listeners.markers:
             listener(self.rig.now() if time_s is None else time_s, marker)
 
+    def watch(self, update: Marker) -> None:
+        """Tell whoever watches the run, as the console does."""
+        for watcher in self.listeners.watchers:
+            watcher(update)
+
     def show(self, scene: Scene | None = None, **changes: Any) -> None:
-        """A new scene, or changes to the one that stands."""
+        """Show a new scene, or changes to the one that stands."""
         self._scene = replace(scene or self._scene, **changes)
         wording, (call, banner) = self.wording, self.guarding.banner
         trouble = wording.warned(self._hindrance() or "")
@@ -78,9 +135,7 @@ class Session:
             self._scene,
             hint=trouble or "  —  ".join(filter(None, [self.message, self._scene.hint * (asking or not self.message)])),
             urgent=bool(urgent) or self._scene.urgent,
-            notice="  ".join(
-                dict.fromkeys(map(wording.warned, [_ANSWERING] * self.guarding.calling + self._notices()))
-            ),
+            notice="  ".join(dict.fromkeys(map(wording.warned, [_ANSWERING] * self.guarding.calling + self.notices()))),
             calling=wording.told(banner),
             call=call,
             badge=" ".join(map(wording.told, self.rig.badge.split("\n"))),
@@ -102,7 +157,7 @@ class Session:
             self.voice.say(text)
 
     def await_quiet(self) -> None:
-        """Spoken choices must not begin under other speech."""
+        """Wait for speech to end, since spoken choices must not begin under it."""
         end_s = self.rig.now() + _LONGEST_SPEECH_S
         while not self.keyboard.shows_light and self.voice.busy and self.rig.now() < end_s:
             self.wait(0.05)
@@ -111,14 +166,21 @@ class Session:
         texts, gain = tuple(map(self.wording.aloud, self._scene.labels)), gain_of(self.volume)
         return Aloud(texts, self.wording.language, gain * (_ASLEEP_GAIN if self._scene.dim else 1))
 
-    def _notices(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, (notice() for notice in self.notices))))
+    def notices(self) -> list[str]:
+        """Return all that the operator should know just now."""
+        own = self._voice.notice, self.health.notice, self.guarding.notice
+        return list(dict.fromkeys(filter(None, (*(notice() for notice in self.listeners.notices), *own))))
 
     def offer(self, scene: Scene, names: Sequence[str], cue: int | None) -> None:
         """Show the keyboard for a coming selection, and tell listeners what is on it."""
         self.show(scene)
-        boxes = [box.edges for box in key_boxes(self._shown, *self.rig.screen.size)]
-        keys = {"names": list(names), "labels": list(scene.labels), "boxes": boxes}
+        boxes = [box.edges for box in place_boxes(self._shown, *self.rig.screen.size)]
+        keys: Marker = {
+            "names": _by_place(scene, names, BLANK),
+            "labels": _by_place(scene, scene.labels, ""),
+            "boxes": boxes,
+        }
+        keys |= {"spare": True, "moved": scene.moved} if scene.spare else {}
         self.mark({"event": "keyboard", **keys, "text": scene.text, "cue": cue})
 
     def check(self) -> list[Press]:
@@ -129,7 +191,7 @@ class Session:
         return presses
 
     def vouch(self) -> None:
-        """Raises Interrupted where the EEG behind a decision proves to be none."""
+        """Raise Interrupted if the EEG behind a decision proves to be none."""
         self.health.recheck()
         if self.health.fault:
             raise Interrupted
@@ -140,7 +202,7 @@ class Session:
         self.rig.sleep(min(longest_s, max(_NAP_S, until_s - self.rig.now())))
 
     def wait(self, seconds: float, keys: Collection[str] = ()) -> Press | None:
-        """Until the time is up, or one of these keys is pressed."""
+        """Wait until the time is up, or one of these keys is pressed, and return that press."""
         end_s = self.rig.now() + seconds
         while True:
             if press := next((press for press in self.check() if press.name in keys), None):
@@ -163,10 +225,6 @@ class Session:
                 return attempt()
             except Interrupted:
                 self._sit_out()
-
-    def speak_in(self, wording: Wording) -> None:
-        self.voice.close()
-        self.wording, self.voice = wording, self.voice_for(wording.language)
 
     def hold(self, reason: str) -> None:
         """After a crash that nobody will restart, keep the text on screen and call, until the operator ends the run."""
@@ -216,7 +274,7 @@ class Session:
         return others
 
     def _space_pauses(self) -> bool:
-        """Not on a page, and not when the person's own spaces are sent as keystrokes."""
+        """Space does not pause on a page, nor when the person's own spaces are sent as keystrokes."""
         return self.guarding.paused or not (self._scene.title or self.settings.output.keystrokes)
 
     def _review(self) -> None:
@@ -225,7 +283,7 @@ class Session:
         self.guarding.report(self._fault())
         if self.guarding.take_answer():
             self.voice.say(self.wording.says["answered"])
-        for reviewer in self.on_review:
+        for reviewer in self.listeners.reviewers:
             reviewer()
         self.show()
         screen = self.rig.screen
@@ -234,8 +292,16 @@ class Session:
                 "event": "status",
                 "paused": self.guarding.paused,
                 "problem": self._hindrance() or "",
-                "notice": "  ".join(self._notices()),
+                "notice": "  ".join(self.notices()),
                 "frames": screen.frames,
                 "late_frames": screen.late_frames,
             }
         )
+
+
+def _by_place(scene: Scene, values: Sequence[str], vacant: str) -> list[str]:
+    """Return what the keys have, in the order of the places where they are drawn. The spare place comes last."""
+    placed = [*values, *[vacant] * scene.spare]
+    if scene.moved is not None:
+        placed[-1], placed[scene.moved] = placed[scene.moved], vacant
+    return placed

@@ -11,7 +11,7 @@ from speller.decoding.trial import Array
 from stimuli.flash_orders import Group
 from stimuli.plans import Plan
 
-LIKENESS_HZ = 256.0
+SUBJECT_MODEL_HZ = 256.0
 VISUAL_DELAY_S = 0.12
 
 
@@ -58,7 +58,7 @@ class Responder(ABC):
 
     @abstractmethod
     def inputs(self, shown: Any, look: Look) -> list[Wave]:
-        """The two inputs that drive a model fitted to a real person, at `LIKENESS_HZ`."""
+        """The two inputs that drive a model fitted to a real person, at `SUBJECT_MODEL_HZ`."""
 
     @abstractmethod
     def waves(self, shown: Any, look: Look, head: Head) -> list[Wave]:

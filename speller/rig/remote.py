@@ -33,8 +33,9 @@ class Remote:
         threading.Thread(target=self._read, name="console in", daemon=True).start()
 
     def connect(self, session: Session) -> None:
-        self._session, session.watch = session, self.send
-        session.on_review.append(lambda: self.send(_signal(session)) if session.health.states else None)
+        self._session = session
+        session.listeners.watchers.append(self.send)
+        session.listeners.reviewers.append(lambda: self.send(_signal(session)) if session.health.states else None)
         if self._stopped:
             self._obey({"press": "end"})
 
@@ -69,7 +70,7 @@ class Remote:
         if self._session is None:
             return
         if "message" in order:
-            self._session.message = order["message"]
+            self._session.pass_message(order["message"])
         if "press" in order:
             press_from_outside(self._session, order["press"])
 

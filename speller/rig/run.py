@@ -86,9 +86,11 @@ def session_for(
     stimuli, wording = paradigm_of(keyboard.settings).stimuli, load_wording(keyboard.settings.language)
     with ExitStack() as stack:
         session = Session(rig, keyboard, stimuli, wording, buffer, channels, _guard(stack, run))
-        session.notices += [partial(str, notice) for notice in rig.screen.notices if keyboard.device == "screen"]
-        session.on_marker.append(rig.stand_in.read)
-        session.on_review.append(lambda: run.note(*rig.source.notes))
+        session.listeners.notices.extend(
+            partial(str, each) for each in rig.screen.notices if keyboard.device == "screen"
+        )
+        session.listeners.markers.append(rig.stand_in.read)
+        session.listeners.reviewers.append(lambda: run.note(*rig.source.notes))
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:
             _connect_outside(stack, run, session, task)
@@ -101,7 +103,7 @@ def session_for(
         finally:
             rig.stage.stop()
             session.mark({"event": "end", "frames": rig.screen.frames, "late_frames": rig.screen.late_frames})
-            run.note(*filter(None, (notice() for notice in session.notices)))
+            run.note(*session.notices())
 
 
 def warn_first(run: Run) -> None:
@@ -157,13 +159,13 @@ def _recorder(stack: ExitStack, run: Run, session: Session, task: str, start: Ma
             run.profile.folder / "recordings", daily_recordings.STEM if run.daily else task, ".xdf"
         )
     except SpellerError as error:
-        session.notices.append(partial(str, f"Not recording: {error}"))
+        session.listeners.notices.append(partial(str, f"Not recording: {error}"))
         return None
     recorder = stack.enter_context(closing(Recorder(run.recording, run.rig.source, limit_bytes)))
     if run.on_recording:
         run.on_recording(run.recording.name)
-    session.on_marker.append(recorder.marker)
-    session.notices.append(lambda: recorder.notice)
+    session.listeners.markers.append(recorder.marker)
+    session.listeners.notices.append(lambda: recorder.notice)
     for role, model in start.items():
         recorder.model(run.rig.now(), role, models.to_bytes(model))
     return recorder
@@ -185,8 +187,7 @@ def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None
 
 def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) -> None:
     settings = session.settings
-    session.voice_for = lambda code: Voice(partial(open_engine, settings.speech.voice, code, lambda: session.volume))
-    session.voice = session.voice_for(settings.language)
+    session.use_voices(lambda code: Voice(partial(open_engine, settings.speech.voice, code, lambda: session.volume)))
     stack.callback(lambda: session.voice.close())
     if not stack.enter_context(staying_awake()) and task == "spell" and not run.rig.simulated:
         run.note(MAY_SLEEP)
@@ -195,7 +196,7 @@ def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) ->
     else:
         run.note(hotkeys.UNAVAILABLE)
     if settings.output.publish or not (task in ("spell", "replay") or run.private):
-        session.on_marker.append(publisher().send)
+        session.listeners.markers.append(publisher().send)
         run.publishing = True
     if run.remote:
         run.remote.connect(session)

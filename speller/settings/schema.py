@@ -158,6 +158,7 @@ class Settings(Section):
     language: Annotated[str, Lower] = "en"
     other_language: Annotated[str, Lower] = ""
     pause_s: float = Field(default=2.0, ge=0.2, le=60)
+    sleep_after_s: float = Field(default=180.0, ge=0, le=86400)
     flicker: Flicker = Flicker()
     decoding: Decoding = Decoding()
     calibration: Calibration = Calibration()

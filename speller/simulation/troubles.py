@@ -83,6 +83,7 @@ class Troubles:
                 step = np.median(np.abs(np.diff(self._earlier, axis=0)), axis=0)
                 eeg = eeg + during[:, None] * _SPASM_SIZE * step * self._rng.standard_normal(eeg.shape)
         if self.has("moved-cap"):
-            self._gains = self._rng.uniform(*_CHANNEL_GAINS, eeg.shape[1]) if self._gains is None else self._gains
+            if self._gains is None:
+                self._gains = np.asarray(self._rng.uniform(*_CHANNEL_GAINS, eeg.shape[1]))
             eeg = ((1 - _CROSSTALK) * eeg + _CROSSTALK * np.roll(eeg, -1, axis=1)) * self._gains
         return eeg

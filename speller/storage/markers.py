@@ -35,7 +35,8 @@ class _Reader:
             case "selection":
                 self._asked, self._shown = self._names | marker, []
             case "keyboard":
-                self._names = {"names": marker["names"]}
+                names, moved = marker["names"], marker.get("moved")
+                self._names = {"names": [names[-1] if key == moved else name for key, name in enumerate(names)]}
             case event if event in BY_EVENT:
                 self._shown.append(BY_EVENT[event].stimuli.unmarked(time_s, marker, self._keys))
             case "unlearn":

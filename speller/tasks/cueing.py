@@ -10,7 +10,7 @@ import numpy as np
 from speller.decoding.model import Model
 from speller.decoding.trial import Trial
 from speller.language.editor import Editor
-from speller.loop.presenting import attend, rest_if_due, take_shown
+from speller.loop.presenting import attend, take_shown
 from speller.loop.session import Interrupted, Session
 from speller.paradigms.registry import paradigm_of
 from stimuli.plans import Plan
@@ -58,7 +58,7 @@ def watch_response(session: Session, trials: Sequence[Trial]) -> None:
 
 
 def _cued(session: Session, target: int, plan: Plan, count: str, since_s: float) -> tuple[Trial, float]:
-    rest_if_due(session)
+    session.rest_if_due()
     _cue(session, target, count)
     session.wait(session.settings.cue_s)
     if not session.keyboard.frames_cue:

@@ -9,7 +9,7 @@ from typing import Any
 from speller.acquisition import lsl
 from speller.acquisition.inlet import LslLink
 from speller.acquisition.live import LiveSource
-from speller.analysis.playback import decide, models_for
+from speller.analysis.playback import Replayer, models_for
 from speller.language.editor import Editor
 from speller.loop.connections import Rig, StandIn
 from speller.loop.keyboard import Keyboard
@@ -61,7 +61,7 @@ def replay(
         with session_for(run, "replay", calibration.band, calibration.channels) as session:
             decoder = decoder_class(test.paradigm.name, settings.decoding.decoder)()
             selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
-            _Replay(session, test, player.shift_s()).run(selector, may_abstain, decisions)
+            _Replay(session, test, player.shift_s()).run(Replayer(selector, may_abstain), decisions)
     keys = [None if decision.key is None else test.keys[decision.key] for decision in decisions]
     return {
         "typed": test.text_of(keys),
@@ -79,20 +79,20 @@ class _Replay:
     def __init__(self, session: Session, recording: Recording, shift_s: float) -> None:
         self._session, self._recording, self._shift_s = session, recording, shift_s
 
-    def run(self, selector: Selector, may_abstain: bool, decisions: list[Decision]) -> None:
+    def run(self, replayer: Replayer, decisions: list[Decision]) -> None:
         session, keys = self._session, self._recording.keys
         labels = tuple(Editor(session.keyboard.layout, session.wording).label(key) for key in keys)
         hint = "" if self._recording.paradigm.replayed(self._recording.selections[0].stimuli) else _NOT_DRAWN
         session.show(Scene(session.keyboard.layout, labels, "", hint=hint))
         for selection in self._recording.selections:
-            decisions.append(decision := self._select(selector, selection, labels, may_abstain))
+            decisions.append(decision := self._select(replayer, selection, labels))
             typed = [None if each.key is None else keys[each.key] for each in decisions]
             session.show(text=self._recording.text_of(typed), chosen=decision.key)
             session.voice.say("" if decision.key is None else labels[decision.key])
         session.wait(1.0)
         session.voice.finish()
 
-    def _select(self, selector: Selector, selection: Selection, labels: tuple[str, ...], may_abstain: bool) -> Decision:
+    def _select(self, replayer: Replayer, selection: Selection, labels: tuple[str, ...]) -> Decision:
         session, target = self._session, selection.target
         stimuli = selection.stimuli.later(self._shift_s)
         self._until(lambda: session.rig.now() >= stimuli.onset_s)
@@ -100,7 +100,7 @@ class _Replay:
         session.show(prompt=prompt, chosen=None)
         if plan := self._recording.paradigm.replayed(stimuli):
             session.rig.stage.play(plan)
-        decision = decide(selector, replace(selection, stimuli=stimuli), self._await_eeg, may_abstain)
+        decision = replayer.decide(replace(selection, stimuli=stimuli), self._await_eeg)
         session.rig.stage.stop()
         return decision
 

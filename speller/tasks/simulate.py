@@ -10,12 +10,12 @@ from speller.loop.keyboard import Keyboard
 from speller.rig.run import Run
 from speller.settings.files import load_wording
 from speller.simulation.answerer import Answerer, answers_in
-from speller.simulation.double import Double
 from speller.simulation.eyes import RECOVERY_S, Eyes
-from speller.simulation.likeness import Likeness
 from speller.simulation.participant import MIDDLING, Participant
 from speller.simulation.resting import Resting
 from speller.simulation.simulated_time import LEAD_IN_S, START_S
+from speller.simulation.subject_model import SubjectModel
+from speller.simulation.surrogate import Surrogate
 from speller.simulation.typist import Errand, Typist
 from speller.storage.recording import Recording
 from speller.tasks.calibrate.calibration import calibration_trials
@@ -28,15 +28,23 @@ _CHARACTERS_PER_S = 2.0  # more than anybody types, so that the sentences last
 
 
 def simulate(
-    keyboard: Keyboard, likeness: Likeness | None, errand: Errand, calibrated: bool, recovery_s: float = RECOVERY_S
+    keyboard: Keyboard,
+    subject_model: SubjectModel | None,
+    errand: Errand,
+    calibrated: bool,
+    recovery_s: float = RECOVERY_S,
 ) -> dict[str, Any]:
-    """Without a likeness, the person is the built-in one."""
+    """Without a subject_model, the person is the built-in one."""
     answers, seed = answers_in(errand.text, keyboard.layout), errand.seed
-    _check(keyboard, likeness, "" if answers else errand.text, calibrated)
-    if likeness:
+    _check(keyboard, subject_model, "" if answers else errand.text, calibrated)
+    if subject_model:
         plan = keyboard.plan(random.Random(0))
-        likeness = replace(likeness, kernels=likeness.paradigm.responder.facing(plan, likeness.kernels))
-    subject = Double(likeness, START_S, seed) if likeness else Participant(replace(MIDDLING, seed=seed), START_S)
+        subject_model = replace(
+            subject_model, kernels=subject_model.paradigm.responder.facing(plan, subject_model.kernels)
+        )
+    subject = (
+        Surrogate(subject_model, START_S, seed) if subject_model else Participant(replace(MIDDLING, seed=seed), START_S)
+    )
     subject.eyes = Eyes(keyboard.layout, recovery_s)
     typist = Answerer(subject, errand, answers) if answers else Typist(subject, errand)
     run, began_s = Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist.now_s
@@ -72,11 +80,12 @@ def some_sentences(keyboard: Keyboard, seconds: float, seed: int) -> str:
     return text
 
 
-def _check(keyboard: Keyboard, likeness: Likeness | None, text: str, calibrated: bool) -> None:
+def _check(keyboard: Keyboard, subject_model: SubjectModel | None, text: str, calibrated: bool) -> None:
     settings = keyboard.settings
-    if likeness and likeness.paradigm.name != settings.paradigm:
+    if subject_model and subject_model.paradigm.name != settings.paradigm:
         raise SpellerError(
-            f"The recordings are {likeness.paradigm.name}, the settings {settings.paradigm}. Choose another --config."
+            f"The recordings are {subject_model.paradigm.name}, the settings {settings.paradigm}. "
+            "Choose another --config."
         )
     if text and "BACKSPACE" not in keyboard.layout.keys:
         raise SpellerError(

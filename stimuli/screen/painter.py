@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from stimuli.geometry import Box, key_boxes, spot_box, unit_of
+from stimuli.geometry import Box, key_boxes, place_boxes, spot_box, unit_of
 from stimuli.layout import Layout
 from stimuli.screen import lettering
 from stimuli.screen.canvas import Canvas, Colour
@@ -101,15 +101,26 @@ class Painter:
 
     def _add_keys(self, scene: Scene, layout: Layout) -> None:
         self._boxes, line = key_boxes(scene, self._width, self._height), max(2, round(0.45 * self._unit))
-        for marked, colour in ((scene.chosen, CHOSEN), (scene.cue, CUE)):
-            if marked is not None and scene.labels[marked]:
-                x, y, width, height = self._boxes[marked]
+        places = place_boxes(scene, self._width, self._height)
+        vacant = places[-1 if scene.moved is None else scene.moved]
+        frames = [(key, colour) for key, colour in ((scene.chosen, CHOSEN), (scene.cue, CUE)) if key is not None]
+        for key, colour in frames:
+            x, y, width, height = vacant if scene.spare and colour == CHOSEN else self._boxes[key]
+            if scene.labels[key]:
                 self._add_tile(Box(x, y, width + 2 * line, height + 2 * line), colour, line)
+        if scene.spare:
+            self._add_vacancy(vacant, points_away=scene.moved is not None and bool(scene.labels[scene.moved]))
         for key, (box, label) in enumerate(zip(self._boxes, scene.labels)):
             self._add_key(key, box, label, large=len(label) == 1 and not layout.keys[key].startswith("WORD"))
         if scene.patch:
             side = 10 * self._unit
             self._patch = self._add_tile(Box(side / 2, self._height - side / 2, side, side), BLACK)
+
+    def _add_vacancy(self, box: Box, points_away: bool) -> None:
+        """Add the place that stays dark, where the eyes can rest. An arrow points to where its key has gone."""
+        self._add_tile(box, PANEL)
+        if points_away:
+            self._add_lines(["↗"], 0.35 * box.height, box.x, box.y, LABEL)
 
     def _add_key(self, key: int, box: Box, label: str, large: bool) -> None:
         if not label:  # it is not there, so it cannot flash

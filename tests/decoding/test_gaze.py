@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from speller.decoding.gaze import Gaze, Search
+
 from speller.decoding.regression import one_source_odds
 from speller.decoding.stopping import posterior
 

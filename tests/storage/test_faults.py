@@ -11,7 +11,7 @@ import pyxdf
 from speller.storage import disk, recorder
 from speller.storage.opening import open_recording
 from speller.storage.writing import load_text
-from speller.tasks.spell.keeper import UNSAVED
+from speller.tasks.spell.text_store import UNSAVED
 from stimuli.errors import SpellerError
 from tests.helpers import Person, calibration_run, copy_run, free_run, wait_for
 

@@ -114,7 +114,7 @@ def test_a_bad_phrase_file_is_named_and_the_usual_phrases_stand_in(content):
     path = profile.folder / "phrases.txt"
     path.write_bytes(content) if content else path.mkdir()
     writer = Writer(keyboard("ssvep-yes-no"), profile=profile)
-    assert (writer.tongue.wording.phrases[0], "phrases.txt" in writer.tongue.notice) == ("Yes", True)
+    assert (writer.language.wording.phrases[0], "phrases.txt" in writer.language.notice) == ("Yes", True)
 
 
 def test_a_file_that_is_held_open_for_a_moment_is_still_replaced(monkeypatch):

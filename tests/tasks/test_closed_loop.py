@@ -7,17 +7,17 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-
-from speller.decoding.stopping import posterior
 from speller.loop.attention import Attention
 from speller.loop.second_opinion import SecondOpinion
+
+from speller.decoding.stopping import posterior
 from speller.loop.selector import Decision
 from speller.paradigms.cvep.blinking import bits_of
 from speller.paradigms.p300.flashes import Flashes
 from speller.rig.run import Run
-from speller.simulation.likeness import fit_likeness
 from speller.simulation.participant import MIDDLING, Participant
 from speller.simulation.simulated_time import START_S
+from speller.simulation.subject_model import fit_subject_model
 from speller.simulation.typist import Errand, Typist
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
@@ -161,7 +161,7 @@ def test_codes_differ_most_among_neighbours_and_fast_ones_need_the_override():
 def test_steering_does_not_chase_the_rhythms_of_somebody_who_rests(recordings):
     """This person's EEG has one that fits a key which flashes every third time."""
     like = [open_recording(recordings / f"idle/shaabani/s03_{part}_eeg.vhdr") for part in ("train", "test")]
-    assert simulate(keyboard("p300-sub-block"), fit_likeness(like), Errand("", 120, seed=39), False)["keys"] == 0
+    assert simulate(keyboard("p300-sub-block"), fit_subject_model(like), Errand("", 120, seed=39), False)["keys"] == 0
 
 
 def test_a_second_opinion_types_nothing_on_one_burst_and_is_heard_in_full_once_it_has_led():

@@ -16,8 +16,8 @@ from speller.simulation.participant import Traits
 from speller.storage import phrase_book, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
-from speller.tasks.calibrate import suiting
-from speller.tasks.spell.keeper import Keeper
+from speller.tasks.calibrate import keyboard_choice
+from speller.tasks.spell.text_store import TextStore
 from stimuli import safety
 from stimuli.screen import palette
 from stimuli.stage import Press, Stage
@@ -143,7 +143,7 @@ def test_a_carers_message_hides_no_question(monkeypatch):
 
 def test_damaged_words_stop_nobody_and_can_be_cleared(cli):
     (path := Profile.open("Ann", create=True).folder / "words.json").write_text("")
-    _, text, run = converse(["A", "Space"])
+    text = converse(["A", "Space"])[1]
     assert (text, [each.read_text() for each in path.parent.glob("words.json.damaged-*")]) == ("A ", [""])
     assert "words.json was damaged" in take_news()[0]
     cli("people", "words", "--user", "Ann", "--forget-all")
@@ -152,10 +152,10 @@ def test_damaged_words_stop_nobody_and_can_be_cleared(cli):
 
 def test_a_forgotten_word_takes_no_other_with_it_and_does_not_come_back_before_the_next():
     folder = Profile.open("Ann", create=True).folder
-    keeper = Keeper(folder, "text", Lexicon("en"))
-    keeper.pass_on("", "zorblat today zorblat ")
+    text_store = TextStore(folder, "text", Lexicon("en"))
+    text_store.pass_on("", "zorblat today zorblat ")
     writing.forget_words(folder, ["zorblat"])
-    keeper.pass_on("zorblat today zorblat ", "zorblat today zorblat now ")
+    text_store.pass_on("zorblat today zorblat ", "zorblat today zorblat now ")
     assert (set(writing.own_words(folder)), "zorblat" in (folder / "words.json").read_text()) == (
         {"today", "now"},
         False,
@@ -188,5 +188,5 @@ def test_a_calibration_that_late_frames_spoiled_is_not_blamed_on_the_person(monk
     for name, count in (("frames", 1000), ("late_frames", 200)):
         monkeypatch.setattr(Stage, name, count)
     run, verdict = calibration_run("cvep-screen", "calibration.selections=6", traits=Traits(strength=0))
-    said = suiting.in_words([suiting.Tried("cvep-screen", run.keyboard, verdict)])
+    said = keyboard_choice.in_words([keyboard_choice.Tried("cvep-screen", run.keyboard, verdict)])
     assert (said.startswith("The screen could not keep up. 20%"), "no clear response" in said) == (True, False)

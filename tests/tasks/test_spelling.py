@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from speller import evaluate
-from speller.acquisition.quality import Pulse, novelty
+from speller.acquisition.quality import SignalStats, novelty
 from speller.analysis.evaluation import as_recorded, decode, settings_of
 from speller.paradigms.ssvep.harmonic import HarmonicDecoder
 from speller.simulation.participant import Traits
@@ -200,7 +200,7 @@ def test_a_dropout_of_zeros_or_coarse_samples_are_not_taken_for_a_hung_driver():
 
 def test_eeg_that_is_taken_for_noise_locks_nobody_out(monkeypatch):
     monkeypatch.setattr("speller.loop.health._FADED_S", 20)
-    monkeypatch.setattr(Pulse, "has_faded", lambda pulse, before: pulse.size < before.size / 30)
+    monkeypatch.setattr(SignalStats, "has_faded", lambda pulse, before: pulse.size < before.size / 30)
     person = Person([25, "YES"])
     deliver = person.source.deliver
     person.source.deliver = lambda stamps_s, eeg: deliver(stamps_s, eeg / (100 if person.now_s > 1020 else 1))

@@ -19,7 +19,7 @@ from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage import calibrations
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
-from speller.tasks.calibrate import suiting
+from speller.tasks.calibrate import keyboard_choice
 from stimuli.flashing import Flash
 from tests.helpers import STRONG, SURE, Person, copy_run, free_run, keyboard
 
@@ -86,8 +86,10 @@ def test_simulate_gives_a_string_of_answers(cli):
 
 def suited(sight, flicker, traits):
     profile, world = Profile.open("Ann", create=True), SimulatedWorld(traits)
-    keyboards = suiting.candidates(profile, sight, flicker)
-    return suiting.try_each(keyboards, lambda keys: nullcontext(Run.of(world.rig(), keys, profile))), world.now_s - 1005
+    keyboards = keyboard_choice.candidates(profile, sight, flicker)
+    return keyboard_choice.try_each(
+        keyboards, lambda keys: nullcontext(Run.of(world.rig(), keys, profile))
+    ), world.now_s - 1005
 
 
 @pytest.mark.parametrize(
@@ -97,17 +99,19 @@ def suited(sight, flicker, traits):
 def test_the_check_tries_only_what_is_allowed_and_stops_once_it_knows(sight, flicker, presets):
     tried, seconds = suited(sight, flicker, STRONG)
     assert ([each.preset for each in tried], seconds < 500) == (presets, True)
-    assert f"({presets[0]}). Expect about" in suiting.in_words(tried)
+    assert f"({presets[0]}). Expect about" in keyboard_choice.in_words(tried)
     assert calibrations.latest(Profile.open("Ann"), tried[0].keyboard, simulated=True)
 
 
 def test_the_check_finds_the_one_response_that_a_person_has():
-    assert suiting.best_of(suited("keys", True, replace(STRONG, flicker_strength=0))[0]).preset == "p300-sub-block"
+    assert (
+        keyboard_choice.best_of(suited("keys", True, replace(STRONG, flicker_strength=0))[0]).preset == "p300-sub-block"
+    )
 
 
 def test_the_check_recommends_nothing_to_somebody_with_no_response_and_keeps_to_ten_minutes():
     tried, seconds = suited("keys", True, Traits(strength=0))
-    assert (len(tried) >= 4, seconds < 600, suiting.in_words(tried)[:18]) == (True, True, "No keyboard worked")
+    assert (len(tried) >= 4, seconds < 600, keyboard_choice.in_words(tried)[:18]) == (True, True, "No keyboard worked")
 
 
 def test_yes_and_no_never_simply_alternate_before_the_decoder_knows_the_response():

@@ -23,7 +23,7 @@ from speller.loop.keyboard import Keyboard
 from speller.settings.files import languages, load_keyboard, load_settings, load_wording
 from speller.tasks.screening.planner import Planner
 from speller.tasks.spell.forecasting import model_folder, wants_model
-from speller.tasks.spell.tongues import own_name
+from speller.tasks.spell.languages import own_name
 from speller.tasks.spell.writer import Writer
 from stimuli.errors import SpellerError
 

@@ -61,7 +61,7 @@ class Transformer:
         x = self._weights["model.embed_tokens.weight"][[start[-1] for start in new]]
         for layer in range(self._layers):
             x = x + self._attend(layer, x, turn, slots, known, hidden)
-            x = x + self._think(layer, x)
+            x = x + self._mlp(layer, x)
         self._final[slots] = self._normed(x, "model.norm")
 
     def _attend(
@@ -72,14 +72,14 @@ class Transformer:
         query, key, value = (
             self._through(x, f"{name}.self_attn.{part}_proj").reshape(len(x), -1, size) for part in "qkv"
         )
-        self._memory[layer, 0, slots], self._memory[layer, 1, slots] = _turned(key, *turn), value
+        self._memory[layer, 0, slots], self._memory[layer, 1, slots] = _rope(key, *turn), value
         keys, values = self._memory[layer][:, known].swapaxes(1, 2)[:, :, None]
-        grouped = _turned(query, *turn).swapaxes(0, 1).reshape(self._groups, -1, len(x), size)
+        grouped = _rope(query, *turn).swapaxes(0, 1).reshape(self._groups, -1, len(x), size)
         weights = _softmax(grouped @ keys.swapaxes(-1, -2) * np.float32(size**-0.5) + hidden)
         mixed = (weights @ values).reshape(self._heads, len(x), size).swapaxes(0, 1)
         return self._through(mixed.reshape(len(x), -1), f"{name}.self_attn.o_proj")
 
-    def _think(self, layer: int, x: Floats) -> Floats:
+    def _mlp(self, layer: int, x: Floats) -> Floats:
         name = f"model.layers.{layer}"
         x = self._normed(x, f"{name}.post_attention_layernorm")
         gate = self._through(x, f"{name}.mlp.gate_proj")
@@ -103,7 +103,7 @@ def _times(x: Floats, weights: Floats) -> Floats:
     return np.asarray(blocks[..., 0].swapaxes(0, 1).reshape(len(x), -1))
 
 
-def _turned(x: Floats, cos: Floats, sin: Floats) -> Floats:
+def _rope(x: Floats, cos: Floats, sin: Floats) -> Floats:
     first, second = np.split(x, 2, axis=-1)
     return np.concatenate([first * cos - second * sin, second * cos + first * sin], axis=-1)
 

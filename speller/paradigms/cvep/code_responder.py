@@ -4,7 +4,7 @@ import numpy as np
 
 from speller.decoding.trial import Array
 from speller.paradigms.cvep.blinking import Blinking, Slip
-from speller.paradigms.responding import LIKENESS_HZ, VISUAL_DELAY_S, Head, Look, Responder, Wave
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, VISUAL_DELAY_S, Head, Look, Responder, Wave
 
 _PEAKS_S, _PEAKS_UV, _WIDTH_S = np.array([0.075, 0.105, 0.145]), np.array([-5.0, 9.0, -4.0]), 0.011
 _FALL = 0.35  # of the response to a rise
@@ -23,7 +23,7 @@ class CodeResponder(Responder):
         times_s, steps = _edges(shown, look.key, look.from_s)
 
         def shape(stamps_s: Array) -> Array:
-            passed = np.searchsorted(times_s, [stamps_s - 1 / LIKENESS_HZ + 1e-7, stamps_s + 1e-7])
+            passed = np.searchsorted(times_s, [stamps_s - 1 / SUBJECT_MODEL_HZ + 1e-7, stamps_s + 1e-7])
             step = np.diff(np.append(0, steps.cumsum())[passed], axis=0)[0]
             return np.column_stack([np.maximum(step, 0), np.maximum(-step, 0)])
 

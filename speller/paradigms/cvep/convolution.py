@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
-from speller.decoding.likelihood import lesson
+from speller.decoding.likelihood import label
 from speller.decoding.linear import LinearDecoder
 from speller.decoding.trial import Array, Band, Trial, once_per_trial
 
@@ -23,6 +23,7 @@ class ConvolutionDecoder(LinearDecoder):
     paradigm = "cvep"
     band = Band(2.0, 45.0, RATE_HZ, notch=True)
     step_s, latency_s, background_s = 1 / 30, 0.11, 90.0
+    delay_step_s = 0.01
     order, floor, temper = 12, 0.05, 1.0
     prior = np.tile(4e-3 * (0.01 + np.exp(-0.5 * ((LAGS[::-1] / RATE_HZ - 0.115) / 0.035) ** 2)), 2)
     passband = signal.firwin(25, [6, 35], pass_zero=False, fs=RATE_HZ)
@@ -64,5 +65,5 @@ def _start(first: int, end: int) -> Array:
 
 @once_per_trial
 def _design(trial: Trial) -> Array:
-    key, chance = lesson(trial) or (0, 0.0)
+    key, chance = label(trial) or (0, 0.0)
     return np.hstack([_start(0, len(trial.eeg)), chance * lagged_edges(trial, 0, slice(key, key + 1))[0]])

@@ -20,6 +20,7 @@ _ASLEEP_FLASHES = 24
 
 class FlashKeyboard(Keyboard):
     frames_cue = False  # a frame would make the target's flashes differ from those in use
+    types_by_gaze = False  # the flashes must be attended to
     guessed_search_s = 1.0  # a glance sees too few flashes to type
 
     def __init__(self, settings: Settings, layout: Layout) -> None:

@@ -7,7 +7,7 @@ its early part, which depends on the gaze, and for sound half as strong.
 import numpy as np
 
 from speller.decoding.trial import Array
-from speller.paradigms.responding import LIKENESS_HZ, Head, Look, Responder, Wave, bump
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, Head, Look, Responder, Wave, bump
 from stimuli.flashing import Flash, FlashPlan
 from stimuli.plans import Plan
 
@@ -22,7 +22,11 @@ class FlashResponder(Responder):
         """Any flash, and one of their own key."""
         gain = _gain(shown, look)
         return [
-            Wave(shown.onset_s, shown.onset_s + 1 / LIKENESS_HZ, lambda times_s: np.tile([1, gain], (len(times_s), 1)))
+            Wave(
+                shown.onset_s,
+                shown.onset_s + 1 / SUBJECT_MODEL_HZ,
+                lambda times_s: np.tile([1, gain], (len(times_s), 1)),
+            )
         ]
 
     def waves(self, shown: Flash, look: Look, head: Head) -> list[Wave]:
@@ -39,7 +43,7 @@ class FlashResponder(Responder):
     def facing(self, plan: Plan, kernels: Array) -> Array:
         kernels = kernels.copy()
         if isinstance(plan, FlashPlan) and plan.manner != "place":
-            kernels[1, : round(_GAZE_S * LIKENESS_HZ)] = 0
+            kernels[1, : round(_GAZE_S * SUBJECT_MODEL_HZ)] = 0
         return kernels
 
 

@@ -7,7 +7,7 @@ Nothing depends on the flash pattern.
 
 import numpy as np
 
-from speller.decoding.likelihood import lesson
+from speller.decoding.likelihood import label
 from speller.decoding.linear import LinearDecoder
 from speller.decoding.trial import Array, Band, Mask, Trial, once_per_trial
 
@@ -20,7 +20,7 @@ _RECOVERY_S = 0.12  # a target flash soon after another evokes less
 class OverlapDecoder(LinearDecoder):
     paradigm = "p300"
     band = Band(0.3, 14.0, 32.0, notch=True)
-    step_s, latency_s = 0.0625, 0.3
+    step_s, latency_s, delay_step_s = 0.0625, 0.3, 0.025
     order, floor, temper = 8, 0.02, 0.9
     prior = 0.02 * np.exp(-(((_CENTRES_S - 0.35) / 0.25) ** 2))
     passband = np.exp(-0.5 * (np.arange(-3, 4) / band.rate_hz / _WIDTH_S) ** 2)
@@ -59,6 +59,6 @@ def _design(trial: Trial) -> Array:
     """(samples, 3 × bumps): the response to any flash, to the start of flashing, and to the target's flashes."""
     times_s = np.arange(len(trial.eeg)) / trial.rate_hz
     bumps = _bumps(times_s[:, None] - trial.onsets_s)
-    key, chance = lesson(trial) or (0, 0.0)
+    key, chance = label(trial) or (0, 0.0)
     gains = chance * _gains(trial.onsets_s, trial.lit)[:, key]
     return np.hstack([bumps.sum(axis=1), _bumps(times_s), gains @ bumps])

@@ -24,7 +24,7 @@ _UNEVEN_GAPS_S = (0.6, 1.3)
 
 
 class SerialKeyboard(Keyboard):
-    frames_cue, guessed_search_s = False, 1.0
+    frames_cue, types_by_gaze, guessed_search_s = False, False, 1.0
     manner: ClassVar[Manner]
 
     def __init__(self, settings: Settings, layout: Layout) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from speller.decoding.trial import Array
-from speller.paradigms.responding import LIKENESS_HZ, VISUAL_DELAY_S, Head, Look, Responder, Wave
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, VISUAL_DELAY_S, Head, Look, Responder, Wave
 from speller.paradigms.ssvep.tones import Tones
 from stimuli.flicker import Flickering
 
@@ -60,7 +60,7 @@ def _gazed(shown: Flickering, look: Look) -> tuple[float, float]:
 
 def _refitted(kernel: Array, wanted_hz: np.ndarray, nearest_hz: np.ndarray) -> Array:
     waves, nearest = (
-        np.exp(-2j * np.pi * np.outer(hz, np.arange(len(kernel))) / LIKENESS_HZ) for hz in (wanted_hz, nearest_hz)
+        np.exp(-2j * np.pi * np.outer(hz, np.arange(len(kernel))) / SUBJECT_MODEL_HZ) for hz in (wanted_hz, nearest_hz)
     )
     gains = np.exp(-2j * np.pi * (wanted_hz - nearest_hz) * _PHASE_DELAY_S)[:, None] * (nearest @ kernel)
     gram = (waves.conj().T @ waves).real + 10 * np.eye(len(kernel))

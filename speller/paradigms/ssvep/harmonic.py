@@ -1,14 +1,15 @@
 """The default SSVEP decoder: the likelihood of each key's response, against the person's own background."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from scipy import signal
 
 from speller.decoding.accumulator import Accumulator, Sums
-from speller.decoding.likelihood import LikelihoodDecoder, lead_in, lesson
-from speller.decoding.noise import Trust, Whitener, fit_whitener
-from speller.decoding.trial import Array, Band, Hunch, Mask, Trial, once_per_trial
+from speller.decoding.likelihood import LikelihoodDecoder, label, lead_in
+from speller.decoding.noise import RobustWeights, Whitener, fit_whitener
+from speller.decoding.trial import Array, Band, Mask, SoftLabelledTrial, Trial, once_per_trial
 from speller.paradigms.ssvep import expectation
 from speller.paradigms.ssvep.alpha import AlphaRival
 from speller.paradigms.ssvep.expectation import Codes, Example, Expected, carriers, codes_of
@@ -28,7 +29,7 @@ class HarmonicDecoder(LikelihoodDecoder):
     step_s = 1 / 32
     learns_phases = True
     order = 12
-    latency_s = 0.13
+    latency_s, delay_step_s = 0.13, 0.012
     learns_from_pauses = True
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
@@ -36,7 +37,7 @@ class HarmonicDecoder(LikelihoodDecoder):
         whitener = fit_whitener(_background(memory, latest), usable, self.order, _FLOOR, _PASSBAND)
         if whitener is None:
             return None
-        examples = [self._example(past, whitener, *taught) for past in memory if (taught := lesson(past))]
+        examples = [self._example(past, whitener, *taught) for past in memory if (taught := label(past))]
         locked = len(trial.phases) > 0
         return _Evidence(
             whitener, codes_of(trial), expectation.expect(codes_of(trial), examples, whitener.components, locked)
@@ -48,7 +49,7 @@ class HarmonicDecoder(LikelihoodDecoder):
     def _example(self, trial: Trial, whitener: Whitener, key: int, chance: float) -> Example:
         white = whitener(lead_in(trial, self.order)[: self.order + expectation.TEMPLATE_SAMPLES])
         doubted = len(trial.phases) and trial not in self._calibration
-        weights = Trust(whitener, trial.rate_hz)(white) * chance * (_SELF_TAUGHT if doubted else 1)
+        weights = RobustWeights(whitener, trial.rate_hz)(white) * chance * (_SELF_TAUGHT if doubted else 1)
         return Example(codes_of(trial)[key], np.where(weights[:, None] > 0, white, 0.0), weights)
 
 
@@ -65,7 +66,7 @@ def _background(memory: Sequence[Trial], latest: Array) -> list[Array]:
 @once_per_trial
 def _without_response(trial: Trial) -> Array:
     """Left in, a response would be learned as background, and a person who kept looking would never be heard."""
-    key = trial.guess if isinstance(trial, Hunch) else trial.target if lesson(trial) else sharp_line(trial)
+    key = trial.guess if isinstance(trial, SoftLabelledTrial) else trial.target if label(trial) else sharp_line(trial)
     if key is None:
         return trial.eeg
     carrier = carriers((codes_of(trial)[key],), 0, len(trial.eeg))[0]
@@ -82,13 +83,16 @@ class _Evidence(Accumulator):
         nearest = np.abs(self._hz - 10).argmin()
         self._alpha = AlphaRival(expected.axes[nearest, 0], expected.spreads[nearest, 0], self._hz)
 
-    def add(self, trial: Trial, first: int, white: Array, trust: Trust) -> Array:
-        odds = super().add(trial, first, white, trust)
+    def restarted(self) -> Self:
+        return type(self)(self.whitener, self._codes, self._expected)
+
+    def add(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Array:
+        odds = super().add(trial, first, white, robust_weights)
         return np.where(self._hz > 0, odds - _TEMPER * self._alpha.add(first, *self._latest), -1e3)
 
-    def gather(self, trial: Trial, first: int, white: Array, trust: Trust) -> Sums:
+    def gather(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Sums:
         end = len(trial.eeg)
-        weights = trust(white) * (np.arange(first, end) > expectation.LATENCY_S / 2 * expectation.RATE_HZ)
+        weights = robust_weights(white) * (np.arange(first, end) > expectation.LATENCY_S / 2 * expectation.RATE_HZ)
         if self._expected.templates.shape[1]:
             weights[max(0, self._expected.templates.shape[1] - first) :] = 0  # the templates have run out
         white = np.where(weights[:, None] > 0, white, 0.0)

@@ -36,7 +36,7 @@ def ask(run: Run, asked: Sequence[str], rules: RuleSet | None, baseline_s: float
     if missing := [PAIRS[rule.pair] for rule in (rules.rules if rules else ()) if PAIRS[rule.pair][0] not in channels]:
         raise SpellerError(f"The rules need {'/'.join(missing[0])}, which the EEG lacks. Add those, or fit new rules.")
     with session_for(run, "questions", BAND, channels) as session:
-        session.watch = lambda update: _tell_operator(run, update)
+        session.listeners.watchers.append(lambda update: _tell_operator(run, update))
         session.page("Questions", _INSTRUCTION, "Enter: start now.", ("return",), 10.0)
         if baseline_s:
             asking.baselines(session, baseline_s)

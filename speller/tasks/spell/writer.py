@@ -9,8 +9,8 @@ from speller.decoding.model import Model
 from speller.feedback.outputs import Outputs
 from speller.language.copying import Copy
 from speller.language.editor import Editor
-from speller.loop.attention import Attention
 from speller.loop.keyboard import Keyboard
+from speller.loop.pace import Pace
 from speller.loop.selector import Selector
 from speller.loop.session import Session, Stopped
 from speller.loop.showing import Marker
@@ -22,12 +22,12 @@ from speller.storage import calibrations, models, writing
 from speller.storage.profile import Profile
 from speller.tasks import cueing
 from speller.tasks.personal import Known, on_montage
+from speller.tasks.spell.announcements import Announcer
 from speller.tasks.spell.forecasting import forecasting
-from speller.tasks.spell.keeper import Keeper
+from speller.tasks.spell.languages import load_language, other_language, own_name
+from speller.tasks.spell.preferences import LivePreferences
 from speller.tasks.spell.spelling import Spelling
-from speller.tasks.spell.telling import Teller
-from speller.tasks.spell.tongues import other_language, own_name, tongue_of
-from speller.tasks.spell.wishes import Wishes
+from speller.tasks.spell.text_store import TextStore
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 
@@ -57,12 +57,12 @@ class Writer:
             )
         self.kind = writing.kind_of(self.keyboard.layout, bool(self.copies), self.simulated)
         self.text = writing.load_text(profile.folder, self.kind) if profile and not self.copies else ""
-        self.tongue = tongue_of(settings, self.keyboard.layout, profile)
-        self.predictor = self.tongue.predictor
+        self.language = load_language(settings, self.keyboard.layout, profile)
+        self.predictor = self.language.predictor
 
     def editor(self, copying: str | None) -> Editor:
         text, suggests = "" if copying else self.text, self.keyboard.settings.prediction.suggestions
-        return Editor(self.keyboard.layout, self.tongue.wording, text, self.predictor, copying, suggests)
+        return Editor(self.keyboard.layout, self.language.wording, text, self.predictor, copying, suggests)
 
 
 def copies_of(texts: Sequence[str], keyboard: Keyboard) -> list[Copy]:
@@ -73,7 +73,7 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
     """Leaves the text and the decisions in `writer`."""
     settings = run.keyboard.settings
     calibration, history, notes = on_montage(known, settings, run.rig.source.montage)
-    run.note(*notes, *filter(None, [writer.tongue.notice]))
+    run.note(*notes, *filter(None, [writer.language.notice]))
     start = {"calibration": calibration, "history": history}
     task = "copy" if writer.copies else "spell"
     with session_for(run, task, calibration.band, calibration.channels, start) as session, ExitStack() as stack:
@@ -81,12 +81,12 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
         warn_first(run)
         if writer.predictor:
             writer.predictor.await_model(writer.text)
-            session.notices.append(partial(getattr, writer.predictor.model, "notice", ""))
+            session.listeners.notices.append(partial(getattr, writer.predictor.model, "notice", ""))
         decoder = decoder_of(settings)()
         selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
         spelling = _spelling(stack, run, session, selector, writer)
-        spelling.attention = Attention(run.keyboard.guessed_search_s, known.search_s)
-        save = partial(_save_learned, run, writer, selector, history, spelling.attention)
+        spelling.pace = Pace(run.keyboard.guessed_search_s, known.search_s)
+        save = partial(_save_learned, run, writer, selector, history, spelling.pace)
         stack.callback(save)
         spelling.on_decision += [writer.decisions.append, lambda _: None if selector.number % _SAVE_EVERY else save()]
         try:
@@ -101,16 +101,16 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
 
 def _spelling(stack: ExitStack, run: Run, session: Session, selector: Selector, writer: Writer) -> Spelling:
     outputs = stack.enter_context(closing(Outputs(session.settings.output, writer.text)))
-    session.notices.append(lambda: outputs.notice)
+    session.listeners.notices.append(lambda: outputs.notice)
     folder = writer.profile.folder if writer.profile and writer.keeps else None
-    keeper = Keeper(folder, writer.kind, writer.predictor.lexicon if writer.predictor else None, outputs)
-    stack.callback(keeper.retry)
-    teller, editor = Teller(session), writer.editor(None)
-    wishes = Wishes(session, teller, writer.profile, writer.keeps and not writer.simulated)
+    text_store = TextStore(folder, writer.kind, writer.predictor.lexicon if writer.predictor else None, outputs)
+    stack.callback(text_store.retry)
+    announcer, editor = Announcer(session), writer.editor(None)
+    preferences = LivePreferences(session, announcer, writer.profile, writer.keeps and not writer.simulated)
     if not writer.copies and (other := other_language(run.keyboard)):
         editor.other_language = own_name(other[0].language)
-        wishes.switch_language = partial(next, _switching(stack, run, session, writer, editor, keeper, other))
-    return Spelling(session, selector, editor, keeper, teller, wishes)
+        preferences.switch_language = partial(next, _switching(stack, run, session, writer, editor, text_store, other))
+    return Spelling(session, selector, editor, text_store, announcer, preferences)
 
 
 def _switching(
@@ -119,18 +119,18 @@ def _switching(
     session: Session,
     writer: Writer,
     editor: Editor,
-    keeper: Keeper,
+    text_store: TextStore,
     other: tuple[Settings, Layout],
 ) -> Iterator[None]:
     """To the other language and back, at each step. That one is loaded only when it is first wanted."""
-    coming = tongue_of(*other, writer.profile)
+    coming = load_language(*other, writer.profile)
     stack.enter_context(forecasting(run, coming.settings, coming.predictor))
-    present = writer.tongue
+    present = writer.language
     while True:
         present, coming = coming, present._replace(wording=editor.wording)
         editor.take_up(present.layout, present.wording, present.predictor)
         editor.other_language = own_name(coming.wording.language)
-        keeper.lexicon = present.predictor.lexicon if present.predictor else None
+        text_store.lexicon = present.predictor.lexicon if present.predictor else None
         session.speak_in(present.wording)
         yield
 
@@ -162,12 +162,12 @@ def _report_crash(run: Run, session: Session, error: Exception) -> None:
     raise SpellerError(reason) from error
 
 
-def _save_learned(run: Run, writer: Writer, selector: Selector, like: Model, attention: Attention) -> None:
+def _save_learned(run: Run, writer: Writer, selector: Selector, like: Model, pace: Pace) -> None:
     if not (writer.profile and writer.keeps and selector.decoding.adapt and selector.number):
         return
     path = calibrations.learned_path(writer.profile, run.keyboard, run.rig.simulated)
     about = calibrations.describe(run.keyboard, run.rig.simulated)
-    about.search_s = attention.usual_search_s
+    about.search_s = pace.usual_s
     try:
         models.save(path, replace(like, trials=tuple(selector.history)), about)
     except (OSError, SpellerError):

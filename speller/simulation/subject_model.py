@@ -11,7 +11,7 @@ from scipy import interpolate, linalg, signal
 
 from speller.decoding.trial import Array
 from speller.paradigms.interface import Paradigm
-from speller.paradigms.responding import LIKENESS_HZ, Look, Responder, Wave
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, Look, Responder, Wave
 from speller.simulation.eyes import Eyes
 from speller.simulation.subject import Subject
 from speller.storage.recording import Recording, Selection
@@ -23,7 +23,7 @@ _LEAST_S = 20.0
 
 
 @dataclass(frozen=True)
-class Likeness:
+class SubjectModel:
     paradigm: Paradigm
     channels: tuple[str, ...]
     kernels: Array  # (inputs, lags, channels)
@@ -34,7 +34,7 @@ class Inputs(Subject):
     """Gives the two inputs in place of EEG."""
 
     def __init__(self, channels: tuple[str, ...], start_s: float) -> None:
-        super().__init__(channels, LIKENESS_HZ, start_s)
+        super().__init__(channels, SUBJECT_MODEL_HZ, start_s)
 
     def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]:
         return responder.inputs(shown, look)
@@ -43,18 +43,20 @@ class Inputs(Subject):
         return self._add_waves(stamps_s, np.zeros((len(stamps_s), 2)))
 
 
-def fit_likeness(recordings: Sequence[Recording]) -> Likeness:
+def fit_subject_model(recordings: Sequence[Recording]) -> SubjectModel:
     paradigm, channels = recordings[0].paradigm, recordings[0].montage.pick(())
     for recording in recordings:
         _check(recording, recordings[0])
     eeg, inputs = map(np.vstack, zip(*(_eeg_and_inputs(recording, channels) for recording in recordings)))
-    if len(eeg) < _LEAST_S * LIKENESS_HZ:
+    if len(eeg) < _LEAST_S * SUBJECT_MODEL_HZ:
         raise SpellerError(f"That is under {_LEAST_S:.0f} s of EEG, too little to model anyone. Add another --like.")
-    kernels = _deconvolved(eeg, inputs, round(paradigm.responder.response_s * LIKENESS_HZ), paradigm.responder.ridge)
+    kernels = _deconvolved(
+        eeg, inputs, round(paradigm.responder.response_s * SUBJECT_MODEL_HZ), paradigm.responder.ridge
+    )
     response = sum(signal.oaconvolve(x[:, None], kernel, axes=0)[: len(eeg)] for x, kernel in zip(inputs.T, kernels))
     gazed = [(each.stimuli, key) for one in recordings for each in one.selections if (key := _key(each)) is not None]
     try:
-        return Likeness(paradigm, channels, paradigm.responder.completed(kernels, gazed), eeg - response)
+        return SubjectModel(paradigm, channels, paradigm.responder.completed(kernels, gazed), eeg - response)
     except ValueError as error:
         raise SpellerError(f"{recordings[0].path} cannot be a model: {error}. Use one of the speller's own.") from error
 
@@ -95,7 +97,7 @@ def _resampled(recording: Recording, channels: Sequence[str], times_s: Array) ->
     for column, values in enumerate(recording.all_samples()[:, recording.montage.columns(channels)].T):
         if (known := np.isfinite(values)).any():
             eeg[:, column] = np.interp(even_s, stamps_s[known], values[known])
-    sections = signal.butter(2, [0.3, 0.45 * min(rate_hz, LIKENESS_HZ)], "bandpass", fs=rate_hz, output="sos")
+    sections = signal.butter(2, [0.3, 0.45 * min(rate_hz, SUBJECT_MODEL_HZ)], "bandpass", fs=rate_hz, output="sos")
     return np.asarray(interpolate.make_interp_spline(even_s, signal.sosfiltfilt(sections, eeg, axis=0))(times_s))
 
 

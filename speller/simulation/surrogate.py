@@ -4,16 +4,16 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from speller.decoding.trial import Array
-from speller.simulation.likeness import Inputs, Likeness
+from speller.simulation.subject_model import Inputs, SubjectModel
 
 
-class Double(Inputs):
-    def __init__(self, likeness: Likeness, start_s: float, seed: int) -> None:
-        super().__init__(likeness.channels, start_s)
-        self._background = likeness.background
-        self._seek = int(np.random.default_rng(seed).integers(len(likeness.background)))
-        self._kernels = likeness.kernels[:, ::-1].reshape(-1, len(likeness.channels))
-        self._inputs = np.zeros((likeness.kernels.shape[1], 2))
+class Surrogate(Inputs):
+    def __init__(self, subject_model: SubjectModel, start_s: float, seed: int) -> None:
+        super().__init__(subject_model.channels, start_s)
+        self._background = subject_model.background
+        self._seek = int(np.random.default_rng(seed).integers(len(subject_model.background)))
+        self._kernels = subject_model.kernels[:, ::-1].reshape(-1, len(subject_model.channels))
+        self._inputs = np.zeros((subject_model.kernels.shape[1], 2))
 
     def _eeg(self, stamps_s: Array) -> Array:
         lags = len(self._inputs)

@@ -14,13 +14,21 @@ _GLIMPSED = 8
 _EXPLAINED = (ASLEEP, WAKING, CANCELLING, ANSWERS, MESSAGES, SAVING)  # each by the saying of its name
 
 
-class Teller:
+class Announcer:
     def __init__(self, session: Session) -> None:
         self._session = session
         self.echo = session.settings.speech.letters
         self.said = ""  # and not in the text, so it is shown above it until the next key
         self._page = self._cue = ""
         self._chosen: tuple[int, str] | None = None
+        self._last_key: int | None = None
+        self._moved: int | None = None  # the key that is on the spare place, where the page has one
+        self._has_spare = False
+
+    @property
+    def gazed_key(self) -> int | None:
+        """The key on which the gaze may still rest. There is none where the place of the last choice has gone dark."""
+        return self._last_key if self._session.keyboard.types_by_gaze and not self._has_spare else None
 
     def offer(self, editor: Editor, misses: int, copied: str, target: int | None) -> None:
         session, labels, says = self._session, editor.labels, self._session.wording.says
@@ -31,7 +39,9 @@ class Teller:
         count = "" if target is None else f"{says[session.keyboard.cue]}:  {labels[target]}"
         text, layout = editor.message[-SHOWN_TEXT:], session.keyboard.layout
         scene = Scene(layout, self._placed(editor), text, prompt, hint, count=count, wide=editor.paging.is_menu)
-        scene = replace(scene, glimpse=_glimpse(editor, target))
+        self._has_spare = session.keyboard.has_spare and editor.page in editor.layout.pages
+        moved = self._moved if self._has_spare else None
+        scene = replace(scene, glimpse=_glimpse(editor, target), spare=self._has_spare, moved=moved)
         self._speak_page(editor.page, count)
         still_there = self._chosen and not asleep and labels[self._chosen[0]] == self._chosen[1]
         chosen = self._chosen[0] if self._chosen and still_there else None
@@ -41,7 +51,9 @@ class Teller:
     def note_choice(self, editor: Editor, key: int | None) -> None:
         """Before the key takes effect. Its frame stays only while it is the same key."""
         self._chosen = None if key is None else (key, editor.labels[key])
-        self.said = self.said if key is None else ""
+        if key is not None:
+            self.said, self._last_key = "", key
+            self._moved = None if self._has_spare and key == self._moved else key
 
     def speak(self, outcome: Outcome, typed: bool) -> None:
         if outcome.sentence and not typed and outcome.name not in CALLS:

@@ -13,7 +13,7 @@ from stimuli.errors import SpellerError
 UNSAVED = "UNSAVED: this text could not be written to disk. Free some space; it is tried again by itself."
 
 
-class Keeper:
+class TextStore:
     """Without a folder, as in private mode, nothing is written. Only the person's free text teaches words."""
 
     def __init__(

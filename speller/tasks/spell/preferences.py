@@ -7,18 +7,18 @@ from speller.language.editor import Editor, Outcome
 from speller.loop.session import Session
 from speller.storage import phrase_book
 from speller.storage.profile import Preferences, Profile
-from speller.tasks.spell.telling import Teller
+from speller.tasks.spell.announcements import Announcer
 from stimuli.errors import SpellerError
 
 _PAUSES = (4.0, 2.5, 1.6, 1.0, 0.6)  # times the usual one, for each pace from 1 to 5
 _USUAL_PACE, _MOST = 4, 5
 
 
-class Wishes:
+class LivePreferences:
     """They hold from then on, unless nothing is kept."""
 
-    def __init__(self, session: Session, teller: Teller, profile: Profile | None, keeps: bool) -> None:
-        self._session, self._teller, self._profile = session, teller, profile if keeps else None
+    def __init__(self, session: Session, announcer: Announcer, profile: Profile | None, keeps: bool) -> None:
+        self._session, self._announcer, self._profile = session, announcer, profile if keeps else None
         self._own = profile.facts.preferences if profile and not session.settings.replica else Preferences()
         self.switch_language: Callable[[], None] = lambda: None
         self._apply()
@@ -38,7 +38,7 @@ class Wishes:
                 own.volume = _stepped(self._session.volume, step)
                 news = says["volume"].format(own.volume, _MOST)
             case "LETTER_ECHO":
-                own.echo = not self._teller.echo
+                own.echo = not self._announcer.echo
                 news = says["echo_on" if own.echo else "echo_off"]
             case "OTHER_LANGUAGE":
                 self.switch_language()
@@ -48,13 +48,13 @@ class Wishes:
             case _:
                 return False
         self._apply()
-        self._teller.announce(news)
+        self._announcer.announce(news)
         self._remember(outcome.name == "OTHER_LANGUAGE")
         return True
 
     def _apply(self) -> None:
-        self._session.volume = _stepped(self._own.volume or self._session.volume, 0)
-        self._teller.echo = self._teller.echo if self._own.echo is None else self._own.echo
+        self._session.set_volume(_stepped(self._own.volume or self._session.volume, 0))
+        self._announcer.echo = self._announcer.echo if self._own.echo is None else self._own.echo
 
     def _remember(self, language_too: bool) -> None:
         if not self._profile:

@@ -16,7 +16,7 @@ from stimuli.layout import Layout
 from stimuli.screen.lettering import hangul_font, has_hangul
 
 
-class Tongue(NamedTuple):
+class LoadedLanguage(NamedTuple):
     settings: Settings
     layout: Layout
     wording: Wording
@@ -24,7 +24,7 @@ class Tongue(NamedTuple):
     notice: str
 
 
-def tongue_of(settings: Settings, layout: Layout, profile: Profile | None) -> Tongue:
+def load_language(settings: Settings, layout: Layout, profile: Profile | None) -> LoadedLanguage:
     wording, notice = load_wording(settings.language), ""
     if profile:
         wording, notice = phrase_book.own_wording(profile.folder, wording)
@@ -33,7 +33,9 @@ def tongue_of(settings: Settings, layout: Layout, profile: Profile | None) -> To
         pairs = writing.own_pairs(profile.folder) if profile and predicts else None
     except (OSError, SpellerError) as error:
         pairs, notice = None, f"{notice} The person's own words are not suggested. {error}".strip()
-    return Tongue(settings, layout, wording, Predictor(Lexicon(settings.language, pairs)) if predicts else None, notice)
+    return LoadedLanguage(
+        settings, layout, wording, Predictor(Lexicon(settings.language, pairs)) if predicts else None, notice
+    )
 
 
 def other_language(keyboard: Keyboard) -> tuple[Settings, Layout] | None:
