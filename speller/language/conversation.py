@@ -18,14 +18,20 @@ _LONGEST_REMARK = 300
 
 
 class Conversation:
+    """The partner's last three remarks, which are woven into the typed text to prompt the language model."""
+
     def __init__(self) -> None:
         self._remarks: list[tuple[int, str]] = []  # the partner's, each with the length of the text at the time
 
     def hear(self, remark: str, text: str) -> None:
+        """Note a remark that the partner made when the person had typed `text`."""
         self._remarks = [*self._remarks[-2:], (len(text), " ".join(remark.split())[-_LONGEST_REMARK:])]
 
     def context(self, text: str) -> str:
-        """`text` ends where a word is to begin. A remark comes before the sentence that it interrupted."""
+        """Return the model's prompt: the typed sentences and the partner's remarks, as a dialogue.
+
+        `text` ends where a word is to begin. A remark comes before the sentence that it interrupted.
+        """
         start = max(0, (len(text) - _STRIDE // 4) // _STRIDE * _STRIDE)
         found = [(match.end(), match[0].strip()) for match in _SENTENCE.finditer(text, start) if match[0].strip()]
         found += [(len(text), "")] * starts_sentence(text)

@@ -13,7 +13,10 @@ MOST_CHARACTERS = 2000
 
 
 class Copy:
-    """Errors are corrected where the layout has a backspace. Where it has none, the task moves on."""
+    """A text to be copied, and the keys that type it.
+
+    Errors are corrected where the layout has a backspace. Where it has none, the task moves on.
+    """
 
     def __init__(self, text: str, layout: Layout, wording: Wording) -> None:
         self.text = unicodedata.normalize("NFC", text)
@@ -24,7 +27,10 @@ class Copy:
         self.path = self._shortest_path(Editor(layout, wording, copying=self.text))
 
     def next_key(self, editor: Editor, selections: int) -> int | None:
-        """None when the copy is finished. `selections` counts the keys chosen so far."""
+        """Return the position of the key to choose next, or None when the copy is finished.
+
+        `selections` counts the keys chosen so far.
+        """
         if not self._corrects:
             return self.path[selections] if selections < len(self.path) else None
         return self._key_towards(editor) if strokes(editor.text) != self._strokes else None

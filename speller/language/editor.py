@@ -34,7 +34,10 @@ class Outcome:
 
 
 class Editor:
-    """With `copying`, letters take that text's case and nothing is tidied, so that a copy can be exact."""
+    """The typed text and the open page, which each key press changes.
+
+    With `copying`, letters take that text's case and nothing is tidied, so that a copy can be exact.
+    """
 
     def __init__(
         self,
@@ -55,13 +58,14 @@ class Editor:
         self.take_up(layout, wording, predictor)
 
     def take_up(self, layout: Layout, wording: Wording, predictor: Predictor | None) -> None:
-        """A language, on the same cells. The text and the page stay."""
+        """Switch to another language, on the same cells. The text and the page stay."""
         self.layout, self.wording, self._predictor = layout, wording, predictor
         self.paging.layout = layout
         self._prediction: Prediction | None = None
 
     @property
     def page(self) -> str:
+        """The name of the page that is open."""
         return self.paging.page
 
     @property
@@ -71,14 +75,16 @@ class Editor:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """What each position does just now."""
+        """The name of the key at each position just now. A vacant slot is BLANK."""
         return tuple(name if self._whole(name) != "" else BLANK for name in self.paging.names(self._entries))
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The label that each position shows just now."""
         return tuple(self.label(name) for name in self.names)
 
     def label(self, name: str) -> str:
+        """Return what the key of this name shows, in the person's language."""
         if _is_inert(name):
             return name[1:-1].capitalize()
         if name.startswith("CATEGORY_") and (category := self._whole(name)):
@@ -93,6 +99,7 @@ class Editor:
         return whole[:_LONGEST_LABEL] + "…" * (len(whole) > _LONGEST_LABEL)
 
     def press(self, name: str) -> Outcome:
+        """Apply a key to the text, open the page that follows it, and return what it did."""
         names, before, after = self.names, self.text, self.preview(name)
         outcome, whole = self._outcome(name, after), self._whole(name)
         if name == "UNDO" and self._earlier:
@@ -110,13 +117,13 @@ class Editor:
         return outcome
 
     def hear(self, remark: str) -> None:
-        """What the partner has just said bears on what comes next."""
+        """Pass the partner's remark to the predictor, since it bears on what comes next."""
         if self._predictor:
             self._predictor.conversation.hear(remark, self.text)
             self._prediction = None
 
     def preview(self, name: str) -> str:
-        """The text as this key would leave it."""
+        """Return the text as this key would leave it, without pressing it."""
         if self._restores(name):
             return self._earlier[-1] if self._earlier else self.text
         if name == "BACKSPACE":
@@ -138,7 +145,7 @@ class Editor:
         return name in _CONTROLS or name in self.layout.menus or _is_inert(name)
 
     def _entries(self) -> Sequence[str]:
-        """Of the menu that is open."""
+        """Return the names of the entries of the menu that is open."""
         if self.page == PHRASES:
             categories, category = self.wording.categories or [""] * len(self.wording.phrases), self.paging.category
             own = [f"PHRASE{number}" for number, each in enumerate(categories, 1) if each == category]
@@ -159,7 +166,7 @@ class Editor:
         return list(self.suggestions) if slot == "WORD" else self.wording.phrases
 
     def _whole(self, name: str) -> str | None:
-        """The word or phrase that a key stands for: empty for a vacant slot, None for other keys."""
+        """Return the word or phrase that a key stands for: empty for a vacant slot, None for other keys."""
         if slot := _SLOT.fullmatch(name):
             choices = self._choices(slot[1])
             return choices[int(slot[2]) - 1] if int(slot[2]) <= len(choices) else ""
@@ -175,7 +182,10 @@ class Editor:
         return start + whole + (" " if whole[-1] in ".?!" else ". ") if words.starts_sentence(self.text) else self.text
 
     def _with_word(self, word: str) -> str:
-        """It is set off from a stop or a number, and capitals that the person has typed stay."""
+        """Return the text with `word` in place of the word being typed.
+
+        The word is set off from a stop or a number, and capitals that the person has typed stay.
+        """
         current = words.split_last(self.text)[1]
         start = self.text[: len(self.text) - len(current)]
         if self._copying is not None:
@@ -225,13 +235,17 @@ class Editor:
 
     @property
     def prediction(self) -> Prediction | None:
-        """It stands still during a selection. Found on use, after the letter is shown."""
+        """The prediction for the present text, or None without a predictor.
+
+        It stands still during a selection. It is worked out on first use, after the letter is shown.
+        """
         if self._prediction is None and self._predictor:
             self._prediction = self._predictor.predict(self.text, self._slots)
         return self._prediction
 
     @property
     def suggestions(self) -> dict[str, float]:
+        """The suggested words in the order of their slots, each with its chance."""
         return self.prediction.suggestions if self.prediction else {}
 
 

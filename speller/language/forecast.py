@@ -10,31 +10,33 @@ _REMEMBERED = 100
 
 
 class Forecast(NamedTuple):
+    """What a language model expects after a context: a word, or the end of the sentence."""
+
     words: np.ndarray  # a chance for each of the lexicon's common words
     stop: float  # that the sentence ends here
 
 
 class Forecaster(ABC):
-    """A context is all text before a word."""
+    """A source of forecasts, which remembers the latest ones. A context is all text before a word."""
 
     def __init__(self) -> None:
         self.notice = ""  # why it has stopped
         self._known: dict[str, Forecast] = {}
 
     def get(self, contexts: Sequence[str], patience_s: float) -> list[Forecast | None]:
-        """None where it is late."""
+        """Return a forecast for each context, or None for one that is not ready within `patience_s`."""
         if new := [context for context in contexts if context not in self._known]:
             self._work_out(new, patience_s)
         return [self._known.get(context) for context in contexts]
 
     def ahead(self, contexts: Sequence[str]) -> None:  # noqa: B027
-        """These may soon be asked for."""
+        """Announce contexts that may soon be asked for, so that work on them can start."""
 
     def await_start(self, patience_s: float) -> None:  # noqa: B027
-        """Until it is loaded."""
+        """Wait until the model is loaded, for at most `patience_s`."""
 
     def close(self) -> None:  # noqa: B027
-        """Let go of its memory."""
+        """Release the model's memory."""
 
     @abstractmethod
     def _work_out(self, contexts: Sequence[str], patience_s: float) -> None: ...
@@ -44,7 +46,10 @@ class Forecaster(ABC):
 
 
 class Immediate(Forecaster):
-    """In this process, and never late: for simulated time. `on_work` is told of each pass that was not foreseen."""
+    """A forecaster that works in this process and is never late, for simulated time.
+
+    `on_work` is told of each pass that was not foreseen.
+    """
 
     def __init__(
         self, forecasts: Callable[[Sequence[str]], list[Forecast]], on_work: Callable[[], None] = lambda: None

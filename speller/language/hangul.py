@@ -27,15 +27,17 @@ _STROKES = {
 
 
 def compose(strokes: str) -> str:
+    """Return the text that these keystrokes type, with their jamo joined into syllables."""
     return _SYLLABLE.sub(_syllable, strokes)
 
 
 def decompose(text: str) -> str:
-    """One character for each keystroke. Other scripts stay as they are."""
+    """Return the text with one character for each keystroke. Other scripts stay as they are."""
     return text.translate(_STROKES)
 
 
 def append(text: str, strokes: str) -> str:
+    """Return the text after these further keystrokes, which may join its last syllable."""
     return text[:-1] + compose(decompose(text[-1:]) + strokes)
 
 

@@ -20,7 +20,7 @@ _HEAD = 20  # ranks that count about alike
 
 
 def counts() -> Counter[str]:
-    """Our own list of everyday words, and common nouns with their particles."""
+    """Return estimated counts of our own list of everyday words, and of common nouns with their particles."""
     import wordfreq
 
     lines = (files("configs") / "languages" / "ko-words.txt").read_text("utf-8").splitlines()
@@ -43,7 +43,7 @@ def _by_rank(words: list[str], share: float) -> dict[str, int]:
 
 
 def _final(word: str) -> str:
-    """The name of its last syllable's final consonant, if that has one."""
+    """Return the Unicode name of the last syllable's final consonant, or "" if it has none."""
     return unicodedata.name(unicodedata.normalize("NFD", word)[-1], "").partition("JONGSEONG ")[2]
 
 

@@ -49,7 +49,7 @@ class _Words:
 
 
 class _Spelling:
-    """Keystroke trigrams over distinct words: how a name or a rare word is likely to go on."""
+    """A model of how a name or a rare word is likely to go on: keystroke trigrams over distinct words."""
 
     def __init__(self, words: Iterable[str]) -> None:
         self._after: dict[str, Counter[str]] = defaultdict(Counter)
@@ -75,6 +75,8 @@ class _Spelling:
 
 
 class Lexicon:
+    """The chances of a language's words, mixed from common words, word pairs, the person's own and a forecast."""
+
     def __init__(self, language: str, own_pairs: Mapping[tuple[str, str], int] | None = None) -> None:
         self._common, self._spelling = _common(language)
         self._pairs = _common_pairs() if language == "en" else {}
@@ -95,7 +97,10 @@ class Lexicon:
         return self._common.words, self._common.shares
 
     def chances(self, before: str, prefix: str, forecast: Forecast | None = None) -> tuple[dict[str, float], float]:
-        """Of each word that begins with these keystrokes, and of all unknown ones that do."""
+        """Return the chance of each word that begins with the keystrokes `prefix`, and of all unknown ones that do.
+
+        `before` is the word before. The chances are not normalised.
+        """
         chances, left = defaultdict[str, float](float), 1 - _UNKNOWN_SHARE
         for words, share in self._sources(strokes(before), forecast):
             for word, chance in words.starting(prefix):
@@ -104,7 +109,7 @@ class Lexicon:
         return chances, _UNKNOWN_SHARE * self._spelling.chance(prefix)
 
     def next_strokes(self, prefix: str, chances: Mapping[str, float], unknown: float) -> dict[str, float]:
-        """The chance of each next keystroke. END stands for whatever ends the word."""
+        """Return the chance of each keystroke after `prefix`. END stands for whatever ends the word."""
         mass = defaultdict(float, {key: unknown * share for key, share in self._spelling.following(prefix).items()})
         for word, chance in chances.items():
             mass[word[len(prefix) : len(prefix) + 1] or END] += chance
@@ -112,6 +117,7 @@ class Lexicon:
         return {stroke: value / total for stroke, value in mass.items()}
 
     def likeliest_after(self, before: str, forecast: Forecast) -> tuple[str, float]:
+        """Return the likeliest word after `before`, among each source's favourite, and its chance."""
         sources = self._sources(before, forecast)
         lefts = np.cumprod([1 - _UNKNOWN_SHARE, *(1 - share for _, share in sources)]) * (1 - forecast.stop)
         chances = {
@@ -121,12 +127,12 @@ class Lexicon:
         return max(chances.items(), key=lambda item: item[1])
 
     def is_whole(self, word: str) -> bool:
-        """Whether people write it by itself. Korean's common list is of morphemes."""
+        """Return whether people write this word by itself. Korean's common list is of morphemes."""
         known = not self._whole.total or self._whole.share_of(word) or self._own.share_of(word)
         return bool(known) and (word.isascii() or not _has_lone_jamo(word))
 
     def _sources(self, before: str, forecast: Forecast | None) -> list[tuple[_Words, float]]:
-        """From the most specific on, each with its share of what the earlier ones left."""
+        """Return the word lists, the most specific first, each with its share of what the earlier ones left."""
         own_pairs, pairs = _Words(self._own_pairs.get(before, {})), _Words(self._pairs.get(before, {}))
         own = _OWN_BESIDE_MODEL if forecast else 1.0
         return [

@@ -23,7 +23,10 @@ OPENS = {
 
 
 class Paging:
-    """A page that the layout does not spell out is a menu: its entries on wide keys, between Help and Back."""
+    """The page that is open, and the way from page to page.
+
+    A page that the layout does not spell out is a menu: its entries on wide keys, between Help and Back.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout, self._help_key = layout, 0
@@ -31,12 +34,15 @@ class Paging:
 
     @property
     def is_menu(self) -> bool:
+        """Whether the open page is a menu, rather than a page of the layout or a step of waking or cancelling."""
         return self.page not in (*self.layout.pages, ASLEEP, WAKING, CANCELLING)
 
     def open(self, page: str, category: str = "") -> None:
+        """Open a page at its first sheet. `category` chooses among the phrases."""
         self.page, self.category, self._sheet = page, category, 0
 
     def names(self, entries: Callable[[], Sequence[str]]) -> tuple[str, ...]:
+        """Return the name of the key at each position. `entries` is called only for a menu."""
         if self.page in self.layout.pages:
             return self.layout.pages[self.page]
         placed = self._menu(entries()) if self.is_menu else self._few()
@@ -59,7 +65,10 @@ class Paging:
             self.open(OPENS.get(name, MAIN))
 
     def _few(self) -> dict[int, str]:
-        """A second step lies elsewhere than the first, so that a gaze that only stays put never makes it."""
+        """Return the few keys of a page for sleeping, waking or cancelling, by position.
+
+        A second step lies elsewhere than the first, so that a gaze that only stays put never makes it.
+        """
         last = len(self.layout.keys) - 1
         if self.page == CANCELLING:
             others = [key for key in range(last + 1) if key != self._help_key]

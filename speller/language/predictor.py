@@ -19,24 +19,32 @@ _USUAL_STOP = 0.14
 
 
 class Prediction(NamedTuple):
+    """What is likely to follow a text: words to suggest, the next keystroke, and the end of the sentence."""
+
     suggestions: dict[str, float]  # in lower case, each with the chance that it is the longest that fits
     strokes: dict[str, float]  # the chance of each next keystroke
     stop: float  # that the sentence ends, if the word does
 
 
 class Predictor:
+    """The source of predictions, which combines the lexicon with a language model if that answers in time."""
+
     def __init__(self, lexicon: Lexicon, model: Forecaster | None = None) -> None:
         self.lexicon, self.model, self.conversation = lexicon, model, Conversation()
         self._passed_over: dict[str, set[str]] = {}  # by the text at which they were offered
         self._deadline_s = 0.0
 
     def await_model(self, text: str) -> None:
-        """At the start of a run, when it has yet to load and to read the conversation."""
+        """Wait, at the start of a run, for the model to load and to read the conversation."""
         if self.model:
             self.model.await_start(_STARTING_S)
             self.model.get([self.conversation.context(text.removesuffix(words.split_last(text)[1]))], _STARTING_S / 4)
 
     def predict(self, text: str, slots: int) -> Prediction:
+        """Return what is likely to follow `text`, with at most `slots` suggestions.
+
+        Words that were offered earlier in this word, and passed over, count for less.
+        """
         self._deadline_s = time.monotonic() + _PATIENCE_S
         before, current = words.split_last(text)
         done, typed = text[: len(text) - len(current)], words.strokes(current)
@@ -63,7 +71,7 @@ class Predictor:
         return self.model.get(contexts, max(0.0, self._deadline_s - time.monotonic()))
 
     def _offer(self, done: str, typed: str, chances: Mapping[str, float], slots: int) -> dict[str, float]:
-        """Those that are expected to save most selections."""
+        """Return the words and word pairs that are expected to save most selections, with their chances."""
         likely = sorted(chances, key=chances.__getitem__, reverse=True)[: 4 * slots]
         single = {word: chances[word] for word in likely if word != typed and self.lexicon.is_whole(word)}
         gains = {word: chance * _saved(len(word) - len(typed)) for word, chance in single.items()}
@@ -89,5 +97,8 @@ class Predictor:
 
 
 def _saved(strokes_left: int) -> float:
-    """Selections, against spelling on. A long word would be offered again after a letter or two."""
+    """Return the selections that a suggestion saves against spelling on.
+
+    A long word would be offered again after a letter or two.
+    """
     return 1.0 if strokes_left == 1 else 1.25 if strokes_left == 2 else 1.35

@@ -34,7 +34,10 @@ class Keystroke(NamedTuple):
 
 
 class Prior:
-    """Unless it is informed, it is even, and remembers nothing."""
+    """The chances of the keys before any flash, from the language and from the evidence for an erased key.
+
+    Unless it is informed, it uses neither, and is even on every page but that of yes and no.
+    """
 
     def __init__(self, informed: bool) -> None:
         self._informed = informed
@@ -86,14 +89,17 @@ class Prior:
 
 
 def _between_words(text: str, stop: float) -> tuple[float, dict[str, float]]:
-    """The chance that no word comes next, and what comes instead."""
+    """Return the chance that no word comes next, and the shares of the keys that come instead."""
     if text[-1:].strip() and not text[-1].isalnum():
         return _SPACE_AFTER_MARK, {"SPACE": 0.85, "SPEAK": 0.1, "ENTER": 0.05}
     return (0.0 if words.starts_sentence(text) else stop), _SENTENCE_ENDS
 
 
 def _after_erasing(key: int, log_odds: Array) -> Array:
-    """The runners-up keep their evidence; the erased key falls below the likeliest of them."""
+    """Return the log odds to carry over after `key` was erased.
+
+    The runners-up keep their evidence; the erased key falls below the likeliest of them.
+    """
     others = np.delete(log_odds, key).max()
     carried = _REUSED * np.clip(log_odds - others, -4, 0)
     carried[key] = np.median(carried) + np.log(_ERASED)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Wording(NamedTuple):
+    """One language's key labels, messages and phrases."""
+
     labels: Mapping[str, str]  # by lower-case key name
     says: Mapping[str, str]
     phrases: tuple[str, ...] = ()
@@ -14,15 +16,19 @@ class Wording(NamedTuple):
     language: str = "en"
 
     def told(self, english: str) -> str:
-        """What the program says to the operator, for the person. An experimenter's own words stay as they are."""
+        """Translate for the person what the program says to the operator.
+
+        An experimenter's own words stay as they are.
+        """
         starts = [start for start in self.notices if english.lower().startswith(start)]
         return self.notices[max(starts, key=len)] if starts else english
 
     def warned(self, english: str) -> str:
-        """Of trouble, which is told in general where this language has no words for its details."""
+        """Translate a warning. Trouble is told in general where this language has no words for its details."""
         told = self.told(english)
         return self.says["trouble"] if english and self.notices and told == english else told
 
     def aloud(self, label: str) -> str:
+        """Return how a label is read aloud. One like "A–F" is read as a range."""
         first, dash, last = label.partition("–")
         return self.says["range"].format(first, last) if dash and len(label) == 3 else self.spoken.get(label, label)

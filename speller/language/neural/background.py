@@ -18,6 +18,8 @@ _MOST_WAITING = 4  # requests; a process that has hung must not fill the pipe, a
 
 
 class Background(Forecaster):
+    """A forecaster that asks a model in a child process. If that fails, `notice` says why."""
+
     def __init__(self, folder: Path, words: Sequence[str], frequencies: Sequence[float]) -> None:
         super().__init__()
         context = multiprocessing.get_context("spawn")

@@ -12,7 +12,10 @@ _FILES = ["config.json", "tokenizer.json", "*.safetensors"]
 
 
 def local_folder(model: str) -> Path | None:
-    """`model` is a folder, or a name on the Hugging Face hub."""
+    """Return the folder with the model's files, or None if they are not all on this computer.
+
+    `model` is a folder, or a name on the Hugging Face hub.
+    """
     folder = Path(model).expanduser()
     if not folder.is_dir():
         from huggingface_hub import try_to_load_from_cache
@@ -26,11 +29,15 @@ def local_folder(model: str) -> Path | None:
 
 
 def question(model: str) -> str:
+    """Return the question that asks the user's consent to fetch the model."""
     return f"Fetch '{model}' from huggingface.co? The usual model takes 270 MB. Nothing that is typed is ever sent."
 
 
 def fetch(model: str, report: Callable[[int], None] | None = None) -> Path:
-    """The hub's client shows its progress in a terminal; `report` is also told the megabytes so far."""
+    """Download the model from the Hugging Face hub, and return its folder.
+
+    The hub's client shows its progress in a terminal; `report` is also told the megabytes so far.
+    """
     from huggingface_hub import constants, snapshot_download
 
     cache = Path(os.environ.get("HF_HUB_CACHE", constants.HF_HUB_CACHE))

@@ -19,7 +19,10 @@ _FEW_ROWS, _BLOCK = 10, 64
 
 
 class Transformer:
-    """Remembers every token that it has seen in a tree, so only what is new in a text costs time."""
+    """A model that predicts the next token, loaded from a folder.
+
+    It remembers the tokens that it has seen in a tree, so only what is new in a text costs time.
+    """
 
     def __init__(self, folder: Path) -> None:
         config = json.loads((folder / "config.json").read_text("utf-8"))
@@ -38,7 +41,10 @@ class Transformer:
         self._slots: dict[Tokens, int] = {}
 
     def chances(self, texts: Sequence[Tokens]) -> Floats:
-        """(texts, vocabulary): what follows each. All that is new in them goes through the weights together."""
+        """Return the chance of each token after each text, shaped (texts, vocabulary).
+
+        All that is new in the texts goes through the weights together.
+        """
         needed = list(dict.fromkeys(text[:end] for text in texts for end in range(1, len(text) + 1)))
         if new := [start for start in needed if start not in self._slots]:
             self._make_room(needed, new)
@@ -96,7 +102,10 @@ class Transformer:
 
 
 def _times(x: Floats, weights: Floats) -> Floats:
-    """x @ weights.T. For a few rows, most time goes on fetching the weights, so each block serves all while cached."""
+    """Return x @ weights.T.
+
+    For a few rows, most time goes on fetching the weights, so each block serves all while cached.
+    """
     if len(x) > _FEW_ROWS or len(weights) % _BLOCK:
         return np.asarray((weights @ x.T).T)
     blocks = weights.reshape(-1, 1, _BLOCK, weights.shape[1]) @ np.ascontiguousarray(x)[:, :, None]
@@ -114,7 +123,10 @@ def _softmax(x: Floats) -> Floats:
 
 
 def _tensors(path: Path) -> dict[str, Floats]:
-    """The safetensors library cannot give NumPy its 16-bit brain floats, which are the upper half of a float32."""
+    """Read a safetensors file's tensors as float32, by name.
+
+    The safetensors library cannot give NumPy its 16-bit brain floats, which are the upper half of a float32.
+    """
     with path.open("rb") as file:
         index = json.loads(file.read(int.from_bytes(file.read(8), "little")))
         start, found = file.tell(), {}

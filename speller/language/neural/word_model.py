@@ -16,6 +16,8 @@ _STOPS = (".", "?", "!", "\n")
 
 
 class WordModel:
+    """A transformer and its tokenizer, which together give a chance to each of a fixed list of words."""
+
     def __init__(self, folder: Path, words: Sequence[str], frequencies: Sequence[float]) -> None:
         from tokenizers import Tokenizer
 
@@ -29,6 +31,7 @@ class WordModel:
         self._stops = sorted({self._tokens(stop)[-1] for stop in _STOPS})
 
     def forecasts(self, contexts: Sequence[str]) -> list[Forecast]:
+        """Return a forecast of the next word for each context."""
         chances = self._transformer.chances([self._tokens(context)[-MOST_TOKENS:] for context in contexts])
         return [
             Forecast((each[self._firsts] * self._shares).sum(axis=0), float(each[self._stops].sum()))
