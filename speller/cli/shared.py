@@ -33,6 +33,7 @@ _MOST_ROWS = 5000  # of more, a table shows the first and the last
 
 
 def settings_from(config: str, changes: Iterable[str] | None, language: str | None = None) -> "Settings":
+    """Load a preset or file, and apply the `--set` changes and the language to it."""
     from speller.settings.files import load_settings
 
     settings = load_settings(config, changes or ())
@@ -40,7 +41,10 @@ def settings_from(config: str, changes: Iterable[str] | None, language: str | No
 
 
 def as_choices(config: str, changes: Iterable[str] | None, language: str | None) -> dict[str, str]:
-    """As the console keeps them. A file is named so that it is found from any folder."""
+    """Return the options as the choices that the console keeps.
+
+    A file is named by its absolute path, so that it is found from any folder.
+    """
     from speller.home import config_files
 
     named = config.lower() if config.lower() in config_files("presets") else str(Path(config).resolve())
@@ -49,13 +53,17 @@ def as_choices(config: str, changes: Iterable[str] | None, language: str | None)
 
 
 def input_from(stream: str | None, amplifier: str | None) -> "Input":
+    """Return the EEG input that `--stream` or `--amplifier` names."""
     from speller.acquisition.inputs import Input
 
     return Input.of(stream, amplifier)
 
 
 def person(name: str) -> "Profile":
-    """Adds them if they are new, and says so, since a slip in the name would look like a lost profile."""
+    """Open a person's profile, and add them if they are new.
+
+    An addition is announced, since a slip in the name would look like a lost profile.
+    """
     from speller.storage.profile import Profile, everyone
 
     known = [profile.name for profile in everyone()[0]]
@@ -78,7 +86,7 @@ def open_run(
 def opener(
     profile: "Profile", eeg: "Input", simulated: bool, from_console: bool, free: bool = False
 ) -> Iterator[Callable[["Keyboard"], AbstractContextManager["Run"]]]:
-    """Yield what opens one live run after another, for one person."""
+    """Hold a person's profile, and yield a function that opens one live run after another for them."""
     from speller.guardian.link import GuardianLink
     from speller.guardian.wire import Address
     from speller.rig.devices import live_rig, simulated_rig
@@ -100,7 +108,7 @@ def opener(
 
 
 def conclude(run: "Run", text: str, fields: dict[str, Any], as_json: bool = False) -> None:
-    """A run's last word, to the terminal or to the console."""
+    """Print a run's result: as an event for the console, as the JSON `fields`, or as `text` for the terminal."""
     if run.remote:
         print_json({"event": "result", "text": text, "recording": run.recording and str(run.recording)})
     elif as_json:
@@ -112,17 +120,19 @@ def conclude(run: "Run", text: str, fields: dict[str, Any], as_json: bool = Fals
 
 
 def print_notes(*recordings: "Recording | None") -> None:
-    """What was missing or mended in a file is never passed over in silence."""
+    """Print to standard error what was missing or mended in each recording, so that it never goes unnoticed."""
     for recording in filter(None, recordings):
         for note in recording.notes:
             print(f"{recording.path.name}: {note}", file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
+    """Print a value as one line of JSON, and flush it."""
     print(json.dumps(value), flush=True)
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, with floats to two decimals. Of a very long one, print only the first and last 20 rows."""
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table

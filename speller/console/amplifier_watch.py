@@ -18,7 +18,10 @@ _JUDGED_S = 4.0
 
 
 class AmplifierWatch:
-    """`states` are those of the electrodes, as of the last call of `faults`."""
+    """Connects to the amplifier in the background, and keeps trying until it is there.
+
+    `states` holds each electrode's state, as of the last call of `faults`.
+    """
 
     def __init__(self, parent: QObject) -> None:
         self.states: dict[str, quality.State] = {}

@@ -8,7 +8,7 @@ from speller.guardian.status import Guard, Status
 
 
 class CallBanner(QWidget):
-    """Each kind of call has its own colour, as in the person's window."""
+    """A banner that shows the standing call. Each kind of call has its own colour, as in the person's window."""
 
     def __init__(self, guard: Guard) -> None:
         super().__init__()

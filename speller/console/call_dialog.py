@@ -31,7 +31,7 @@ def play_briefly(tune: Tune) -> None:
 
 
 class CallDialog(QDialog):
-    """Nothing is kept until Save."""
+    """A dialog that edits and tests a person's switch, phones and heartbeat. Nothing is kept until Save."""
 
     def __init__(self, parent: QWidget, state: State) -> None:
         super().__init__(parent)

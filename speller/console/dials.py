@@ -35,11 +35,15 @@ _OTHER = "As set on the command line"
 
 
 def names_in(*dials: Dial) -> set[str]:
+    """Return the dotted names of all the settings that these dials change."""
     return {name for dial in dials for position in dial.values() for name in position}
 
 
 class DialForm(QWidget):
-    """`choose` is given settings by their dotted names; an empty one goes back to the keyboard's own."""
+    """A form with one drop-down list for each dial.
+
+    `choose` is given the picked settings by their dotted names; an empty value goes back to the keyboard's own.
+    """
 
     def __init__(self, choose: Callable[[dict[str, str]], None]) -> None:
         super().__init__()
@@ -50,6 +54,7 @@ class DialForm(QWidget):
         self.combos: dict[str, QComboBox] = {}
 
     def offer(self, dials: Mapping[str, Dial], choices: Mapping[str, str]) -> None:
+        """Show these dials, by title, each at the position that matches `choices`, and hide all others."""
         self._dials = dials
         for title in dials:
             self._fill(self.combos.get(title) or self._add(title), title, choices)

@@ -16,6 +16,11 @@ _RISKY = "15–25 Hz is the band most likely to provoke a seizure. Allow it for 
 
 
 class FrequencyEditor(QWidget):
+    """A panel that edits a person's frequency plan, and starts a screening through `screen(short)`.
+
+    It emits `edited` after each saved change, and `dropped` with the reason why a typed frequency was not kept.
+    """
+
     edited = pyqtSignal()
     dropped = pyqtSignal(object)
 
@@ -62,10 +67,12 @@ class FrequencyEditor(QWidget):
 
     @property
     def planner(self) -> Planner:
+        """The planner of the plan being edited. There is one only after `edit` has been given it."""
         assert self._planner
         return self._planner
 
     def edit(self, planner: Planner | None, labels: Sequence[str]) -> None:
+        """Start editing the planner's plan on keys with these labels, or hide if there is no planner."""
         self._planner, self._labels = None, labels
         self.setVisible(planner is not None)
         if planner:
@@ -75,7 +82,7 @@ class FrequencyEditor(QWidget):
             self._select()
 
     def settle(self) -> None:
-        """A frequency that was typed but not pinned is pinned now; or it is dropped, and that is said."""
+        """Pin a frequency that was typed but not pinned. If a conflict blocks it, drop it and say why."""
         if not self._planner or abs(self.hertz.value() - self.planner.plan.frequencies[self._edited]) < 0.006:
             return
         name, hz, plan = self.planner.keys[self._edited], self.hertz.value(), self._tried()

@@ -14,12 +14,15 @@ _FAULT = "#b3261e"
 
 
 class HeadMap(QWidget):
+    """A drawing of the head, with each electrode whose name has a known position."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setMinimumSize(220, 220)
         self._states: Mapping[str, str] = {}
 
     def set_states(self, states: Mapping[str, str]) -> None:
+        """Show these states, such as "good" or "flat", by electrode name."""
         self._states = states
         self.setAccessibleDescription(", ".join(f"{name} {state}" for name, state in states.items()))
         self.update()

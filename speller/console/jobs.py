@@ -28,9 +28,11 @@ class Command(QObject):
 
     @property
     def running(self) -> bool:
+        """Whether the process is starting or running."""
         return self._process.state() != QProcess.ProcessState.NotRunning
 
     def start(self, arguments: Sequence[str]) -> None:
+        """Start `speller` with these arguments. Each JSON line that it prints is emitted as `update`."""
         environment: QProcessEnvironment = QProcessEnvironment.systemEnvironment()
         for name, value in self._variables.items():
             environment.insert(name, value)
@@ -38,11 +40,12 @@ class Command(QObject):
         self._process.start(sys.executable, ["-P", "-m", "speller", *arguments])
 
     def send(self, **order: str) -> None:
+        """Send an order, such as `press="pause"`, to the process as a line of JSON, if it is running."""
         if self.running:
             self._process.write(json.dumps(order).encode() + b"\n")
 
     def close(self) -> None:
-        """Let it end tidily, and wait for that."""
+        """Close the process's input so that it ends tidily, and wait. Kill it and its children after 20 s."""
         self._process.closeWriteChannel()
         if self.running and not self._process.waitForFinished(20_000):
             kill_family(self._process.processId())
@@ -78,6 +81,8 @@ class Background(QObject):
         self._finished.connect(lambda done, result: done(result))
 
     def call(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """Run `work` in a new thread, and then give its result to `done`. An exception is emitted as `failed`."""
+
         def run() -> None:
             with suppress(RuntimeError):  # the window that asked may be gone by now
                 try:

@@ -11,6 +11,8 @@ from stimuli.layout import Layout
 
 
 class KeyboardView(QWidget):
+    """A widget that draws the keys, and emits `clicked` with the index of one that is clicked."""
+
     clicked = pyqtSignal(int)
 
     def __init__(self) -> None:
@@ -25,18 +27,22 @@ class KeyboardView(QWidget):
         self._conflicts: Collection[int] = ()
 
     def set_keys(self, layout: Layout, labels: Sequence[str], wide: bool = False) -> None:
+        """Show these keys, and clear the heat. With `wide`, draw them as a menu, and leave out the blank ones."""
         self._layout, self._labels, self._heat, self._wide = layout, labels, (), wide
         self.update()
 
     def set_heat(self, probabilities: Sequence[float]) -> None:
+        """Darken each key according to its probability."""
         self._heat = probabilities
         self.update()
 
     def set_marks(self, selected: int | None, conflicts: Collection[int] = ()) -> None:
+        """Outline the selected key, and tint the keys that are in conflict red."""
         self._selected, self._conflicts = selected, conflicts
         self.update()
 
     def boxes(self) -> list[QRectF]:
+        """Return each key's rectangle, in the widget's pixels."""
         if self._layout is None:
             return []
         columns, rows = self._layout.size

@@ -15,7 +15,7 @@ QPushButton { border: 1px solid #2a241c; border-radius: 6px; padding: 10px 24px;
 
 
 class Night:
-    """`covers` holds one window for each screen while it is night."""
+    """Covers the screens during the night pause. `covers` then holds one black window for each screen."""
 
     def __init__(self, guard: Guard) -> None:
         self._guard, self.covers = guard, list[_Cover]()

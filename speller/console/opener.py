@@ -18,7 +18,10 @@ _AWAITED = "The amplifier has not been found."
 
 
 class Opener:
-    """`advice` says what it is waiting for, if anything."""
+    """Waits for the amplifier and good electrodes, opens the keyboard, and tries again after a failure.
+
+    `advice` tells the carer what it is waiting for, if anything.
+    """
 
     def __init__(self, state: State, spell: SpellPage) -> None:
         self.amplifier, self.advice = AmplifierWatch(spell), ""
@@ -44,7 +47,10 @@ class Opener:
             self._wait_and_open(status)
 
     def _wait_and_open(self, status: Status) -> None:
-        """Just after a crash the amplifier is most likely there, and opening it twice can take long."""
+        """Open the keyboard once the electrodes have settled, or the time for mending them is up.
+
+        Just after a crash it opens at once: the amplifier is most likely there, and opening it twice can take long.
+        """
         if self._state.signal == SIMULATED or (status.has_typed and self._failures <= 1):
             self._open(status)
             return

@@ -11,6 +11,8 @@ _FIRST_PAGE = "On the first page"
 
 
 class PhraseEditor(QDialog):
+    """A dialog that edits phrases as lines of text, one category at a time."""
+
     def __init__(self, parent: QWidget, title: str, phrases: Sequence[Phrase]) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -34,6 +36,7 @@ class PhraseEditor(QDialog):
 
     @property
     def phrases(self) -> list[Phrase]:
+        """The phrases as they now stand in the dialog, one for each line, in order of category."""
         return [Phrase(line, category) for category, text in self._texts.items() for line in text.splitlines()]
 
     @property

@@ -18,6 +18,7 @@ _IN_THE_CONSOLE = {
 
 
 def for_console(text: str) -> str:
+    """Return the text with its command-line advice replaced by what to do in the console."""
     for command, advice in _IN_THE_CONSOLE.items():
         text = re.sub(command, advice, text)
     return text

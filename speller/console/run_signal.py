@@ -11,6 +11,8 @@ from speller.console.widgets import column
 
 
 class RunSignal(QWidget):
+    """A narrow panel with the head map and the traces of a run that is going on."""
+
     def __init__(self) -> None:
         super().__init__()
         self.head, self._traces = HeadMap(), Traces(with_spectrum=False)
@@ -21,6 +23,7 @@ class RunSignal(QWidget):
         self.setFixedWidth(300)
 
     def take(self, update: dict[str, Any]) -> None:
+        """Draw the electrode states and the EEG of a run's `signal` event."""
         self.head.set_states(update["states"])
         if len(update["eeg"]) > 1:
             self._traces.draw(np.array(update["eeg"]), update["hz"], update["names"])

@@ -13,7 +13,7 @@ _AMPLIFIER = "--amplifier="
 
 
 class SignalPicker(QWidget):
-    """Each signal is the option that names it to a run."""
+    """A list of EEG sources. `picked` carries the option that names one to a run, such as `--stream=NAME`."""
 
     picked = pyqtSignal(str)
 
@@ -29,7 +29,7 @@ class SignalPicker(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
 
     def offer(self, streams: dict[str, Found], chosen: str) -> None:
-        """A chosen stream that is not there stays in the list, and says so."""
+        """List the signals, and select `chosen`. A chosen stream that is not there stays, marked as missing."""
         items = {f"--stream={handle}": f"LSL stream {stream}" for handle, stream in streams.items()}
         if chosen.startswith("--stream=") and chosen not in items:
             name = chosen.partition("=")[2]

@@ -23,7 +23,7 @@ SIMULATED = "--simulated"
 
 @dataclass
 class State:
-    """What all pages share."""
+    """The person, signal and settings that the operator has chosen. All pages share one instance."""
 
     guard: GuardianLink
     profile: Profile | None = None
@@ -35,27 +35,30 @@ class State:
 
     @property
     def eeg(self) -> Input | None:
-        """None: the simulated participant, or nothing yet."""
+        """The chosen stream or amplifier, or None for the simulated participant or if nothing is chosen yet."""
         kind, _, name = self.signal.partition("=")
         return Input.of(name if kind == "--stream" else None, name if kind == "--amplifier" else None) if name else None
 
     @property
     def simulated(self) -> bool:
+        """Whether the signal is not live EEG: the simulated participant, a synthetic amplifier or a playback."""
         return self.signal.startswith((SIMULATED, f"--amplifier={SYNTHETIC}", f"--amplifier={PLAYBACK}"))
 
     @property
     def config(self) -> str:
+        """The name of the chosen preset, or the path of the chosen file."""
         return self.choices.get("config", DEFAULT_PRESET)
 
     @property
     def changes(self) -> list[str]:
-        """The stimuli go to another monitor where there is one."""
+        """The changes to the preset, as NAME=VALUE. They send the stimuli to another monitor where there is one."""
         chosen = [f"{name}={value}" for name, value in self.choices.items() if name != "config" and value]
         beside = ["window.fullscreen=false", "window.size=[960,540]"] if self.simulated else []
         return (["window.screen=-1"] if self.screens > 1 else beside) + chosen
 
     @property
     def settings(self) -> Settings:
+        """The chosen preset with its changes, loaded afresh."""
         return load_settings(self.config, self.changes)
 
     @property
@@ -68,20 +71,24 @@ class State:
 
     @property
     def keyboard(self) -> Keyboard:
+        """The keyboard of these settings, fitted to the chosen person."""
         return personal_keyboard(self.settings, self.person)
 
     @property
     def person(self) -> Profile:
+        """The chosen person's profile. It raises `SpellerError` if nobody is chosen."""
         if self.profile is None:
             raise SpellerError("Choose or add a person first.")
         return self.profile
 
     def choose_person(self, profile: Profile | None) -> None:
+        """Switch to a person, or to nobody, and take up their stored choices and signal."""
         self.profile, self.recording = profile, None
         self.reread()
         self.signal = profile.facts.signal if profile else ""
 
     def reread(self) -> None:
+        """Read the person's choices again from their profile, which a run may have changed."""
         self.choices = self.profile.facts.choices if self.profile else {}
 
     def remember_signal(self) -> None:
@@ -91,12 +98,12 @@ class State:
                 facts.signal = self.signal
 
     def choose(self, choices: dict[str, str]) -> None:
-        """Beside the earlier ones. An empty one is taken back."""
+        """Add these choices to the earlier ones, and save them. An empty value takes a choice back."""
         with self.person.editing() as facts:
             facts.choices = self.choices = {name: value for name, value in (self.choices | choices).items() if value}
 
     def arguments(self, only: Collection[str] | None = None) -> list[str]:
-        """What a run has on its command line. With `only` some settings, it chooses its own keyboards.
+        """Return a run's options. With `only`, pass on just those settings, for a run that chooses its own keyboards.
 
         The phones are left out: they are the guardian's, and anybody on the computer can read a command line.
         """
@@ -106,15 +113,19 @@ class State:
         return [f"--user={self.person.name}", *config, self.signal, *changes, "--from-console"]
 
     def calibration(self) -> calibrations.Calibration | None:
+        """Return the person's latest calibration for this keyboard and kind of signal, if there is one."""
         return calibrations.latest(self.person, self.keyboard, self.simulated)
 
     def lacks_person(self) -> str:
+        """Return what to do if no person is chosen, or else ""."""
         return "" if self.profile else "Choose a person"
 
     def lacks_signal(self) -> str:
+        """Return what to do first if the person or the signal is missing, or else ""."""
         return self.lacks_person() or ("" if self.signal else "Choose a signal")
 
     def lacks_keyboard(self) -> str:
+        """Return what to do first if the person, the signal or a usable keyboard is missing, or else ""."""
         if lacking := self.lacks_signal():
             return lacking
         try:
@@ -124,6 +135,7 @@ class State:
         return ""
 
     def lacks_calibration(self) -> str:
+        """Return what to do first before spelling can start, up to a calibration that is needed, or else ""."""
         if lacking := self.lacks_keyboard():
             return lacking
         try:
@@ -134,4 +146,5 @@ class State:
         return ""
 
     def lacks_recording(self) -> str:
+        """Return why there is no recording to review, or "" if there is one."""
         return self.lacks_person() or ("" if self.person.recordings() else "No recording yet")

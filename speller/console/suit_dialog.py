@@ -16,6 +16,8 @@ _ABOUT = (
 
 
 class SuitDialog(QDialog):
+    """A dialog that asks how well a person can use their eyes, and whether they may see flicker."""
+
     def __init__(self, parent: QWidget, name: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Which keyboard suits?")
@@ -30,8 +32,10 @@ class SuitDialog(QDialog):
 
     @property
     def sight(self) -> str:
+        """The chosen kind of sight: "keys", "spot" or "none"."""
         return next(sight for sight, choice in self.sights.items() if choice.isChecked())
 
     @property
     def arguments(self) -> list[str]:
+        """The `suit` command with the options that the answers give."""
         return ["suit", f"--sight={self.sight}", "--flicker" if self.flicker.isChecked() else "--no-flicker"]

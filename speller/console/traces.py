@@ -16,6 +16,8 @@ _MOST_TRACES, _MOST_POINTS = 32, 800
 
 
 class Traces(QWidget):
+    """A plot of stacked EEG traces, optionally above their median spectrum."""
+
     def __init__(self, with_spectrum: bool = True) -> None:
         super().__init__()
         self._traces, self._spectrum = plot(f"Seconds; traces are {_SPACING_UV:g} µV apart"), plot("Hz", "dB")
@@ -27,11 +29,13 @@ class Traces(QWidget):
         self.setLayout(layout)
 
     def clear(self) -> None:
+        """Remove the traces, their names and the spectrum."""
         self._lines.clear()
         self._power.clear()
         self._traces.getAxis("left").setTicks([[]])
 
     def draw(self, eeg_uv: Array, rate_hz: float, names: Sequence[str]) -> None:
+        """Draw EEG of shape (samples, channels), in µV. At most 32 channels get a trace."""
         names, step = names[:_MOST_TRACES], 1 + len(eeg_uv) // _MOST_POINTS
         shown = signal.detrend(np.nan_to_num(eeg_uv[::step, : len(names)], posinf=0, neginf=0), axis=0)
         lanes = np.clip(shown / _SPACING_UV, -1, 1) - np.arange(len(names))

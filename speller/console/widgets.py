@@ -12,7 +12,7 @@ Part = QWidget | QLayout | None  # None takes up spare room
 
 
 def label(text: str = "", role: str = "") -> QLabel:
-    """Always plain text: a name or a typed sentence is never markup."""
+    """Return a wrapping label. It is always plain text, so that a name or a typed sentence is never markup."""
     made = QLabel(text)
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setWordWrap(True)
@@ -21,6 +21,7 @@ def label(text: str = "", role: str = "") -> QLabel:
 
 
 def button(text: str, action: Callable[[], object], role: str = "") -> QPushButton:
+    """Return a button that calls `action`. `role` is its name in the style sheet."""
     made = QPushButton(text)
     made.setObjectName(role)
     made.setAutoDefault(True)  # Enter presses the one that has the focus
@@ -29,14 +30,17 @@ def button(text: str, action: Callable[[], object], role: str = "") -> QPushButt
 
 
 def row(*parts: Part | tuple[Part, int]) -> QBoxLayout:
+    """Lay out parts from left to right. A pair is (part, stretch), and None takes up spare room."""
     return _box(QBoxLayout.Direction.LeftToRight, parts)
 
 
 def column(*parts: Part | tuple[Part, int]) -> QBoxLayout:
+    """Lay out parts from top to bottom. A pair is (part, stretch), and None takes up spare room."""
     return _box(QBoxLayout.Direction.TopToBottom, parts)
 
 
 def panel(layout: QLayout) -> QWidget:
+    """Wrap a layout in a widget with no margins."""
     made = QWidget()
     layout.setContentsMargins(0, 0, 0, 0)
     made.setLayout(layout)
@@ -44,7 +48,7 @@ def panel(layout: QLayout) -> QWidget:
 
 
 def fill(combo: QComboBox, items: Iterable[tuple[str, str]], chosen: str) -> None:
-    """Items are (text, value)."""
+    """Replace a list's items, given as (text, value), and select the `chosen` value or else the first."""
     combo.clear()
     for text, value in items:
         combo.addItem(text, value)
@@ -60,6 +64,7 @@ def restyle(widget: QWidget, role: str) -> None:
 
 
 def plot(x: str, y: str = "") -> Any:
+    """Return an empty pyqtgraph plot with these axis labels, which takes neither mouse nor focus."""
     made = pyqtgraph.PlotWidget(background="w", enableMenu=False)
     made.setMouseEnabled(False, False)
     made.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -35,7 +35,10 @@ _TICK_MS = 250
 
 
 class Console(QMainWindow):
-    """Without the link to a guardian, as outside `speller start`, it keeps one in its own process."""
+    """The main window, which holds the pages and follows the guardian's status.
+
+    Without the link to a guardian, as outside `speller start`, it keeps one in its own process.
+    """
 
     def __init__(self, guard: GuardianLink | None = None) -> None:
         super().__init__()
@@ -133,7 +136,7 @@ class Console(QMainWindow):
         return step
 
     def _hear(self, page: Page, problem: BaseException | str) -> None:
-        """The carer's page tells the keyboard's troubles in its own way."""
+        """Show a page's problem, except the keyboard's on the carer's page, which tells those in its own way."""
         if not (self.page is self.today and page is self._spell):
             self.complain(problem)
 

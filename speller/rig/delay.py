@@ -27,13 +27,18 @@ _HINTS = {
 
 
 class Delay(NamedTuple):
+    """The median and standard deviation of the measured delays, and the number of pulses that counted."""
+
     delay_s: float
     jitter_s: float
     pulses: int
 
 
 def measure(rig: Rig, channel: str, pulses: int = 20, device: Device = "screen") -> Delay:
-    """`channel` carries a photodiode on the screen's corner patch, the board's onset pin, or the sound."""
+    """Present pulses on the device, and return how late they show on a channel of the stream.
+
+    `channel` carries a photodiode on the screen's corner patch, the board's onset pin, or the sound.
+    """
     names = rig.source.montage.names
     if canonical(channel) not in names:
         raise SpellerError(f"The stream has no channel '{channel}'. {nearest(channel, names)}")
@@ -51,7 +56,10 @@ def measure(rig: Rig, channel: str, pulses: int = 20, device: Device = "screen")
 
 
 def delay_of(onsets_s: list[float], stamps_s: Array, values: Array) -> Delay:
-    """Each pulse's first crossing of half its height, whichever way it goes."""
+    """Return the delay from each onset to its pulse's first crossing of half its height, whichever way it goes.
+
+    Raise `SpellerError` if fewer than 70% of the pulses are clear, or if their jitter is over 50 ms.
+    """
     delays_s = []
     for onset_s in onsets_s:
         span = slice(*np.searchsorted(stamps_s, (onset_s + _EARLIEST_S, onset_s + _LATEST_S)))

@@ -34,13 +34,16 @@ from stimuli.stage import Stage
 
 
 def open_source(link: Link) -> LiveSource:
-    """With the channel names and exclusions that are remembered for this amplifier."""
+    """Start reading a link, with the channel names and exclusions that are remembered for its amplifier."""
     remembered = amplifier_memory.amplifier(link.name, len(link.labels))
     return LiveSource(link, remembered.names, remembered.excluded)
 
 
 def remember_channels(source: Source, names: Sequence[str] | None, excluded: Sequence[str] | None) -> None:
-    """None leaves that as it is. It holds from the next time that the source is opened."""
+    """Check and store an amplifier's channel names and excluded channels. None leaves either as it is.
+
+    The change holds from the next time that the source is opened.
+    """
     count = len(source.montage.names)
     if names and (len(names) != count or len(set(map(canonical, names))) != count):
         raise SpellerError(f"The stream has {count} channels. Give {count} different names, in its order.")
@@ -57,18 +60,23 @@ def remember_channels(source: Source, names: Sequence[str] | None, excluded: Seq
 
 
 def start_screen(settings: Settings) -> ScreenStage:
+    """Start the stimulus window without waiting for it. It is never full screen if keys go to other programs."""
     window = settings.window
     fullscreen = window.fullscreen and not settings.output.keystrokes  # the other program needs room too
     return ScreenStage(WindowOptions(window.size, fullscreen, window.screen), lsl.now_s)
 
 
 def board_options(settings: Settings, allow_risky: bool) -> BoardOptions:
+    """Return the LED board's brightness and duty cycle from the settings, and whether 15–25 Hz is allowed."""
     return BoardOptions(settings.flicker.brightness, settings.flicker.duty, allow_risky)
 
 
 @contextmanager
 def live_rig(keyboard: Keyboard, eeg: Input, allow_risky: bool = False, needs_eeg: bool = True) -> Iterator[Rig]:
-    """The stream is found first, so that a full-screen window never hides why there is none."""
+    """Open the EEG input and the keyboard's window, board or speaker, and yield them as a rig.
+
+    The stream is found first, so that a full-screen window never hides why there is none.
+    """
     settings = keyboard.settings
     _check_before_opening(keyboard, allow_risky)
     with ExitStack() as stack:
@@ -90,7 +98,10 @@ def live_rig(keyboard: Keyboard, eeg: Input, allow_risky: bool = False, needs_ee
 def simulated_rig(
     keyboard: Keyboard, traits: Traits, allow_risky: bool = False, meanwhile: Callable[[], None] = lambda: None
 ) -> Iterator[Rig]:
-    """`meanwhile` runs while the window and the participant's process start."""
+    """Yield a real-time rig whose EEG comes from a simulated participant, over LSL on loopback.
+
+    `meanwhile` runs while the window and the participant's process start.
+    """
     settings = keyboard.settings
     _check_before_opening(keyboard, allow_risky)
     lsl.stay_on_loopback()
@@ -122,7 +133,7 @@ def _own_stage(stack: ExitStack, keyboard: Keyboard, window: Stage | None) -> St
 
 
 def _no_eeg() -> Source:
-    """One placeholder sample, so that the run's markers are recorded as in any other."""
+    """Return a source with one placeholder sample, so that the run's markers are recorded as in any other."""
     source = Source("no EEG", 100.0, Montage(("none",), ("none",)))
     source.deliver(np.array([lsl.now_s()]), np.zeros((1, 1)))
     return source
@@ -142,7 +153,7 @@ def _board_stage(stack: ExitStack, screen: Stage, connect: Callable[[], Board]) 
 
 
 def _drawn_board(screen: Stage, participant: LiveParticipant, keys: int) -> VirtualBoard:
-    """The participant sees what the virtual LEDs do, and the window draws it."""
+    """Return a virtual LED board whose light the participant sees and the window draws."""
 
     def on_light(shown: Flickering | None) -> None:
         participant.see(shown)

@@ -33,6 +33,7 @@ _LATE_S = 0.5
 
 
 def examine(eeg: Input, seconds: float, settings: Settings) -> dict[str, Any]:
+    """Run every check, and return their outcomes under "checks" and the stream's details under "stream"."""
     found = examine_stream(eeg, seconds)  # first, while nothing else loads the machine
     parts: dict[str, Callable[[], str]] = {
         "libraries": _libraries,
@@ -52,6 +53,7 @@ def examine(eeg: Input, seconds: float, settings: Settings) -> dict[str, Any]:
 
 
 def examine_stream(eeg: Input, seconds: float) -> dict[str, Any]:
+    """Listen to the EEG for `seconds`, and return its rate, channels, unit and problems, and whether it is usable."""
     try:
         with closing(open_source(eeg.open())) as source:
             return _listen(source, seconds) | {"simulated": eeg.simulated}
@@ -116,7 +118,10 @@ def _libraries() -> str:
 
 
 def _display(settings: Settings) -> str:
-    """The very window that a run opens: a small one may be paced by the desktop, or lie on another monitor."""
+    """Open the very window that a run opens, and return its size and frame rate in words.
+
+    A small window would not do: it may be paced by the desktop, or lie on another monitor.
+    """
     with closing(start_screen(settings)) as screen:
         screen.wait_until_open()
     if screen.notices:

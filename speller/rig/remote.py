@@ -20,7 +20,7 @@ _MOST_TRACES, _TRACE_HZ = 10, 85.0
 
 
 class Remote:
-    """When the console goes, however it goes, the run stops."""
+    """A run's end of the connection to the console. When the console goes, however it goes, the run stops."""
 
     def __init__(self, guard: Guard | None = None) -> None:
         self.guard = guard  # that of the console
@@ -33,6 +33,7 @@ class Remote:
         threading.Thread(target=self._read, name="console in", daemon=True).start()
 
     def connect(self, session: Session) -> None:
+        """Pass a session's updates and signal to the console, and the console's orders to the session."""
         self._session = session
         session.listeners.watchers.append(self.send)
         session.listeners.reviewers.append(lambda: self.send(_signal(session)) if session.health.states else None)
@@ -40,10 +41,12 @@ class Remote:
             self._obey({"press": "end"})
 
     def send(self, update: Marker | None) -> None:
+        """Queue an update for the console without waiting. None ends the output."""
         self._updates.append(update)
         self._wake.set()
 
     def close(self) -> None:
+        """End the output, and wait up to 2 s for the queued updates to be written."""
         self.send(None)
         self._writer.join(2)
 
@@ -76,7 +79,7 @@ class Remote:
 
 
 def _signal(session: Session) -> Marker:
-    """Enough of the EEG to draw."""
+    """Return a `signal` event with the electrode states and enough of the last 4 s of EEG to draw, in µV."""
     source, channels = session.rig.source, session.channels[:_MOST_TRACES]
     eeg, step = source.recent_eeg(4.0, channels), max(1, round(source.rate_hz / _TRACE_HZ))
     drawn = np.nan_to_num(eeg[::step] * assumed_unit(eeg, source.rate_hz)[1], posinf=0, neginf=0).round(1)
@@ -85,7 +88,7 @@ def _signal(session: Session) -> Marker:
 
 
 def _await_input() -> bytes:
-    """Not through sys.stdin, whose lock a daemon thread must not hold at exit."""
+    """Wait for bytes on standard input. It avoids sys.stdin, whose lock a daemon thread must not hold at exit."""
     if sys.platform == "win32":  # there a read that waits on the pipe hangs every child process as it starts
         import _winapi
         import msvcrt
@@ -96,6 +99,7 @@ def _await_input() -> bytes:
 
 
 def press_from_outside(session: Session, name: str) -> None:
+    """Give the session a key press from the console or a global hotkey. "escape" and "end" stop the stimuli."""
     session.rig.stage.presses.put(Press(name, session.rig.now()))
     if name in ("escape", "end"):  # at once, and not only when the session next looks
         session.rig.stage.stop()

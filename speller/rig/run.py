@@ -38,7 +38,7 @@ from stimuli.stage import Scene, Stage
 
 @dataclass
 class Run:
-    """Who does what on which rig. `recording`, `stopped` and `notes` are filled in as it goes."""
+    """A person's use of one keyboard on an open rig. `recording`, `stopped` and `notes` are filled in as it goes."""
 
     rig: Rig
     keyboard: Keyboard
@@ -56,15 +56,17 @@ class Run:
 
     @classmethod
     def of(cls, rig: Rig, keyboard: Keyboard, profile: Profile, remote: Remote | None = None) -> "Run":
+        """Return a person's run, with what their profile says of the seizure warning and of risky frequencies."""
         facts = profile.facts
         nobody_looks = not rig.real_time
         return cls(rig, keyboard, profile, remote, bool(facts.warned) or nobody_looks, bool(facts.risky_allowed))
 
     def make_private(self) -> None:
+        """Turn off this run's recording, and say on the screen that nothing is kept."""
         self.private, self.rig.badge = True, f"Private: nothing is kept.\n{self.rig.badge}".strip()
 
     def note(self, *notes: str) -> None:
-        """Tell the operator, once."""
+        """Tell the operator each note, unless it has been told already."""
         for note in notes:
             if note not in self.notes:
                 self.notes.append(note)
@@ -78,7 +80,10 @@ class Run:
 def session_for(
     run: Run, task: str, band: Band, channels: tuple[str, ...], start: Mapping[str, Model] | None = None
 ) -> Iterator[Session]:
-    """`start` holds the models that the run begins with. Escape or Ctrl-C ends the block quietly."""
+    """Yield a session that is wired to the run's EEG, recording and guardian, and mark its start and end.
+
+    `start` holds the models that the run begins with. Escape or Ctrl-C ends the block quietly.
+    """
     rig, keyboard = run.rig, run.keyboard
     warnings = keyboard.check(run.allow_risky, rig.screen.refresh_hz, rig.source.rate_hz)
     run.note(*rig.source.notes, *warnings, *rig.screen.notices)
@@ -107,7 +112,10 @@ def session_for(
 
 
 def warn_first(run: Run) -> None:
-    """Before anything flashes: the seizure warning, and a moment for listeners to join."""
+    """Show the seizure warning if it is due, and give marker listeners a moment to join.
+
+    Call it before anything flashes. It raises `Stopped` if the warning is declined.
+    """
     if not run.warned and run.keyboard.shows_light:
         if (answer := _answer_to_warning(run.rig.screen, run.keyboard.settings.language)) != "return":
             if run.remote and answer == "escape":
@@ -172,7 +180,7 @@ def _recorder(stack: ExitStack, run: Run, session: Session, task: str, start: Ma
 
 
 def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None:
-    """One sink for both, so that the recording holds exactly what the decoder was given."""
+    """Feed the buffer and the recorder from one sink, so that the recording holds just what the decoder got."""
     source = session.rig.source
     columns = source.montage.columns(session.channels)
 

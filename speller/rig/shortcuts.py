@@ -22,7 +22,7 @@ _PASSED_ON = ("SPELLER_HOME", "LSLAPICFG")  # a desktop knows nothing of a termi
 
 
 def make(at_login: bool) -> list[Path]:
-    """Returns the files that it wrote."""
+    """Write the icons, write or remove the start at login, and return the files that were written."""
     *icons, login = _paths()
     login.unlink(missing_ok=True)
     for path in (written := [*icons, *[login] * at_login]):
@@ -32,17 +32,19 @@ def make(at_login: bool) -> list[Path]:
 
 
 def remove() -> list[Path]:
+    """Delete the icons and the start at login, and return the files that were deleted."""
     for path in (found := [path for path in _paths() if path.exists()]):
         path.unlink()
     return found
 
 
 def starts_at_login() -> bool:
+    """Return whether the speller is set to start at each login."""
     return _paths()[-1].exists()
 
 
 def _paths() -> list[Path]:
-    """The one for the login comes last."""
+    """Return the paths of this platform's shortcuts. The one for the login comes last."""
     desktop, system = platformdirs.user_desktop_path(), sys.platform
     if system == "win32":
         programs = Path(os.environ["APPDATA"], "Microsoft", "Windows", "Start Menu", "Programs")
@@ -69,7 +71,7 @@ def _write_entry(path: Path) -> None:
 
 
 def _quoted(argument: str) -> str:
-    """By the Desktop Entry Specification, which undoes backslashes twice."""
+    """Quote an argument by the Desktop Entry Specification, which undoes backslashes twice."""
     if re.fullmatch(r"[\w./=-]+", argument):
         return argument
     return '"' + re.sub(r'(["`$\\])', r"\\\1", argument).replace("\\", "\\\\").replace("%", "%%") + '"'

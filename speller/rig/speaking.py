@@ -19,6 +19,7 @@ _WORDS_A_MINUTE = 250
 
 
 def speaker_stage(screen: Stage | None) -> SpeakerStage:
+    """Return a stage that speaks the choices with espeak-ng. Without a window, it takes Enter from the terminal."""
     if not shutil.which("espeak-ng"):
         raise SpellerError("Spoken choices need espeak-ng, which is not on the PATH. Install it.")
     stage = SpeakerStage(screen, _render, lsl.now_s)
@@ -40,7 +41,7 @@ def _render(text: str, language: str) -> Samples:
 
 
 def _hear_terminal(stage: Stage) -> None:
-    """With no window, Enter there answers a call."""
+    """Pass each Enter in the terminal to the stage, so that a call can be answered with no window."""
     with open(0, "rb", buffering=0, closefd=False) as terminal:
         while terminal.read(100):
             stage.presses.put(Press("return", lsl.now_s()))

@@ -11,6 +11,8 @@ from speller.console.widgets import BLUE, GREY, INK, button, column, label, plot
 
 
 class CalibratePage(RunPage):
+    """The page that runs a calibration, and shows its progress, the response and the verdict."""
+
     title = "Calibrate"
 
     def __init__(self, state: State) -> None:

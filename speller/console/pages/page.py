@@ -18,7 +18,11 @@ from stimuli.safety import WARNING
 
 
 class Page(QWidget):
-    """`primary` is the one obvious thing to do next."""
+    """The base class of the console's pages. `primary` is the button for the one obvious thing to do next.
+
+    A page emits `changed` when it has changed the shared state, `advanced` to go to the next step, and `problem` with
+    an error or text to show.
+    """
 
     changed = pyqtSignal()
     advanced = pyqtSignal()
@@ -31,16 +35,17 @@ class Page(QWidget):
         self.state = state
 
     def lacks(self) -> str:
-        """Why this step cannot be taken yet."""
+        """Return why this step cannot be taken yet, or "" if it can."""
         return ""
 
     def enter(self) -> None:
-        """It is about to be seen."""
+        """Bring the page up to date as it is about to be shown."""
 
     def leave(self) -> None:
-        """It is no longer seen."""
+        """Finish or release what the page holds, as it is no longer shown."""
 
     def focus(self) -> None:
+        """Put the keyboard focus on the next thing to do."""
         self.primary.setFocus()
 
 
@@ -61,7 +66,10 @@ class RunPage(Page):
         QShortcut(QKeySequence("Escape"), self).activated.connect(self.stop.click)
 
     def start(self, arguments: Sequence[str], light: bool | None = None) -> bool:
-        """After the seizure warning, if there is light, as by default the keyboard says."""
+        """Start a run, after the seizure warning if one is due, and return whether it was started.
+
+        `light` says whether the run shows flashing light; by default the chosen keyboard decides.
+        """
         if (self.state.keyboard.shows_light if light is None else light) and not self._warned():
             return False
         self.state.guard.tell("stop")  # somebody is there, so a reminder of the closed keyboard can wait
@@ -83,13 +91,14 @@ class RunPage(Page):
             self.setFocus() if self.state.busy else super().focus()
 
     def show_running(self, running: bool) -> None:
+        """Show the controls for a run that is going on, or those for starting one."""
         self.pause.setVisible(running)
         self.stop.setVisible(running)
         self.signal.setVisible(running)
         self.primary.setVisible(not running)
 
     def take(self, update: dict[str, Any]) -> None:
-        """An update from the run; `result` is its last."""
+        """Handle an update from the run. The event `result` is its last."""
 
     def _warned(self) -> bool:
         person, warning = self.state.person, load_wording(self.state.settings.language).told(WARNING)

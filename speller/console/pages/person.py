@@ -17,6 +17,8 @@ _SHOWN = 3
 
 
 class PersonPage(Page):
+    """The page that lists, adds and deletes people, and shows their calibrations, words and history."""
+
     title = "Person"
 
     def __init__(self, state: State) -> None:

@@ -15,6 +15,8 @@ from speller.console.widgets import button, column, confirm, label, row
 
 
 class ReviewPage(Page):
+    """The page that shows a report on the selected recordings, and exports or deletes them."""
+
     title = "Review"
 
     def __init__(self, state: State) -> None:

@@ -32,6 +32,8 @@ _LASTING |= {"switch.hold_s", "call.notify", "call.heartbeat", "call.words", "re
 
 
 class SetupPage(RunPage):
+    """The page that chooses and previews the keyboard, and runs the screening and the keyboard check."""
+
     title = "Set up"
 
     def __init__(self, state: State) -> None:
@@ -109,7 +111,7 @@ class SetupPage(RunPage):
         self.setLayout(column((row(self._form, (keyboard, 1), self.signal), 1), self.said, self._progress, buttons))
 
     def _list_presets(self, title: str) -> None:
-        """Under two headings. A file of the person's own stays in the list."""
+        """List the presets under two headings. A file of the person's own stays in the list, as `title`."""
         everyday, replicas = _preset_titles()
         if self.state.config not in everyday | replicas:
             everyday[self.state.config] = f"{title} (own file)"
@@ -131,7 +133,10 @@ class SetupPage(RunPage):
         )
 
     def _choose_keyboard(self, config: str, afresh: bool = False) -> None:
-        """Drop what was adjusted for the last keyboard; if `afresh`, also for this one, which was tried without it."""
+        """Choose a keyboard, and drop what was adjusted for the last one.
+
+        With `afresh`, drop it even if the keyboard stays the same, since it was tried without those adjustments.
+        """
         if afresh or config != self.state.config:
             kept = _LASTING - ({"language"} if self.language.currentData() not in _languages_of(config) else set())
             self._choose(dict.fromkeys(set(self.state.choices) - kept, "") | {"config": config})
@@ -184,7 +189,10 @@ class SetupPage(RunPage):
 
 
 def _preset_titles() -> tuple[dict[str, str], dict[str, str]]:
-    """Everyday ones, and replicas. A user's file that does not load is left out; `speller presets` says why."""
+    """Return the titles of the everyday presets and of the replicas, each by name.
+
+    A user's file that does not load is left out; `speller presets` says why.
+    """
     titles: tuple[dict[str, str], dict[str, str]] = {}, {}
     for name in config_files("presets"):
         with suppress(SpellerError):

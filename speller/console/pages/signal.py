@@ -31,6 +31,8 @@ _TICK_S = 0.2
 
 
 class SignalPage(Page):
+    """The page that picks the EEG source, shows its traces and electrodes, and names or excludes channels."""
+
     title = "Signal"
 
     def __init__(self, state: State) -> None:
@@ -76,7 +78,10 @@ class SignalPage(Page):
         self._background.call(lambda: (finding.offered(), likely_ports()), lambda found: self._list(*found))
 
     def _list(self, streams: dict[str, lsl.Found], ports: list[str]) -> None:
-        """Only the operator ever chooses a simulation."""
+        """Offer the streams that were found, and open or await the chosen signal.
+
+        The default is the first EEG stream: only the operator ever chooses a simulation.
+        """
         self._board.setText(
             f"LED board: plugged in at {', '.join(ports)}." if ports else "LED board: none is plugged in."
         )
@@ -141,7 +146,7 @@ class SignalPage(Page):
         self.channels.blockSignals(False)
 
     def _close(self) -> None:
-        """At once, since a run may be about to want the amplifier's port."""
+        """Close the source and clear its views at once, since a run may be about to want the amplifier's port."""
         self._opening += 1
         if self._source:
             self._source.close()

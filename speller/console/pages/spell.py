@@ -21,6 +21,8 @@ _SHOWN_CHARACTERS = 110
 
 
 class SpellPage(RunPage):
+    """The page that runs free or copy spelling, and shows the text, the speed and each key's evidence."""
+
     title = "Spell"
 
     def __init__(self, state: State) -> None:

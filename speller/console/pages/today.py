@@ -24,7 +24,10 @@ _SHOWN_CHARACTERS = 60
 
 
 class TodayPage(Page):
-    """Its buttons take the focus only by Tab, so that no stray Space or Enter ever presses one."""
+    """The page from which a carer watches, pauses and ends the person's day.
+
+    Its buttons take the focus only by Tab, so that no stray Space or Enter ever presses one.
+    """
 
     title = "Today"
     ending = pyqtSignal()
@@ -61,7 +64,7 @@ class TodayPage(Page):
         self.setFocus()
 
     def follow(self, status: Status) -> None:
-        """Show how things stand."""
+        """Update the answers, the advice, the buttons and today's calls from the guardian's status."""
         self.typing.show_answer(situation.typing(status, self.state.guard.now_s()))
         self.calling.show_answer(situation.calling(status))
         running = self._spell.is_keyboard
@@ -153,7 +156,7 @@ class TodayPage(Page):
 
 
 class _Card(QWidget):
-    """One answer, on the colour of its mood."""
+    """A card that shows one answer, on the colour of its mood."""
 
     def __init__(self) -> None:
         super().__init__()
