@@ -19,6 +19,7 @@ _COUNTER_STRIDES = {"cyton": 1, "cyton-daisy": 2, SYNTHETIC: 1}  # of boards who
 
 
 def board_shim() -> Any:
+    """Import and return BrainFlow's `board_shim` module."""
     try:
         from brainflow import board_shim as module
     except ImportError as error:
@@ -29,14 +30,14 @@ def board_shim() -> Any:
 
 @cache
 def board_ids() -> dict[str, int]:
-    """`MUSE_2_BOARD` is muse-2."""
+    """Return BrainFlow's id of each EEG amplifier, by our name for it: `MUSE_2_BOARD` is muse-2."""
     ids = {each.name.lower().replace("_board", "").replace("_", "-"): each.value for each in board_shim().BoardIds}
     wanted = (name for name in sorted(ids) if name not in _NOT_AMPLIFIERS and not name.startswith("gforce"))
     return {name: ids[name] for name in wanted}
 
 
 def place_kind(name: str) -> str:
-    """What may follow an amplifier's name."""
+    """Return in words what may follow an amplifier's name, such as "serial port", or "" if nothing may."""
     if _ON_SERIAL.fullmatch(name):
         return "serial port"
     return "" if name == SYNTHETIC else "IP address" if _ON_NETWORK.fullmatch(name) else "address or serial number"
@@ -44,7 +45,10 @@ def place_kind(name: str) -> str:
 
 @dataclass(frozen=True)
 class Amplifier:
-    """Written NAME or NAME:PLACE. A file that BrainFlow wrote is played by playback:NAME:FILE."""
+    """An amplifier, and the place where it is found.
+
+    It is written NAME or NAME:PLACE. A file that BrainFlow wrote is played by playback:NAME:FILE.
+    """
 
     name: str
     place: str = ""
@@ -52,6 +56,7 @@ class Amplifier:
 
     @classmethod
     def parse(cls, text: str) -> "Amplifier":
+        """Read the value of `--amplifier`, refusing an unknown name or a missing file."""
         name, _, place = (part.strip() for part in text.partition(":"))
         name = re.sub("[ _]", "-", name.lower()).removesuffix("-board")
         if name == PLAYBACK:
@@ -65,19 +70,21 @@ class Amplifier:
 
     @property
     def simulated(self) -> bool:
-        """Whether its EEG is of nobody who is there."""
+        """Whether its EEG is synthetic or played from a file, and so of nobody who is there."""
         return self.played or self.name == SYNTHETIC
 
     @property
     def title(self) -> str:
+        """The name that messages use, such as "cyton" or "playback of cyton"."""
         return f"{PLAYBACK} of {self.name}" if self.played else self.name
 
     @property
     def counter_stride(self) -> int | None:
+        """By how much the packet counter advances with each sample, or None if it cannot be relied on."""
         return None if self.played else _COUNTER_STRIDES.get(self.name)
 
     def parameters(self) -> dict[str, Any]:
-        """The fields of BrainFlow's input parameters."""
+        """Return the fields of BrainFlow's input parameters."""
         if self.played:
             return {"file": self.place, "master_board": board_ids()[self.name]}
         if place_kind(self.name) == "serial port":
@@ -100,6 +107,7 @@ class Amplifier:
 
 
 def cyton_ports() -> list[str]:
+    """Return the serial ports whose USB ids are those of a Cyton's dongle."""
     from serial.tools.list_ports import comports
 
     return sorted(port.device for port in comports() if (port.vid, port.pid) == _CYTON_DONGLE)

@@ -19,6 +19,7 @@ class Ring:
         self._capacity, self._next = capacity, 0
 
     def push(self, stamps_s: Array, samples: Array) -> None:
+        """Add stamps (samples,) and samples (samples, channels), overwriting the oldest."""
         stamps_s, samples = stamps_s[-self._capacity :], samples[-self._capacity :]
         places = (self._next + np.arange(len(stamps_s))) % self._capacity
         for copy in (places, places + self._capacity):
@@ -26,13 +27,13 @@ class Ring:
         self._next = (self._next + len(stamps_s)) % self._capacity
 
     def view(self) -> tuple[Array, np.ndarray]:
-        """Stamps and samples, oldest first. Places not yet filled are stamped minus infinity."""
+        """Return views of the stamps and samples, oldest first. Places not yet filled are stamped minus infinity."""
         held = slice(self._next, self._next + self._capacity)
         return self._stamps_s[held], self._samples[held]
 
 
 class EegBuffer:
-    """One thread pushes raw chunks; others read the filtered signal."""
+    """The last `seconds` of filtered EEG. One thread pushes raw chunks; others read the filtered signal."""
 
     def __init__(self, band: Band, rate_hz: float, channels: int, seconds: float = 100.0) -> None:
         self.band, self.channels = band, channels
@@ -43,6 +44,7 @@ class EegBuffer:
         self._lock = threading.Lock()
 
     def push(self, stamps_s: Array, samples: Array) -> None:
+        """Filter a raw chunk, shaped (samples, channels), and keep it."""
         if len(stamps_s):
             filtered = self._filter(stamps_s, np.asarray(samples, float))
             with self._lock:
@@ -50,7 +52,10 @@ class EegBuffer:
                 self.until_s = stamps_s[-1]
 
     def at(self, times_s: Array) -> Array:
-        """(times, channels), interpolated between the samples on either side. NaN where there are none."""
+        """Return the filtered EEG at these times, shaped (times, channels).
+
+        It is interpolated between the samples on either side, and NaN where there are none.
+        """
         with self._lock:
             stamps_s, samples = self._ring.view()
             after = self._following(stamps_s, times_s)
@@ -62,7 +67,7 @@ class EegBuffer:
             return np.where(known[:, None], earlier + share[:, None] * (later - earlier), np.nan)
 
     def sample_time_s(self, time_s: float) -> float:
-        """The stamp of the last sample that `at` uses for this time."""
+        """Return the stamp of the last sample that `at` uses for this time."""
         with self._lock:
             stamps_s = self._ring.view()[0]
             return float(min(stamps_s[self._following(stamps_s, np.array([time_s]))[0]], time_s + self._period_s))

@@ -24,7 +24,10 @@ _NOT_EEG = re.compile(
 
 
 def canonical(label: str) -> str:
-    """`EEG O1-REF` is O1, `oz` is Oz and `T5` is P7. Unknown labels stay as they are."""
+    """Return an electrode's usual name: `EEG O1-REF` is O1, `oz` is Oz and `T5` is P7.
+
+    Unknown labels stay as they are.
+    """
     core = re.sub(r"^(EEG[ _:.-]*|RAW_)|[ _:-]+(REF|LE|AVG|AR|A[12]|M[12])$|\.+$", "", label.strip().upper())
     if not _ELECTRODE.fullmatch(core):
         return label.strip()
@@ -32,16 +35,18 @@ def canonical(label: str) -> str:
 
 
 def is_electrode(name: str) -> bool:
+    """Return whether the name has the form of a scalp position, such as Cz or PO7."""
     return bool(_ELECTRODE.fullmatch(name.upper()))
 
 
 def channel_names(labels: Sequence[str]) -> tuple[str, ...]:
-    """One distinct name for each channel. Those without a label are numbered."""
+    """Return one distinct name for each channel. Those without a label are numbered."""
     names = [canonical(label) or f"ch{number}" for number, label in enumerate(labels, 1)]
     return tuple(name if name not in names[:index] else f"{name}#{index + 1}" for index, name in enumerate(names))
 
 
 def check_size(channels: int, rate_hz: float, source: str) -> None:
+    """Refuse a source whose number of channels or sampling rate the speller cannot take."""
     if not 1 <= channels <= MOST_CHANNELS:
         raise SpellerError(f"{source} has {channels} channels; the speller takes 1 to {MOST_CHANNELS}. Send fewer.")
     if not rate_hz:
@@ -65,7 +70,7 @@ class Montage:
 
     @classmethod
     def find(cls, labels: Sequence[str], sample: Array | None = None, excluded: Sequence[str] = ()) -> "Montage":
-        """Judge by name, and by behaviour where a few seconds of `sample` are given."""
+        """Find the EEG channels by name, and by behaviour if `sample` (samples, channels) holds a few seconds."""
         names = channel_names(labels)
         reasons = {name: "excluded" if name in excluded else _name_reason(name) for name in names}
         if sample is not None and len(sample) > 20:
@@ -79,10 +84,11 @@ class Montage:
         return cls(names, tuple(name for name in names if not reasons[name]), notes)
 
     def columns(self, names: Sequence[str]) -> list[int]:
+        """Return the index of each named channel among all of the source's channels."""
         return [self.names.index(name) for name in names]
 
     def pick(self, wanted: Sequence[str]) -> tuple[str, ...]:
-        """The wanted channels, or all EEG channels where none are named."""
+        """Return the wanted channels, or all EEG channels where none are named. Refuse any that is not EEG here."""
         names = tuple(canonical(name) for name in wanted)
         if missing := [name for name in names if name not in self.eeg]:
             raise SpellerError(
@@ -94,7 +100,11 @@ class Montage:
         return names or self.eeg
 
     def match(self, calibrated: Sequence[str], calibrated_among: int) -> tuple[tuple[str, ...], list[str]]:
-        """The calibration's channels that are here, and a note on those that are not."""
+        """Return the calibration's channels that are here, and a note on those that are not.
+
+        Refuse if too many are missing, or if they are only numbered and the source no longer has `calibrated_among`
+        channels.
+        """
         remedy = "Calibrate again, or name the channels with `speller channels`."
         if any(_NUMBERED.fullmatch(name) for name in calibrated) and calibrated_among != len(self.names):
             raise SpellerError(

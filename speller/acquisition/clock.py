@@ -35,7 +35,7 @@ class Clock:
     """
 
     def __init__(self, stamps: Array, arrivals_s: Array, rate_hz: float) -> None:
-        """From the first seconds, which are then to be passed in like all others."""
+        """Learn the unit, rate and lag from the first seconds, which are then to be passed in like all others."""
         self._scale = _scale_of(stamps, rate_hz)
         self.rate_hz = true_rate_hz(stamps * self._scale, rate_hz)
         self._period_s = 1 / self.rate_hz
@@ -49,7 +49,7 @@ class Clock:
         self._late_s, self._late_since_s = 0.0, float(arrivals_s[-1])  # by how much the line has slowed, and when
 
     def __call__(self, stamps: Array, arrival_s: float, steps: Array | None = None) -> Array:
-        """The times of the oldest samples that have none yet. See `Dejitter`."""
+        """Take a chunk's stamps, and return the times of the oldest samples that have none yet. See `Dejitter`."""
         due_s = arrival_s - self._period_s * np.arange(len(stamps))[::-1]  # when each would have arrived by itself
         stamps_s = self._filled(stamps * self._scale, due_s)
         breaks = np.flatnonzero(np.abs(np.diff(stamps_s) - self._period_s) > _STEP_S) + 1
@@ -64,7 +64,7 @@ class Clock:
         return np.asarray(times_s)
 
     def _filled(self, stamps_s: Array, due_s: Array) -> Array:
-        """Arrival stands in for stamps that are no time, or that have stuck."""
+        """Return the stamps, with arrival standing in for those that are no time, or that have stuck."""
         lag_s = self._offset_s + self._drift.lag_s(due_s[-1])
         stuck = stamps_s[-1] == self._last_stamp_s and (stamps_s == stamps_s[-1]).all()
         self._last_stamp_s, known = stamps_s[-1], np.abs(stamps_s) < _NO_TIME_S
@@ -76,7 +76,7 @@ class Clock:
         return np.where(known, stamps_s, due_s - (np.median((due_s - stamps_s)[known]) if known.any() else lag_s))
 
     def _joined(self, stamps_s: Array, arrival_s: float) -> Array:
-        """A piece without jumps, moved to where it belongs if the clock stepped just before it."""
+        """Return a piece without jumps, moved to where it belongs if the clock stepped just before it."""
         jump_s = stamps_s[0] + self._offset_s - self._last_s - self._period_s
         late_s = arrival_s - stamps_s[-1] - self._offset_s - self._drift.lag_s(arrival_s)
         if np.isnan(jump_s) and not -_SURPRISE_S < late_s < _OWN_LAG_S[1]:  # the very first has only its arrival
@@ -122,7 +122,7 @@ class Clock:
         self._late_s = max(0.0, self._late_s + line_s)
 
     def _move(self, seconds: float) -> None:
-        """A step that lies some seconds back."""
+        """Correct for a step of the clock that happened some seconds ago."""
         self._step(seconds)
         self._last_s += seconds
 
@@ -153,7 +153,7 @@ class _Drift:
         return self._lag_s + self._slope * min(time_s - self._at_s, _WATCHED_S)
 
     def observe(self, time_s: float, lag_s: float) -> float:
-        """Returns by how much the lag has lately jumped, once that has lasted, and else 0."""
+        """Note a lag. Return by how much the lag has lately jumped, once that has lasted, and else 0."""
         change_s = 0.0
         if time_s > self._ends_s:
             change_s = self._close(*self._second) if self._second else 0.0
@@ -187,14 +187,17 @@ class _Drift:
 
 
 def _least_lag_s(lags_s: Array) -> float:
-    """Without strays."""
+    """Return nearly the least of the lags, leaving out strays."""
     if not len(lags_s := lags_s[np.isfinite(lags_s)]):
         return 0.0
     return float(np.quantile(lags_s[lags_s >= np.median(lags_s) - _OWN_LAG_S[1]], 0.02))
 
 
 def _scale_of(stamps: Array, rate_hz: float) -> float:
-    """Seconds in one unit of the stamps, or NaN where they stand still. Many spans are compared, because of strays."""
+    """Return the seconds in one unit of the stamps, or NaN where they stand still.
+
+    Many spans are compared, because of strays.
+    """
     stamps, span = np.where(np.isfinite(stamps), stamps, np.nan), max(1, len(stamps) // 3)
     moves = stamps[span:] - stamps[:-span]
     if np.isnan(moves).all() or not (pace := float(np.nanmedian(moves)) * rate_hz / span):

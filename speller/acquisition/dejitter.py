@@ -22,7 +22,7 @@ class _Line:
 
     @property
     def gate_s(self) -> float:
-        """A longer delay than this may be loss."""
+        """The delay beyond which samples may have been lost."""
         return max(self._least_loss_s, self._spread_s)
 
     @property
@@ -35,7 +35,7 @@ class _Line:
         self._doubt = motion @ self._doubt @ motion.T + np.diag([_WANDER * samples * self.period_s, 0])
 
     def observe(self, least_s: float) -> None:
-        """`least_s` is the least delay of a block against this line."""
+        """Correct the line by `least_s`, the least delay of a block against it."""
         if least_s < -self._spread_s:  # nothing arrives before it is sampled, so the line was too late
             self._scatter_s2 *= 1.5
             self.jump(least_s)
@@ -47,7 +47,7 @@ class _Line:
         self._scatter_s2 += 0.05 * (min(least_s**2, self._spread_s**2) - self._scatter_s2) + 1e-12
 
     def jump(self, seconds: float) -> None:
-        """By a whole number of samples, where the stamps are fine enough to tell."""
+        """Move the line, by a whole number of samples where the stamps are fine enough to tell."""
         exact = self._scatter_s2 < (self.period_s / 8) ** 2 and seconds > 0
         self.time_s += round(seconds / self.period_s) * self.period_s if exact else seconds
         self._doubt[0, 0] += self._scatter_s2
@@ -55,9 +55,10 @@ class _Line:
 
 
 class Dejitter:
-    """Leaves even stamps alone. Others give themselves away by bunching up or stepping back.
+    """Takes the jitter out of stamps, chunk by chunk.
 
-    A delay passes, and loss stays. So a sample that is late is held until those after it show which it was.
+    Even stamps are left alone. Others give themselves away by bunching up or stepping back. A delay passes, and loss
+    stays. So a sample that is late is held until those after it show which it was.
     """
 
     def __init__(self, rate_hz: float) -> None:
@@ -68,8 +69,10 @@ class Dejitter:
         self._least_s, self._block_end_s = np.inf, -np.inf
 
     def __call__(self, stamps_s: Array, steps: Array | None = None, final: bool = False) -> Array:
-        """The times of the oldest samples not yet given. `steps` counts from each sample to the next, where a
-        packet counter tells."""
+        """Take more stamps, and return the times of the oldest samples not yet given.
+
+        `steps` counts from each sample to the next, where a packet counter tells. With `final`, none is held back.
+        """
         if (np.diff(stamps_s, prepend=self._last_s) < 0.5 * self._period_s).any():
             self._jittery_until_s = stamps_s[-1] + _JITTERY_S
         self._last_s = stamps_s[-1] if len(stamps_s) else self._last_s
@@ -107,8 +110,11 @@ class Dejitter:
         return self._on_line(line, 1 + int(delays_s.argmin()))
 
     def _catching_up(self, line: _Line, delays_s: Array) -> bool:
-        """After a stall, the backlog may take longer than a block to drain; and what came just before it is too
-        little to judge."""
+        """Return whether late samples may be a backlog rather than a sign of loss.
+
+        After a stall, the backlog may take longer than a block to drain; and what came just before it is too little to
+        judge.
+        """
         later_s = self._held_s - line.time_s - np.cumsum(self._steps) * line.period_s
         return bool(later_s.min() <= line.gate_s or delays_s[-1] > delays_s.min() + _BLOCK_S)
 
@@ -129,7 +135,7 @@ class Dejitter:
         return released
 
     def _rising(self, times_s: Array) -> Array:
-        """Time never stands still or runs backwards."""
+        """Return the times, nudged so that they never stand still or run backwards."""
         least = 0.1 * self._period_s * np.arange(1, len(times_s) + 1)
         times_s = np.maximum(times_s, np.maximum.accumulate(np.maximum(times_s - least, self._last_out_s)) + least)
         self._last_out_s = times_s[-1] if len(times_s) else self._last_out_s

@@ -23,6 +23,8 @@ _COUNTER_WRAP = 256
 
 
 class DriverLink(Link):
+    """A link to an amplifier that BrainFlow reads in a child process."""
+
     explains_clock = False  # BrainFlow always stamps by the wall clock
 
     def __init__(self, amplifier: Amplifier) -> None:
@@ -76,7 +78,7 @@ class DriverLink(Link):
 
 
 def _serve(pipe: Connection, amplifier: Amplifier, parameters: dict[str, Any]) -> None:
-    """Ends when the pipe closes, however that comes about."""
+    """Open the amplifier and forward its samples until the pipe closes, however that comes about."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # standard output belongs to the command's result
     try:
@@ -117,7 +119,10 @@ def _forward(pipe: Connection, board: Any, amplifier: Amplifier) -> None:
 
 
 def _quicken(port: str) -> None:
-    """On Linux an FTDI dongle gathers samples for 16 ms. Without the right to change that, the clock copes."""
+    """Ask a serial dongle to pass samples on after 1 ms.
+
+    On Linux an FTDI dongle gathers samples for 16 ms. Without the right to change that, the clock copes.
+    """
     with suppress(OSError):
         if port:
             Path("/sys/bus/usb-serial/devices", Path(port).resolve().name, "latency_timer").write_text("1")

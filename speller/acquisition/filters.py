@@ -23,7 +23,7 @@ class Blanks:
         self._state = np.zeros((1, channels))
 
     def __call__(self, samples: Array) -> Array:
-        """The samples, with NaN in their places."""
+        """Return the samples, shaped (samples, channels), with NaN in place of such zeros."""
         zero, levels = samples == 0, np.vstack([self._level, samples])
         real = np.abs(levels) > 0
         if not real.all():
@@ -37,10 +37,12 @@ class Blanks:
 
 
 class CausalFilter:
-    """Gives the same output however the input is cut into chunks. Flat, railed and lost samples come out as NaN.
+    """A band-pass filter, with optional mains notches, whose output does not depend on how the input is cut up.
 
-    It filters the sum of the signal's steps. Leaving out the step into the first sample, across a gap or into a
-    dead stretch then removes any offset without a transient.
+    Flat, railed and lost samples come out as NaN.
+
+    It filters the sum of the signal's steps. Leaving out the step into the first sample, across a gap or into a dead
+    stretch then removes any offset without a transient.
     """
 
     def __init__(self, band: Band, rate_hz: float, channels: int) -> None:

@@ -13,7 +13,7 @@ SEARCH_S = 5.0
 
 
 def find_stream(name: str | None, search_s: float = SEARCH_S) -> Found:
-    """The one stream with this name, source id or handle; without a name, the one EEG stream."""
+    """Return the one stream with this name, source id or handle; without a name, the one EEG stream."""
     deadline_s = time.monotonic() + search_s
     while True:
         streams = lsl.list_streams()
@@ -30,13 +30,14 @@ def find_stream(name: str | None, search_s: float = SEARCH_S) -> Found:
 
 
 def offered() -> dict[str, Found]:
-    """The streams to choose from, each under the plainest handle that finds it. A dead twin is left out."""
+    """Return the streams to choose from, each under the plainest handle that finds it. A dead twin is left out."""
     streams = lsl.list_streams()
     kinds = dict.fromkeys((each.name, each.type) for each in streams)
     return _by_handle([s for kind in kinds for s in _living([e for e in streams if (e.name, e.type) == kind])])
 
 
 def is_among(name: str, streams: Iterable[Found]) -> bool:
+    """Return whether one of the streams has this name, source id or handle."""
     return any(name in _handles(stream) for stream in streams)
 
 
@@ -46,7 +47,7 @@ def _handles(stream: Found) -> tuple[str, ...]:
 
 def _by_handle(streams: list[Found]) -> dict[str, Found]:
     def rivals(stream: Found) -> Counter[str]:
-        """An EEG stream wins a handle that it shares only with others kinds."""
+        """Count the streams that claim each handle. An EEG stream wins one that it shares only with other kinds."""
         return Counter(handle for s in streams if s.is_eeg >= stream.is_eeg for handle in set(_handles(s)))
 
     return {next(h for h in _handles(stream) if h and rivals(stream)[h] == 1): stream for stream in streams}

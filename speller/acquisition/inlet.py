@@ -21,6 +21,8 @@ _NO_RATE = "The EEG is back with other settings: a rate of 0. Have its program s
 
 
 class LslLink(Link):
+    """A link to an LSL stream, whose stamps are corrected by LSL's estimate of the clock offset."""
+
     def __init__(self, found: lsl.Found, patience_s: float = _PATIENCE_S) -> None:
         check_size(found.channels, found.rate_hz, f"The stream '{found.name}'")
         self.found, self.name, self.rate_hz = found, found.name, found.rate_hz
@@ -49,9 +51,10 @@ class LslLink(Link):
         return Chunk(np.array(stamps, float) + self._correction_s, samples, None, lsl.now_s())
 
     def successor(self, silent_s: float) -> "LslLink | None":
-        """A sender that has restarted is a new stream with the old name, and often with a new source id.
+        """Return a link to the same sender's new stream, if it has restarted.
 
-        A namesake that was already sending, or that had an id of its own at the start, is somebody else's.
+        That is a new stream with the old name, and often with a new source id. A namesake that was already sending, or
+        that had an id of its own at the start, is somebody else's.
         """
         old, fell_silent_s = self.found, lsl.now_s() - silent_s - self._correction_s
         refusal = ""
@@ -75,6 +78,7 @@ class LslLink(Link):
 
 
 def is_alive(found: lsl.Found) -> bool:
+    """Return whether the stream can be opened and sends a sample, which may take seconds to tell."""
     with suppress(SpellerError), closing(LslLink(found, _SIGN_OF_LIFE_S)) as link:
         return bool(link.listen(1 / found.rate_hz, _SIGN_OF_LIFE_S))
     return False

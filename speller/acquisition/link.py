@@ -18,6 +18,8 @@ class UnfitError(SpellerError):
 
 
 class Chunk(NamedTuple):
+    """Samples that arrived together, shaped (samples, channels), with their stamps."""
+
     stamps: Array  # as the sender gave them
     samples: Array
     steps: Array | None  # in samples from the one before, where a packet counter tells
@@ -25,7 +27,10 @@ class Chunk(NamedTuple):
 
 
 class Link(ABC):
-    """It is open once made. Whatever goes wrong with it after that shows as silence."""
+    """A connection to an amplifier's samples.
+
+    It is open once made, and whatever goes wrong after that shows as silence.
+    """
 
     name: str
     labels: list[str]
@@ -34,17 +39,21 @@ class Link(ABC):
 
     @abstractmethod
     def pull(self) -> Chunk | None:
-        """What has come since the last call, without waiting."""
+        """Return what has come since the last call, or None, without waiting."""
 
     @abstractmethod
     def successor(self, silent_s: float) -> "Link | None":
-        """A new link to the same amplifier, if there is one. It may take seconds."""
+        """Return a new link to the same amplifier, if there is one, after `silent_s` of silence.
+
+        It may take seconds.
+        """
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the stream or the amplifier."""
 
     def listen(self, seconds: float, patience_s: float) -> list[Chunk]:
-        """So many seconds of samples, or what came before patience ran out."""
+        """Collect so many seconds of samples, or what comes before `patience_s` runs out."""
         chunks, deadline_s = list[Chunk](), lsl.now_s() + patience_s
         while sum(len(chunk.stamps) for chunk in chunks) < seconds * self.rate_hz and lsl.now_s() < deadline_s:
             if chunk := self.pull():
@@ -54,4 +63,5 @@ class Link(ABC):
 
 
 def arrivals_s(chunks: list[Chunk]) -> Array:
+    """Return the time at which each sample of these chunks arrived."""
     return np.concatenate([np.full(len(chunk.stamps), chunk.arrival_s) for chunk in chunks])

@@ -42,8 +42,10 @@ class _Line:
 
 
 class LiveSource(Source):
+    """A source that reads a link on a thread of its own, and reconnects when the link falls silent."""
+
     def __init__(self, link: Link, names: Sequence[str] = (), excluded: Sequence[str] = ()) -> None:
-        """`names` replaces the link's own labels, where it has one for each channel."""
+        """Start reading. `names` replaces the link's own labels, where it has one for each channel."""
         self._line = line = _Line(link)
         labels = names if len(names) == len(link.labels) else link.labels
         montage = Montage.find(labels, np.vstack([chunk.samples for chunk in line.first]), excluded)
@@ -61,6 +63,7 @@ class LiveSource(Source):
 
     @property
     def fault(self) -> str | None:
+        """Why no EEG is coming just now, or None. It raises SpellerError if the reading thread has crashed."""
         if self._crash:
             raise SpellerError(f"Reading the EEG failed ({self._crash}). The text is kept; start again to go on.")
         if lsl.now_s() - self._heard_s < SILENT_S:
@@ -68,6 +71,7 @@ class LiveSource(Source):
         return self._problem or "The EEG has stopped. Check the amplifier; spelling goes on when it is back."
 
     def close(self) -> None:
+        """Stop the reading thread, and close the link."""
         self._closed.set()
         self._thread.join(1)
         self._line.link.close()

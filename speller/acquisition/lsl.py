@@ -18,6 +18,8 @@ _EEG_TYPES = ("eeg", "exg", "signal")
 
 
 class Found(NamedTuple):
+    """An LSL stream that was seen on the network. `info` is pylsl's StreamInfo."""
+
     name: str
     type: str
     channels: int
@@ -29,11 +31,15 @@ class Found(NamedTuple):
 
     @property
     def uid(self) -> str:
+        """LSL's id of this very outlet, which is new each time that its sender starts."""
         return str(self.info.uid())
 
     @property
     def is_eeg(self) -> bool:
-        """A demo that runs beside a real person's run must never be taken for their EEG."""
+        """Whether the stream's type is one of EEG, and it is not our own simulation.
+
+        A demo that runs beside a real person's run must never be taken for their EEG.
+        """
         return self.type.lower() in _EEG_TYPES and not self.name.startswith(SIMULATED_STREAM)
 
     def __str__(self) -> str:
@@ -43,6 +49,7 @@ class Found(NamedTuple):
 
 
 def library() -> Any:
+    """Import and return pylsl, or say how to mend its installation."""
     try:
         import pylsl
     except (ImportError, OSError, RuntimeError) as error:
@@ -54,13 +61,19 @@ def library() -> Any:
 
 
 def stay_on_loopback() -> None:
-    """For this process and its children. liblsl reads its settings once, so call this before any other use."""
+    """Confine LSL to this computer, for this process and its children.
+
+    liblsl reads its settings once, so call this before any other use.
+    """
     if not _is_loopback(os.environ.get("LSLAPICFG", "")):
         os.environ["LSLAPICFG"] = str(LOOPBACK_CONFIG)
 
 
 def _is_loopback(path: str) -> bool:
-    """Settings that already are as strict as ours stay, so that programs in their session can listen."""
+    """Return whether these LSL settings are already as strict as ours.
+
+    Such settings stay, so that programs in their session can listen.
+    """
     theirs, ours = ConfigParser(interpolation=None), ConfigParser()
     ours.read(LOOPBACK_CONFIG)
     try:
@@ -76,11 +89,15 @@ def _is_loopback(path: str) -> bool:
 
 
 def now_s() -> float:
+    """Return the time on this computer's LSL clock."""
     return float(library().local_clock())
 
 
 def list_streams() -> list[Found]:
-    """Every stream of numbers but markers. One with a rate of 0 is among them, so that it can be refused for that."""
+    """Return every stream of numbers but markers.
+
+    One with a rate of 0 is among them, so that it can be refused for that.
+    """
     lsl = library()
     infos = {info.uid(): info for info in lsl.resolve_streams(_LISTING_S)}.values()
     return [
@@ -99,6 +116,7 @@ def list_streams() -> list[Found]:
 
 
 def eeg_outlet(name: str, channels: Sequence[str], rate_hz: float) -> Any:
+    """Open an LSL outlet of float32 EEG with these channel labels."""
     lsl = library()
     info = lsl.StreamInfo(name, "EEG", len(channels), rate_hz, lsl.cf_float32, name)
     info.set_channel_labels(list(channels))
@@ -106,4 +124,5 @@ def eeg_outlet(name: str, channels: Sequence[str], rate_hz: float) -> Any:
 
 
 def unique_name(stem: str) -> str:
+    """Return the stem with a random ending, as a stream name that no other has."""
     return f"{stem}-{uuid.uuid4().hex[:8]}"

@@ -22,6 +22,7 @@ _RING = 0.8  # the circle through Fpz, T7 and Oz
 
 
 def position(name: str) -> tuple[float, float] | None:
+    """Return the electrode's (x, y), or None if the name is not one of the 10-10 system."""
     match = re.fullmatch(r"([A-Z]+?)(Z|10|[1-9])", name.upper())
     if not match or match[1] not in _ROWS:
         return None

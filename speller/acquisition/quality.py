@@ -22,7 +22,7 @@ _UNITS = (("volts", 1e6, 1e-3), ("millivolts", 1e3, 0.3), ("microvolts", 1.0, 30
 
 
 def spectrum(samples: Array, rate_hz: float, segment_s: float = 1.0) -> tuple[Array, Array]:
-    """Frequencies, and the power density of each channel as (frequencies, channels)."""
+    """Return the frequencies in hertz, and Welch's power density of each channel as (frequencies, channels)."""
     steps = np.diff(Blanks(samples.shape[1])(samples), axis=0, prepend=np.nan) if len(samples) else samples
     centred = np.nan_to_num(steps, posinf=0, neginf=0).cumsum(axis=0)  # what is missing is bridged
     length = min(len(samples), round(segment_s * rate_hz))
@@ -31,7 +31,7 @@ def spectrum(samples: Array, rate_hz: float, segment_s: float = 1.0) -> tuple[Ar
 
 
 def assumed_unit(samples: Array, rate_hz: float) -> tuple[str, float]:
-    """The unit that gives EEG its usual size, whatever the metadata claims, and microvolts per unit.
+    """Return the unit that gives EEG its usual size, whatever the metadata claims, and microvolts per unit.
 
     Whole numbers are counts, of which nobody can tell the size.
     """
@@ -48,7 +48,7 @@ def _unit_of(samples: Array, sizes: Array) -> tuple[str, float]:
 
 
 def electrode_states(samples: Array, rate_hz: float) -> list[State]:
-    """Judge a few seconds of raw EEG."""
+    """Return each electrode's state, judged from a few seconds of raw EEG shaped (samples, channels)."""
     hz, power = spectrum(samples, rate_hz)
     sizes = _band_rms(hz, power, 3, 40)
     microvolts = _unit_of(samples, sizes)[1]
@@ -67,17 +67,24 @@ class SignalStats(NamedTuple):
 
     @classmethod
     def of(cls, samples: Array, rate_hz: float) -> "SignalStats":
+        """Measure raw EEG, shaped (samples, channels). The size is the median channel's RMS at 3–40 Hz."""
         hz, power = spectrum(samples, rate_hz)
         size, slow, fast = (float(np.median(_band_rms(hz, power, *band))) for band in ((3, 40), (3, 13), (18, 28)))
         return cls(size, novelty(samples, rate_hz), slow < 1.25 * fast)
 
     def has_faded(self, before: "SignalStats") -> bool:
-        """Shorted inputs leave only the amplifier's own noise. EEG in another unit is as small, but not white."""
+        """Return whether the signal is white, and under a thirtieth of its size before.
+
+        Shorted inputs leave only the amplifier's own noise. EEG in another unit is as small, but not white.
+        """
         return self.white and self.size < before.size / 30
 
 
 def novelty(samples: Array, rate_hz: float) -> float:
-    """The share of the last moment's samples that are unlike all before them. Held or missing ones do not count."""
+    """Return the share of the last moment's samples that are unlike all before them.
+
+    Held or missing ones do not count.
+    """
     marks = np.nan_to_num(samples, posinf=0, neginf=0) * np.sqrt(2 + np.arange(samples.shape[1]))
     marks, count = marks.sum(axis=1), round(_MOMENT_S * rate_hz)
     latest = marks[-count:][np.diff(marks, prepend=np.nan)[-count:] != 0]
@@ -85,7 +92,7 @@ def novelty(samples: Array, rate_hz: float) -> float:
 
 
 def describe(names: tuple[str, ...], states: list[State]) -> list[str]:
-    """A sentence with its remedy for each kind of fault."""
+    """Return a sentence for each kind of fault that is present, with its electrodes and its remedy."""
     found = {state: [name for name, own in zip(names, states) if own == state] for state in REMEDIES}
     return [f"{', '.join(bad)}: {state}. {REMEDIES[state]}" for state, bad in found.items() if bad]
 

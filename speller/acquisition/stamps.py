@@ -19,7 +19,7 @@ _GAP_SAMPLES = 3.5
 
 
 def measured_rate_hz(stamps_s: Array) -> float:
-    """The true sampling rate, gaps left out. The stamps may be even, bunched or rounded."""
+    """Return the true sampling rate, gaps left out. The stamps may be even, bunched or rounded."""
     stamps_s = stamps_s[:_RATE_SAMPLES]
     steps_s = np.diff(stamps_s)
     typical_s = np.median(steps_s)
@@ -31,7 +31,7 @@ def measured_rate_hz(stamps_s: Array) -> float:
 
 
 def true_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
-    """The nominal rate, unless that is plainly wrong."""
+    """Return the nominal rate, or the measured one in whole hertz where the nominal one is plainly wrong."""
     stamps_s = stamps_s[np.isfinite(stamps_s)][:_RATE_SAMPLES]
     if len(stamps_s) <= 20:
         return nominal_hz
@@ -41,7 +41,10 @@ def true_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
 
 
 def _packet_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
-    """From one packet's end to the next. Over a few large packets, no other spans tell the rate."""
+    """Return the rate from one packet's end to the next, or NaN if the stamps show no packets.
+
+    Over a few large packets, no other spans tell the rate.
+    """
     steps_s = np.diff(stamps_s)
     if np.median(steps_s) > 0.1 / nominal_hz:
         return np.nan
@@ -51,12 +54,12 @@ def _packet_rate_hz(stamps_s: Array, nominal_hz: float) -> float:
 
 
 def counter_steps(counter: Array, modulus: int, stride: int = 1) -> Array:
-    """From each sample to the next, in samples, by a counter that wraps. The first is 1."""
+    """Return how many samples each lies after the one before, by a counter that wraps. The first is 1."""
     return np.append(1.0, np.maximum(1, np.nan_to_num(np.diff(counter) % modulus, nan=1) // stride))
 
 
 def found_steps(counter: Array) -> Array | None:
-    """`counter_steps` for a column whose habits are unknown, or None where it does not count samples."""
+    """Return `counter_steps` for a column whose habits are unknown, or None where it does not count samples."""
     counter, moves = counter.astype(float), np.diff(counter[:100_000])
     stride = np.nanmedian(moves)
     if stride not in (1, 2) or np.mean(moves == stride) < 0.7:
@@ -68,7 +71,7 @@ def found_steps(counter: Array) -> Array | None:
 
 
 def steadied(stamps_s: Array, rate_hz: float, steps: Array | None = None) -> tuple[Array, list[str]]:
-    """Times that rise evenly but for the gaps, and notes on what was mended."""
+    """Return times that rise evenly but for the gaps, and notes on what was mended."""
     stamps_s, notes = _without_steps(stamps_s, 1 / rate_hz, steps)
     dejitter, times_s, done = Dejitter(rate_hz), np.empty(len(stamps_s)), 0
     for start in range(0, len(stamps_s), _PIECE):
@@ -79,6 +82,7 @@ def steadied(stamps_s: Array, rate_hz: float, steps: Array | None = None) -> tup
 
 
 def gap_notes(stamps_s: Array, rate_hz: float) -> list[str]:
+    """Return a note on how much time is missing between the stamps, or none if there are no gaps."""
     steps_s = np.diff(stamps_s)
     lost_s = steps_s[steps_s > _GAP_SAMPLES / rate_hz] - 1 / rate_hz
     gaps = counted(len(lost_s), "gap")
@@ -106,7 +110,10 @@ def _without_steps(stamps_s: Array, period_s: float, steps: Array | None) -> tup
 
 
 def _without_strays(levels_s: Array, lengths_s: Array) -> Array:
-    """A brief stretch whose time does not lie between the times before and after it runs on from its neighbour."""
+    """Return each stretch's clock level, with strays mended.
+
+    A brief stretch whose time does not lie between the times before and after it runs on from its neighbour.
+    """
     levels_s, ends_s = levels_s.copy(), np.cumsum(lengths_s)
     for at in np.flatnonzero(lengths_s <= _BRIEF_S) if len(levels_s) > 1 else ():
         coming_s = levels_s[at + 1 : np.searchsorted(ends_s, ends_s[at] + _BRIEF_S) + 1]
@@ -118,7 +125,10 @@ def _without_strays(levels_s: Array, lengths_s: Array) -> Array:
 
 
 def _gaps_s(jumps_s: Array, unbroken: np.ndarray) -> Array:
-    """A jump ahead is a gap, unless the next undoes it or it is plainly a clock that was set, as any jump back is."""
+    """Return the jumps that are true gaps, and 0 for the others.
+
+    A jump ahead is a gap, unless the next undoes it or it is plainly a clock that was set, as any jump back is.
+    """
     zoned = unbroken & (np.abs((jumps_s + _ZONE_S / 2) % _ZONE_S - _ZONE_S / 2) < _JUMP_S)
     wrong, paired = (jumps_s < -_JUMP_S) | (jumps_s > _LONGEST_GAP_S) | (zoned & (jumps_s > _STRAY_S)), -1
     for one, other in pairwise(np.flatnonzero(np.abs(jumps_s) > _JUMP_S)):

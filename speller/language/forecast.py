@@ -59,6 +59,7 @@ class Immediate(Forecaster):
         self._foreseen: Sequence[str] = ()
 
     def ahead(self, contexts: Sequence[str]) -> None:
+        """Note which contexts were foreseen, without working them out yet."""
         self._foreseen = contexts
 
     def _work_out(self, contexts: Sequence[str], patience_s: float) -> None:

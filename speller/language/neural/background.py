@@ -32,6 +32,7 @@ class Background(Forecaster):
         threading.Thread(target=self._listen, args=(words, frequencies), name="language", daemon=True).start()
 
     def ahead(self, contexts: Sequence[str]) -> None:
+        """Send the new contexts to the model, unless it is not ready or too many requests are waiting."""
         with self._news, suppress(OSError):
             asked = {context for request in self._waiting for context in request}
             new = [context for context in contexts if context not in self._known and context not in asked]
@@ -40,10 +41,12 @@ class Background(Forecaster):
                 self._pipe.send(new)
 
     def await_start(self, patience_s: float) -> None:
+        """Wait until the model is loaded or has failed, for at most `patience_s`."""
         with self._news:
             self._news.wait_for(lambda: self._ready or self.notice, patience_s)
 
     def close(self) -> None:
+        """Kill the model's process."""
         self._closed = True
         self.process.kill()
 
