@@ -8,6 +8,8 @@ from speller.storage import disk
 
 
 class Amplifier(disk.Part):
+    """What is remembered of one amplifier."""
+
     names: list[str] = []
     excluded: list[str] = []
     offsets_s: dict[str, float] = {}  # by device: how much later than its event a stimulus shows in the EEG's time
@@ -18,11 +20,13 @@ class _Rigs(disk.Stored):
 
 
 def amplifier(stream: str, channels: int) -> Amplifier:
+    """Return what is remembered of the amplifier with this stream name and channel count, which may be nothing."""
     return disk.load(home() / "rigs.json", _Rigs).amplifiers.get(_key(stream, channels), Amplifier())
 
 
 @contextmanager
 def editing(stream: str, channels: int) -> Iterator[Amplifier]:
+    """Yield an amplifier's entry under a lock, and save it afterwards."""
     with disk.locked(home() / "rigs.lock", 10, "Another program is changing the rigs. Try again."):
         rigs = disk.load(home() / "rigs.json", _Rigs)
         yield rigs.amplifiers.setdefault(_key(stream, channels), Amplifier())
@@ -30,5 +34,5 @@ def editing(stream: str, channels: int) -> Iterator[Amplifier]:
 
 
 def _key(stream: str, channels: int) -> str:
-    """Not the source id, which many programs make afresh at each start."""
+    """Return an amplifier's key. It leaves out the source id, which many programs make afresh at each start."""
     return f"{stream} ({channels} channels)"

@@ -27,16 +27,21 @@ class Damaged(SpellerError):
     """A file that cannot be made sense of. One from a newer release is not damaged, and is never set aside."""
 
     def __init__(self, source: object, reason: object) -> None:
+        """Name the file and the reason, and say what to do."""
         super().__init__(
             f"{source} is damaged ({reason}). It was left untouched. Restore it from a backup, or move it away."
         )
 
 
 class Part(BaseModel):
+    """The base of stored records, which refuses unknown fields."""
+
     model_config = ConfigDict(extra="forbid")
 
 
 class Stored(Part):
+    """The base of whole stored documents, which name their format version."""
+
     format: int = FORMAT
 
 
@@ -45,6 +50,7 @@ Content = TypeVar("Content")
 
 
 def private_folder(path: Path) -> Path:
+    """Make a folder and any missing parents, open to their owner alone, and return it."""
     try:
         for folder in (*reversed(path.parents), path):
             if not folder.is_dir():
@@ -57,7 +63,7 @@ def private_folder(path: Path) -> Path:
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """On return the data is on disk. Until then the old file stands."""
+    """Write a file atomically. On return the data is on disk; until then the old file stands."""
     handle, temporary = tempfile.mkstemp(dir=private_folder(path.parent), prefix=".writing-")
     try:
         with os.fdopen(handle, "wb") as file:
@@ -76,7 +82,10 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def _replace(new: Path, old: Path) -> None:
-    """Windows refuses while a reader, a virus scanner or a backup holds either file open."""
+    """Rename `new` over `old`, with retries.
+
+    Windows refuses while a reader, a virus scanner or a backup holds either file open.
+    """
     for wait_s in _RETRIES_S:
         with suppress(PermissionError):
             new.replace(old)
@@ -131,7 +140,10 @@ def _read_copy(path: Path, read: Callable[[Path], Content]) -> Content | None:
 
 
 def _put_copy_in_place(path: Path, is_good: bool) -> None:
-    """It only renames, which works on a full disk too."""
+    """Set a damaged file aside, tell the carer, and put its copy in its place if that is good.
+
+    That takes only renaming, which works on a full disk too.
+    """
     if path not in _still_in_place:
         instead = "Its last good copy is used." if is_good else "It had no good copy, so the speller does without it."
         tell_carer(f"The file {path.name} was damaged, and is kept aside. {instead}")
@@ -198,9 +210,10 @@ def locked(path: Path, patience_s: float, busy: str) -> Iterator[None]:
 
 
 def timestamp() -> str:
+    """Return the local time in ISO 8601, to the second and with its UTC offset."""
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def new_path(folder: Path, stem: str, suffix: str) -> Path:
-    """Named by the time, so that names sort by age and nothing is overwritten."""
+    """Return a path in the folder that is named by the time, so that names sort by age and nothing is overwritten."""
     return private_folder(folder) / f"{datetime.now():%Y%m%d-%H%M%S-%f}-{stem}{suffix}"

@@ -9,7 +9,7 @@ from stimuli.plans import Shown
 
 
 def selections(markers: Iterable[tuple[float, Marker]], keys: Sequence[str]) -> tuple[list[Selection], int]:
-    """Those that ran to their end, and how many markers made no sense.
+    """Return the selections that ran to their end, and how many markers made no sense.
 
     One that was paused, or only practised, has no `decision` or `cued` marker.
     """

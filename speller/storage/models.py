@@ -40,6 +40,7 @@ class _Header(disk.Stored):
 
 
 def to_bytes(model: Model, about: About | None = None) -> bytes:
+    """Return a model and its description as the content of an .npz file."""
     header = _Header(
         about=about or About(),
         band=model.band,
@@ -58,16 +59,19 @@ def to_bytes(model: Model, about: About | None = None) -> bytes:
 
 
 def from_bytes(data: bytes, source: object = "The model") -> Model:
+    """Read a model from the content of an .npz file, or raise Damaged, naming `source`."""
     with _opened(io.BytesIO(data), source) as (header, arrays):
         trials = tuple(_trial(arrays, number, header) for number in range(len(header.targets)))
         return Model(header.band, header.channels, header.source_channels, trials)
 
 
 def load(path: Path) -> Model:
+    """Read the model in a file, or raise Damaged."""
     return from_bytes(path.read_bytes(), path)
 
 
 def about(path: Path) -> About:
+    """Read only the description in a model's file, or raise Damaged."""
     with _opened(path, path) as (header, _):
         return header.about
 
@@ -83,6 +87,7 @@ def about_kept(path: Path) -> About | None:
 
 
 def save(path: Path, model: Model, about: About) -> None:
+    """Write a model and its description, and a copy that stands in should the file be damaged."""
     disk.write_twice(path, to_bytes(model, about))
 
 

@@ -18,6 +18,10 @@ _HEADERS = {".fdt": ".set", ".eeg": ".vhdr", ".vmrk": ".vhdr"}
 
 
 def open_recording(path: Path) -> Recording:
+    """Read an EEG file with the reader that its suffix calls for, and the events table beside it if there is one.
+
+    A companion file, such as BrainVision's .eeg, stands for its header.
+    """
     if (header := path.with_suffix(_HEADERS.get(path.suffix.lower(), path.suffix)) if path.name else path).is_file():
         path = header
     if not path.exists() or (path.is_dir() and not path.suffix):

@@ -15,12 +15,14 @@ _ADVICE = "# One phrase a line. A line like `## Care` starts a category."
 
 
 class Phrase(NamedTuple):
+    """A phrase, and its category if it has one."""
+
     text: str
     category: str = ""
 
 
 def path_of(folder: Path, wording: Wording) -> Path:
-    """It starts with the language's usual phrases."""
+    """Return the path of the phrase file for this language. A missing one is first written with the usual phrases."""
     path = folder / ("phrases.txt" if wording.language == "en" else f"phrases-{wording.language}.txt")
     if not path.exists():
         write(path, map(Phrase, wording.phrases))
@@ -28,6 +30,7 @@ def path_of(folder: Path, wording: Wording) -> Path:
 
 
 def read(path: Path) -> list[Phrase]:
+    """Read a phrase file, skipping comments and blank lines."""
     phrases, category = [], ""
     for line in map(_tidied, read_text(path).split("\n")):
         if line.startswith(_HEADING):
@@ -38,6 +41,7 @@ def read(path: Path) -> list[Phrase]:
 
 
 def write(path: Path, phrases: Iterable[Phrase]) -> None:
+    """Replace a phrase file with these phrases, grouped by category."""
     lines: dict[str, list[str]] = {"": [_ADVICE]}
     for text, category in (map(_tidied, phrase) for phrase in phrases):
         if text:
@@ -46,13 +50,17 @@ def write(path: Path, phrases: Iterable[Phrase]) -> None:
 
 
 def add(folder: Path, wording: Wording, text: str) -> None:
+    """Add a phrase without a category to the person's file, unless it is there already."""
     phrases = read(path := path_of(folder, wording))
     if _tidied(text) not in (phrase.text for phrase in phrases):
         write(path, [*phrases, Phrase(text)])
 
 
 def own_wording(folder: Path, wording: Wording) -> tuple[Wording, str]:
-    """With what is wrong, if anything. A bad file or a full disk must not keep anyone from spelling."""
+    """Return the wording with the person's own phrases, and what is wrong, if anything.
+
+    A bad file or a full disk must not keep anyone from spelling.
+    """
     try:
         phrases = read(path_of(folder, wording))
     except (OSError, SpellerError) as error:

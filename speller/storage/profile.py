@@ -18,10 +18,12 @@ _LASTING = ("call.", "recordings.")  # a command line that does not name these l
 
 
 class Unreadable(SpellerError):
-    """It cannot be told whose keyboard should open."""
+    """The profile of whoever spelled last may be unreadable, so it cannot be told whose keyboard should open."""
 
 
 class FrequencyPlan(disk.Part):
+    """The flicker frequencies in hertz that were chosen for a person's keys, and what constrained the choice."""
+
     frequencies: list[float]  # by key
     pinned: list[int] = []
     banned: list[float] = []
@@ -40,6 +42,8 @@ class Preferences(disk.Part):
 
 
 class Facts(disk.Stored):
+    """The content of a person's profile.json."""
+
     name: str
     warned: str = ""  # when the seizure warning was acknowledged
     risky_allowed: str = ""  # when 15–25 Hz was allowed
@@ -53,12 +57,15 @@ class Facts(disk.Stored):
 
 
 class Profile:
+    """A person's folder, with their facts, models and recordings."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.name = self.facts.name
 
     @classmethod
     def open(cls, name: str, create: bool = False) -> "Profile":
+        """Return the profile of the person with this name. With `create`, a missing one is made."""
         name = _tidied(name)
         if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
             raise SpellerError(f"A person's name needs 1 to {_LONGEST_NAME} printable characters. Give another.")
@@ -84,12 +91,14 @@ class Profile:
 
     @contextmanager
     def editing(self) -> Iterator[Facts]:
+        """Yield the person's facts under a lock, and save them afterwards."""
         with _editing_lock(self.folder):
             facts = self.facts
             yield facts
             disk.save(self.folder / "profile.json", facts)
 
     def in_use(self) -> AbstractContextManager[None]:
+        """Return the lock that a run holds on the profile. Entering it is refused at once if another run holds it."""
         return _run_lock(self.folder, f"{self.name}'s")
 
     def acknowledge_warning(self) -> None:
@@ -98,11 +107,15 @@ class Profile:
             facts.warned = facts.warned or disk.timestamp()
 
     def allow_risky(self, allowed: bool) -> None:
+        """Record that flicker at 15–25 Hz is allowed for this person, or withdraw that."""
         with self.editing() as facts:
             facts.risky_allowed = disk.timestamp() if allowed else ""
 
     def note_spelling(self, setup: tuple[dict[str, str], str] | None) -> None:
-        """For the next start, with the choices and the signal if they are new. A full disk stops nobody."""
+        """Note for the next start that the person spells now, with the choices and the signal if they are new.
+
+        A full disk stops nobody.
+        """
         with suppress(OSError, SpellerError), self.editing() as facts:
             facts.spelled = disk.timestamp()
             if setup:
@@ -110,16 +123,20 @@ class Profile:
                 facts.choices, facts.signal = lasting | setup[0], setup[1]
 
     def plan(self, kind: str) -> FrequencyPlan | None:
+        """Return the latest frequency plan for this kind of keyboard, or None."""
         return next(reversed(self.facts.plans.get(kind, [])), None)
 
     def recordings(self) -> list[Path]:
+        """Return the paths of the person's recordings, oldest first."""
         return sorted((self.folder / "recordings").glob("*.xdf"))
 
     @property
     def bytes_used(self) -> int:
+        """The size of all files in the person's folder."""
         return sum(path.stat().st_size for path in self.folder.rglob("*") if path.is_file())
 
     def delete_recording(self, name: str) -> None:
+        """Delete the recording with this file name. It is refused while a run uses the profile."""
         found = {path.name: path for path in self.recordings()}
         if Path(name).name not in found:
             raise SpellerError(f"{self.name} has no recording '{name}'. {nearest(name, found)}")
@@ -127,28 +144,33 @@ class Profile:
             found[Path(name).name].unlink()
 
     def delete(self) -> None:
+        """Delete the person's folder and all in it. It is refused while a run uses the profile."""
         delete_folder(self.folder)
 
 
 def folder_of(name: str) -> Path:
-    """A hash, so that no name can be a path, and folder names give nobody away."""
+    """Return a person's folder.
+
+    Its name is a hash, so that no name can be a path, and folder names give nobody away.
+    """
     return home() / "people" / hashlib.sha256(_tidied(name).casefold().encode(errors="replace")).hexdigest()[:16]
 
 
 def delete_folder(folder: Path) -> None:
+    """Delete a person's folder, even one whose profile cannot be read, unless a run uses it."""
     with _run_lock(folder, "this"):
         pass  # only a check: Windows cannot remove a lock that is held
     shutil.rmtree(folder)
 
 
 def owner_of(recording: Path) -> str:
-    """A recording holds no name. One that still lies in a profile belongs to that person."""
+    """Return the name of the person in whose profile a recording lies, or "". A recording itself holds no name."""
     folder = recording.resolve().parent.parent
     return Profile(folder).name if (folder / "profile.json").exists() else ""
 
 
 def everyone() -> tuple[list[Profile], dict[Path, str]]:
-    """The profiles by name, and the folders of any that cannot be opened, with why."""
+    """Return the profiles sorted by name, and the folders of any that cannot be opened, with why."""
     profiles, problems = [], {}
     for path in (home() / "people").glob("*/profile.json"):
         try:

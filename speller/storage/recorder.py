@@ -35,7 +35,10 @@ _Channel = tuple[str, str, str]  # label, type and unit
 
 
 class Recorder:
-    """`limit_bytes` is for daily use, whose oldest recordings give way. `notice` says why it no longer records."""
+    """Writes a run's EEG, markers and models to a new XDF file, four times a second.
+
+    `limit_bytes` is for daily use, whose oldest recordings give way. `notice` says why it no longer records.
+    """
 
     def __init__(self, path: Path, source: Source, limit_bytes: float | None = None) -> None:
         self.path, self.notice = path, ""
@@ -55,16 +58,20 @@ class Recorder:
         self._thread.start()
 
     def eeg(self, stamps_s: Array, samples: Array) -> None:
+        """Queue raw samples, shaped (samples, channels), with their stamps."""
         if not self.notice:
             self._eeg.append((stamps_s, samples))
 
     def marker(self, time_s: float, marker: Marker) -> None:
+        """Queue a marker, as JSON."""
         self._strings(_MARKERS, time_s, json.dumps(marker, ensure_ascii=False).encode())
 
     def model(self, time_s: float, role: str, data: bytes) -> None:
+        """Queue a model's .npz bytes under its role, such as `calibration` or `history`."""
         self._strings(_MODELS, time_s, role.encode(), base64.b64encode(data))
 
     def close(self) -> None:
+        """Write what is queued and the footers, waiting up to 30 s for that."""
         self._closed.set()
         self._thread.join(30)
 
@@ -131,7 +138,7 @@ class _Span:
 
 
 def _described(source: Source) -> list[_Channel]:
-    """The unit is the one that is assumed from the EEG's size."""
+    """Return each channel's label, type and unit. The unit is the one that is assumed from the EEG's size."""
     eeg = source.montage.eeg
     unit = assumed_unit(source.recent_eeg(5.0), source.rate_hz)[0] if eeg else ""
     return [(name, "EEG", unit) if name in eeg else (name, "Misc", "unknown") for name in source.montage.names]
@@ -146,7 +153,7 @@ def _xml(fields: str) -> bytes:
 
 
 def _header(stream: int, name: str, kind: str, channels: Sequence[_Channel], rate_hz: float, values: str) -> bytes:
-    """With a clock offset of zero, since every stamp is already on one clock."""
+    """Return a stream's header chunk, with a clock offset of zero, since every stamp is already on one clock."""
     labels = "".join(
         f"<channel><label>{escape(label)}</label><type>{what}</type><unit>{unit}</unit></channel>"
         for label, what, unit in channels

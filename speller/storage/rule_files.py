@@ -37,6 +37,7 @@ class _Rules(Section):
 
 
 def read_rules(path: Path) -> RuleSet:
+    """Read and check a file of selection-time rules."""
     values = {"format": disk.FORMAT} | read_toml(path)
     disk.check_format(values, path)
     found = validated(_Rules, values, str(path))
@@ -44,6 +45,7 @@ def read_rules(path: Path) -> RuleSet:
 
 
 def write_rules(path: Path, rules: RuleSet) -> None:
+    """Write selection-time rules as TOML, with electrode pairs, features and bands by name."""
     lines = [
         f"format = {disk.FORMAT}",
         f"cut_s = {rules.cut_s}",

@@ -16,7 +16,7 @@ _IN_MEMORY_BYTES = 2**28
 
 
 class Spooled:
-    """(samples, channels) in a temporary file. A slice of rows gives an array."""
+    """Samples in a temporary file, as float32 shaped (samples, channels). A slice of rows gives an array."""
 
     def __init__(self, file: IO[bytes], rows: int, channels: int) -> None:
         self._file, self.shape, self._lock = file, (rows, channels), threading.Lock()
@@ -40,6 +40,7 @@ Samples = np.ndarray[Any, Any] | Spooled
 
 
 def gathered(pieces: Iterable[np.ndarray], source: Path) -> Samples:
+    """Join pieces (samples, channels) as float32: into an array, or above 256 MB into a temporary file."""
     file, rows, channels = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES), 0, 1  # noqa: SIM115
     for piece in pieces:
         rows, channels = rows + len(piece), piece.shape[1]
@@ -54,5 +55,6 @@ def gathered(pieces: Iterable[np.ndarray], source: Path) -> Samples:
 
 
 def check_length(rows: int, source: Path) -> None:
+    """Refuse a recording of more than MOST_SAMPLES samples."""
     if rows > MOST_SAMPLES:
         raise SpellerError(f"{source} has over {MOST_SAMPLES:,} samples, more than the speller takes. Split it.")

@@ -14,15 +14,22 @@ _FORGOTTEN = "-"  # stands before a word in place of one that is not to be kept
 
 
 class Text(disk.Stored):
+    """The stored form of a typed text."""
+
     text: str = ""
 
 
 class Words(disk.Stored):
+    """The stored counts of the person's word pairs."""
+
     pairs: dict[str, int] = {}  # by "before word"; `before` is empty at a sentence's start
 
 
 def kind_of(layout: Layout, copying: bool, simulated: bool) -> Kind:
-    """Copies, simulations and keyboards that cannot erase, like yes/no, leave the person's sentence alone."""
+    """Return which of the stored texts a run writes to.
+
+    Copies, simulations and keyboards that cannot erase, like yes/no, leave the person's sentence alone.
+    """
     if copying:
         return "copied"
     if simulated:
@@ -31,24 +38,29 @@ def kind_of(layout: Layout, copying: bool, simulated: bool) -> Kind:
 
 
 def load_text(folder: Path, kind: Kind = "text") -> str:
+    """Return the person's stored text of this kind, or "" if there is none."""
     return disk.load(folder / f"{kind}.json", Text).text
 
 
 def save_text(folder: Path, text: str, kind: Kind = "text") -> None:
+    """Replace the person's stored text of this kind."""
     disk.save(folder / f"{kind}.json", Text(text=text))
 
 
 def clear_texts(folder: Path) -> None:
+    """Delete the person's stored texts of every kind."""
     for kind in get_args(Kind):
         disk.remove(folder / f"{kind}.json")
 
 
 def own_pairs(folder: Path) -> Counter[tuple[str, str]]:
+    """Return how often the person has typed each (word before, word)."""
     pairs = disk.load(folder / "words.json", Words).pairs
     return Counter({(pair.rpartition(" ")[0], pair.rpartition(" ")[2]): count for pair, count in pairs.items()})
 
 
 def own_words(folder: Path) -> Counter[str]:
+    """Return how often the person has typed each word."""
     words = Counter[str]()
     for (_, word), count in own_pairs(folder).items():
         words[word] += count
@@ -57,7 +69,10 @@ def own_words(folder: Path) -> Counter[str]:
 
 @contextmanager
 def changing_pairs(folder: Path) -> Iterator[Counter[tuple[str, str]]]:
-    """Read afresh each time, so that a word deleted during a run stays deleted."""
+    """Yield the person's word pairs under a lock, and save them afterwards.
+
+    They are read afresh each time, so that a word deleted during a run stays deleted.
+    """
     with disk.locked(folder / "words.lock", 5, "Another program is changing this person's words. Try again."):
         pairs = own_pairs(folder)
         yield pairs
@@ -68,6 +83,7 @@ def changing_pairs(folder: Path) -> Iterator[Counter[tuple[str, str]]]:
 
 
 def forget_words(folder: Path, words: Iterable[str]) -> None:
+    """Delete these words from the person's own, also where they stand before another word."""
     unwanted = {word.lower() for word in words}
     with changing_pairs(folder) as pairs:
         for pair in [pair for pair in pairs if pair[1] in unwanted]:
@@ -75,4 +91,5 @@ def forget_words(folder: Path, words: Iterable[str]) -> None:
 
 
 def forget_all_words(folder: Path) -> None:
+    """Delete all of the person's own words."""
     disk.remove(folder / "words.json")

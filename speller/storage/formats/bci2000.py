@@ -17,6 +17,7 @@ _MOST_BYTES = 2**28  # its reader holds a file in memory several times over
 
 
 def read_bci2000(path: Path) -> Recording:
+    """Read a BCI2000 file, with its keys and selections if it is of a P3Speller run."""
     from BCI2kReader.BCI2kReader import BCI2kReader
 
     with path.open("rb") as file:

@@ -21,6 +21,8 @@ _UNIX_S = (1e9, 5e9)
 
 @dataclass(frozen=True)
 class Head:
+    """What the first lines of a text file of EEG say about how to read it."""
+
     encoding: str
     delimiter: str
     skipped: int  # lines before the first sample
@@ -30,25 +32,29 @@ class Head:
 
     @cached_property
     def notation(self) -> Notation:
+        """The way in which the first rows write their numbers."""
         return Notation.of([cell for row in self.rows for cell in row], self.delimiter)
 
     def numeric(self, column: int) -> bool:
+        """Return whether any of the first rows has a number in this column."""
         return any(np.isfinite(self.notation.guess(row[column])) for row in self.rows if len(row) > column)
 
     @property
     def clock(self) -> int | None:
-        """The column of timestamps. Numbers come before dates."""
+        """The index of the column of timestamps, or None. A column of numbers is preferred to one of dates."""
         named = [at for at, name in enumerate(self.names) if re.search(r"^(?:time|t$|seconds)|timestamp", name.lower())]
         dated = [at for at in named if any(_CLOCK_TEXT.search(row[at]) for row in self.rows if len(row) > at)]
         return next(iter([*filter(self.numeric, named), *dated]), None)
 
     @property
     def counter(self) -> int | None:
+        """The index of the packet counter's column, or None."""
         named = (at for at, name in enumerate(self.names) if re.search(r"index|counter|pack(et|age)", name.lower()))
         return next(filter(self.numeric, named), None)
 
 
 def read_head(path: Path) -> Head:
+    """Read the start of a text file, and refuse it unless it is a table of samples with known columns."""
     with path.open("rb") as file:
         data = file.read(_HEAD_BYTES)
     encoding = encoding_of(data, whole=len(data) < _HEAD_BYTES) or "cp1252"
@@ -90,7 +96,10 @@ def _names(above: list[list[str]], comments: str, body: list[list[str]]) -> list
 
 
 def _openbci_names(channels: int, row: list[str]) -> list[str]:
-    """Versions 4 and 5 of its GUI write no names: a counter, the EEG, other inputs, and the time in two forms."""
+    """Return column names for an OpenBCI file.
+
+    Versions 4 and 5 of its GUI write no names: a counter, the EEG, other inputs, and the time in two forms.
+    """
 
     def other(at: int) -> str:
         value = Notation().guess(row[at])

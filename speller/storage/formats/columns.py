@@ -22,6 +22,7 @@ _DAY_S = 86400.0
 
 
 def read_columns(path: Path) -> Recording:
+    """Read a text file with a row for each sample. It needs timestamps or a stated sampling rate."""
     head = read_head(path)
     if head.clock is None and not head.stated_hz:
         raise SpellerError(f"{path} gives no sampling rate. Add a column `timestamps`, in seconds.")
@@ -41,7 +42,10 @@ def read_columns(path: Path) -> Recording:
 
 
 class _Lines(io.TextIOBase):
-    """A quote that is not closed on its own line is dropped, or it would swallow the samples below."""
+    """A text file that is read in whole lines.
+
+    A quote that is not closed on its own line is dropped, or it would swallow the samples below.
+    """
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
@@ -54,7 +58,10 @@ class _Lines(io.TextIOBase):
 
 
 class _Table:
-    """While `pieces` gives the values, the stamps, counts and marks are set aside, exactly."""
+    """A table that is read in pieces.
+
+    While `pieces` gives the values, the stamps, counts and marks are set aside, exactly.
+    """
 
     def __init__(self, path: Path, head: Head) -> None:
         self._path, self._head, self._notation = path, head, head.notation
@@ -100,7 +107,7 @@ class _Table:
                 ) from error
 
     def _without_repeats(self, frame: Any) -> Any:
-        """Rows that were written twice would pass for a clock that was set back."""
+        """Drop rows that were written twice, which would pass for a clock that was set back."""
         if self._clock is None:
             return frame
         stamps = self._stamps(
@@ -130,7 +137,7 @@ class _Table:
         return np.array((moments - pandas.Timestamp(0, tz="UTC")).dt.total_seconds(), float)
 
     def _note_marks(self, frame: Any, has_signal: np.ndarray) -> np.ndarray:
-        """Returns which rows have one. A mark on a row of its own belongs to the next sample."""
+        """Collect the marks, and return which rows have one. A mark on a row of its own belongs to the next sample."""
         marked, rows = np.zeros(len(frame), bool), self._rows + np.cumsum(has_signal) - has_signal
         for column in (frame[at] for at in self._marked):
             numbers = self._numbers(column)
@@ -141,7 +148,10 @@ class _Table:
         return marked
 
     def _blank_short_rows(self, frame: Any, values: dict[int, Array], signals: np.ndarray) -> None:
-        """Where a row that ends early has also lost its stamp, its cells may have moved into each other's places."""
+        """Set to NaN the signals of rows that end early and have also lost their stamp.
+
+        Their cells may have moved into each other's places.
+        """
         if self._clock is not None and self._signals and self._clock > self._signals[0]:
             short = np.array(frame[self._clock].isna()) & signals.any(axis=0)
             short &= short.mean() < 0.5  # or only each packet is stamped
@@ -151,7 +161,10 @@ class _Table:
 
 
 def _times(head: Head, stamps: Array, counts: Array, path: Path) -> tuple[Array, float, list[str]]:
-    """From the first sample on. Timestamps tell the time, and a packet counter how many samples were lost."""
+    """Return the times from the first sample on, the rate in hertz, and notes.
+
+    Timestamps tell the time, and a packet counter how many samples were lost.
+    """
     steps = found_steps(counts) if len(counts) else None
     stamps_s = (
         _in_seconds(stamps, head) if np.isfinite(stamps).sum() > 1 and np.nanmax(stamps) > np.nanmin(stamps) else None
@@ -169,7 +182,10 @@ def _times(head: Head, stamps: Array, counts: Array, path: Path) -> tuple[Array,
 
 
 def _in_seconds(stamps: Array, head: Head) -> Array:
-    """The unit is told by the size of a Unix time, by the column's name, or else by what gives a rate of EEG."""
+    """Return the stamps in seconds from the first.
+
+    The unit is told by the size of a Unix time, by the column's name, or else by what gives a rate of EEG.
+    """
     assert head.clock is not None
     known = np.flatnonzero(np.isfinite(stamps))
     size, name = float(np.median(stamps[known])), head.names[head.clock].lower()

@@ -13,6 +13,8 @@ _NOTE = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)\x00")
 
 
 class Records(NamedTuple):
+    """The start times and annotations of an EDF or BDF file's data records."""
+
     starts_s: Array  # from the first; empty where the file does not say
     events: list[tuple[float, str]]
     missing: int  # that the header promises and the file lacks
@@ -20,6 +22,7 @@ class Records(NamedTuple):
 
 
 def read_records(path: Path) -> Records:
+    """Read when each record begins, and the annotations, in seconds from the first record."""
     with path.open("rb") as file:
         head = file.read(256)
         signals, width = int(head[252:256]), 3 if head[0] == 0xFF else 2
@@ -43,7 +46,7 @@ def read_records(path: Path) -> Records:
 
 
 def _filled(starts_s: Array, each_s: float) -> Array:
-    """A record whose start cannot be read follows on from the one before."""
+    """Return the starts without NaN: a record whose start cannot be read follows on from the one before."""
     known, even_s = np.flatnonzero(np.isfinite(starts_s)), each_s * np.arange(len(starts_s))
     if not len(known):
         return np.zeros(0)

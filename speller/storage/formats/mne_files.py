@@ -21,6 +21,7 @@ _SEAM = re.compile(r"new segment|^boundary$|^(bad|edge) boundary$|bad_acq_skip",
 
 
 def read_with_mne(path: Path) -> Recording:
+    """Read a file through MNE, with the EEG in microvolts and its annotations and triggers as events."""
     import mne
 
     is_edf = path.suffix.lower() in (".edf", ".bdf")
@@ -52,7 +53,10 @@ def _recording(raw: Any, path: Path, events: list[tuple[float, str]]) -> Recordi
 def _pieces(
     raw: Any, is_trigger: np.ndarray, seams: np.ndarray, events: list[tuple[float, str]]
 ) -> Iterator[np.ndarray]:
-    """In microvolts. Adds the triggers to `events`. A seam is marked missing, so that no filter rings across it."""
+    """Yield the samples in pieces, in microvolts, and add the triggers to `events`.
+
+    A seam is marked missing, so that no filter rings across it.
+    """
     length, last = PIECE_VALUES // len(is_trigger), None
     for start in range(0, int(raw.n_times), length):
         piece = raw.get_data(start=start, stop=start + length).T * np.where(is_trigger, 1, 1e6)
@@ -83,7 +87,10 @@ def _with_records(recording: Recording) -> Recording:
 
 
 def _mended_header(path: Path, stack: ExitStack) -> tuple[Path, list[str]]:
-    """A BrainVision header names its two companions, and still names the old ones after all three were renamed."""
+    """Return a temporary copy of the header that names its companions as they are now, and notes.
+
+    A BrainVision header names its two companions, and still names the old ones after all three were renamed.
+    """
     folder, text = Path(stack.enter_context(tempfile.TemporaryDirectory())), decoded(path.read_bytes())
     notes = []
     for field, suffixes in (("DataFile", (".eeg", ".dat")), ("MarkerFile", (".vmrk",))):

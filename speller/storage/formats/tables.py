@@ -57,7 +57,10 @@ def with_event_table(recording: Recording) -> Recording:
 
 
 def _stimuli(rows: list[Row]) -> list[Row]:
-    """Rows of other kinds, such as responses, are passed over. A slip of the pen must not pass for one of those."""
+    """Return the rows that are stimuli.
+
+    Rows of other kinds, such as responses, are passed over. A slip of the pen must not pass for one of those.
+    """
     kinds = [row.text("trial_type").lower() for row in rows]
     found = [row for row, kind in zip(rows, kinds) if kind in ("", *_STIMULI)]
     selections = {row.text("selection") for row in found}

@@ -29,6 +29,7 @@ _SAME_CLOCK_S = 60.0  # markers further than this from all EEG are on another cl
 
 
 def read_xdf(path: Path) -> Recording:
+    """Read an XDF file's EEG and events, and a speller run's selections and models if it holds one."""
     with path.open("rb") as handle:
         if handle.read(len(MAGIC)) != MAGIC:
             raise SpellerError(
@@ -49,7 +50,7 @@ def read_xdf(path: Path) -> Recording:
 
 
 def _eeg(streams: Sequence[Stream], file: Chunks, path: Path) -> Recording:
-    """A stream that was restarted comes in parts, which are joined."""
+    """Return the best EEG stream as a recording. One that was restarted comes in parts, which are joined."""
     best = _best_stream(streams, path, file.damaged)
     twins = [
         s
@@ -81,7 +82,10 @@ def _times_s(stream: Stream, rate_hz: float) -> tuple[Array, list[str]]:
 
 
 def _in_turn(parts: list[tuple[Stream, Array, list[str]]]) -> list[tuple[Stream, Array, list[str]]]:
-    """By time. Of those that ran at once, the longest is kept; a slight overlap is cut from the later one."""
+    """Return the parts in order of time.
+
+    Of those that ran at once, the longest is kept; a slight overlap is cut from the later one.
+    """
     kept: list[tuple[Stream, Array, list[str]]] = []
     for part in sorted(parts, key=lambda part: -len(part[1])):
         shared_s = (min(part[1][-1], other[1][-1]) - max(part[1][0], other[1][0]) for other in kept)
@@ -113,7 +117,7 @@ def _best_stream(streams: Sequence[Stream], path: Path, damaged: int) -> Stream:
 
 
 def _own_markers(streams: Sequence[Stream]) -> tuple[list[tuple[float, Marker]], int]:
-    """Those that can be read, and how many cannot."""
+    """Return the speller's markers that can be read, and how many cannot."""
     rows, found = _rows([each for each in streams if each.name == MARKER_STREAM]), []
     for time_s, row in rows:
         try:

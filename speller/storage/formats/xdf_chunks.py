@@ -22,18 +22,22 @@ _HEAD = re.compile(rb"(?=(?:\x01.|\x04.{4}|\x08.{4}\x00{4})[\x02-\x06]\x00)", re
 
 
 class Chunk(NamedTuple):
+    """A chunk's kind, and the byte offsets of its content."""
+
     tag: int
     start: int  # of its content, in the file
     end: int
 
 
 class Chunks:
+    """The chunks of an open XDF file, which can be iterated over and read."""
+
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._size = file, file.seek(0, 2)
         self.damaged = 0  # places at which something had to be skipped
 
     def __iter__(self) -> Iterator[Chunk]:
-        """A run that was killed may have left half a chunk at the end, which is no damage."""
+        """Yield each sound chunk. A run that was killed may have left half a chunk at the end, which is no damage."""
         at: int | None = len(MAGIC)
         while at is not None and at < self._size:
             chunk = self._head(at)
@@ -47,6 +51,7 @@ class Chunks:
             self.damaged += at is not None
 
     def content(self, chunk: Chunk, most: int = _LONGEST_CHUNK) -> bytes:
+        """Read a chunk's content, or its first `most` bytes."""
         self._file.seek(chunk.start)
         return self._file.read(min(most, chunk.end - chunk.start))
 
@@ -77,7 +82,10 @@ class Chunks:
 
 
 def numbers(content: bytes, kind: np.dtype, channels: int) -> tuple[Array, np.ndarray]:
-    """The stamps, NaN where left out, and the values of a samples chunk. Raises ValueError on a damaged one."""
+    """Return a samples chunk's stamps, NaN where left out, and its values as (samples, channels).
+
+    Raises ValueError on a damaged one.
+    """
     count, at = _counted(content, 4)
     width = kind.itemsize * channels
     if len(content) - at == count * (9 + width):
@@ -97,6 +105,10 @@ def numbers(content: bytes, kind: np.dtype, channels: int) -> tuple[Array, np.nd
 
 
 def strings(content: bytes, channels: int) -> tuple[Array, list[list[bytes]]]:
+    """Return a samples chunk's stamps, NaN where left out, and its rows of strings.
+
+    Raises ValueError on a damaged one.
+    """
     count, at = _counted(content, 4)
     stamps, rows = [], list[list[bytes]]()
     for _ in range(min(count, len(content))):

@@ -20,6 +20,8 @@ _FITTED_OFFSETS = 400
 
 @dataclass
 class Stream:
+    """One stream of an XDF file: its header, its stamps, and where its samples lie."""
+
     name: str
     type: str
     rate_hz: float
@@ -34,18 +36,24 @@ class Stream:
 
     @property
     def is_events(self) -> bool:
+        """Whether it holds events: strings, or numbers without a regular rate."""
         return self.kind is None or not self.rate_hz
 
     @property
     def count(self) -> int:
+        """The number of its samples."""
         return sum(map(len, self.stamps))
 
     def values(self, file: Chunks) -> Iterator[np.ndarray]:
+        """Read a numeric stream's values lazily, as one array (samples, channels) for each chunk."""
         assert self.kind is not None
         return (xdf_chunks.numbers(file.content(chunk), self.kind, len(self.labels))[1] for chunk in self.chunks)
 
     def local_stamps_s(self) -> Array:
-        """Each chunk is moved by the clock line that lies nearest to it, in the file and then in time."""
+        """Return all stamps on the recording computer's clock.
+
+        Each chunk is moved by the clock line that lies nearest to it, in the file and then in time.
+        """
         lines = [_ClockLine(part) for part in _between_resets(self.offsets)]
         places, moved = np.array([line.place for line in lines]), [np.zeros(0)]
         for chunk, stamps_s in zip(self.chunks, self.stamps):
@@ -56,7 +64,7 @@ class Stream:
         return np.concatenate(moved)
 
     def take(self, chunk: Chunk, content: bytes, damaged: int) -> None:
-        """`damaged` counts the places that were skipped so far."""
+        """Add a samples chunk's stamps and events. `damaged` counts the places that were skipped so far."""
         if self.kind is None:
             stamps_s, texts = xdf_chunks.strings(content, len(self.labels))
         else:
@@ -95,7 +103,7 @@ def _between_resets(offsets: list[tuple[int, float, float]]) -> list[Array]:
 
 
 def read_streams(file: Chunks) -> list[Stream]:
-    """All but the values of regular streams, which `Stream.values` reads when they are wanted."""
+    """Read the file's streams, all but the values of regular ones, which `Stream.values` reads when they are wanted."""
     streams, found = dict[bytes, Stream](), list[Stream]()  # a restarted stream may come again under its old number
     for chunk in file:
         if chunk.tag not in (xdf_chunks.STREAM_HEADER, xdf_chunks.SAMPLES, xdf_chunks.CLOCK_OFFSET):
