@@ -21,7 +21,10 @@ REST = "rest"
 
 @dataclass(frozen=True)
 class Result:
-    """One selection. `key` is None where nothing would be typed, and `target` where the recording names none."""
+    """The outcome of one selection.
+
+    `key` is None where nothing would be typed, and `target` where the recording names none.
+    """
 
     key: str | None
     seconds: float
@@ -43,12 +46,13 @@ def evaluate(
 
 
 def settings_of(recording: Recording, changes: Mapping[str, Any] | None = None) -> Settings:
-    """Those that it was recorded with; for another program's recording, the defaults."""
+    """Return the settings that it was recorded with, with `changes`; for another program's recording, the defaults."""
     values = recording.marker("run").get("settings") or {"paradigm": recording.paradigm.name}
     return validated(AllSettings, values, str(recording.path)).changed(changes or {})
 
 
 def decode(test: Recording, train: Recording | None, settings: Settings, may_abstain: bool = False) -> list[Result]:
+    """Play a recording through the loop, calibrated on `train` if given, and return each selection's result."""
     with threadpool_limits(1):  # the matrices are small, and more threads only slow them down
         decisions = list(play_back(test, train, settings.decoding, may_abstain))
     return [
@@ -58,7 +62,7 @@ def decode(test: Recording, train: Recording | None, settings: Settings, may_abs
 
 
 def as_recorded(recording: Recording) -> list[Result]:
-    """The decisions that were made live."""
+    """Return the results of the decisions that were made live."""
     return [
         Result(
             each.decided["key"], each.decided["seconds"], each.decided["confidence"], name_of(recording, each.target)
@@ -69,11 +73,16 @@ def as_recorded(recording: Recording) -> list[Result]:
 
 
 def name_of(recording: Recording, key: int | None) -> str | None:
+    """Return the name of the key with this index: REST for a negative one, and None for None."""
     return None if key is None else REST if key < 0 else recording.keys[key]
 
 
 def summarise(results: Sequence[Result], keys: int, pause_s: float) -> dict[str, Any]:
-    """A selection that typed nothing counts as wrong. Without targets there is no accuracy, and so no rate."""
+    """Return the accuracy, the mean seconds, and the rates with and without pauses.
+
+    A selection that typed nothing counts as wrong. Without targets there is no accuracy, and so no rate: the summary is
+    then empty.
+    """
     meant = [result for result in results if result.target not in (None, REST)]
     if not meant:
         return {}
@@ -90,7 +99,10 @@ def summarise(results: Sequence[Result], keys: int, pause_s: float) -> dict[str,
 
 
 def usual_pause_s(recording: Recording) -> float:
-    """Another program's recording gets the pause that the published figures assume."""
+    """Return the mean pause between selections.
+
+    Another program's recording gets the pause that the published figures assume.
+    """
     if not recording.markers:
         return recording.paradigm.usual_pause_s
     cue_s = settings_of(recording).cue_s

@@ -42,7 +42,11 @@ _TABLE = (
 
 
 def export(paths: Sequence[Path], out: Path, anonymous: bool = False) -> list[str]:
-    """Returns what was written."""
+    """Write recordings into a new or empty folder as BIDS, and return the paths written and any notes.
+
+    With `anonymous`, people's names, the text and freely spelled keys are left out of the tables of participants and
+    selections.
+    """
     if out.exists() and (out.is_file() or any(out.iterdir())):
         raise SpellerError(f"{out} already holds something, and was left alone. Name a new folder with --out.")
     for path in paths:  # refuse a bad one before anything is written
@@ -79,14 +83,17 @@ def _write_run(recording: Recording, root: Path, subject: str, run: int) -> Path
 
 
 def _sample_places(recording: Recording) -> tuple[float, Array]:
-    """The true rate, and each sample's place in a file that has no gaps."""
+    """Return the true rate, and each sample's place in a file that has no gaps."""
     rate_hz = round(measured_rate_hz(recording.stamps_s), 2)
     steps = np.diff(recording.stamps_s) * rate_hz
     return rate_hz, np.concatenate([[0], np.cumsum(np.where(steps > 1.8, np.round(steps), 1))])
 
 
 def _write_events(recording: Recording, header: Path, file_times_s: Array) -> None:
-    """A sidecar holds one set of codes, so selections with others, as when asleep, are left out."""
+    """Write a run's events table and its sidecar.
+
+    A sidecar holds one set of codes, so selections with others, as when asleep, are left out.
+    """
     paradigm, lines = recording.paradigm, ["\t".join(["onset", "duration", *_COLUMNS])]
     tables = [
         (each, *paradigm.to_table(each.stimuli, each.decided.get("seconds", each.stimuli.length_s)))

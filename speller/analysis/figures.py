@@ -20,6 +20,7 @@ BLUE, ORANGE, GREY = "#1f5fa8", "#c8641b", "#8a93a0"
 
 
 def chart(title: str, x: str = "", y: str = "", wide: bool = False) -> tuple[Figure, Any]:
+    """Return a new figure and its axes in the reports' style, with `x` and `y` as the axes' labels."""
     figure = Figure((9.2 if wide else 4.6, 3.1), layout="constrained")
     axes = figure.subplots()
     axes.set_title(_plain(title), loc="left", fontsize=11, fontweight="bold")
@@ -29,18 +30,21 @@ def chart(title: str, x: str = "", y: str = "", wide: bool = False) -> tuple[Fig
 
 
 def data_uri(figure: Figure) -> str:
+    """Return the figure as a PNG in a data URI, for embedding in a page."""
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=150, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Write the figure as PNG, SVG or PDF, as the path's suffix says."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise SpellerError(f"{path} cannot hold a figure. End its name with .png, .svg or .pdf.")
     figure.savefig(path, dpi=150)
 
 
 def response(curves: Curves) -> Figure:
+    """Plot a paradigm's response curves, of which at most two are drawn."""
     figure, axes = chart(curves.title, curves.x_label, curves.y_label)
     for (name, line), colour in zip(curves.lines.items(), (BLUE, GREY)):
         axes.plot(curves.x, line, color=colour, label=name)
@@ -53,6 +57,7 @@ def response(curves: Curves) -> Figure:
 
 
 def accuracy_curves(curves: Mapping[str, tuple[Array, Array]], x: str) -> Figure:
+    """Plot accuracy as evidence grows, from (x values, accuracies) by name. `x` labels the axis."""
     figure, axes = chart("Accuracy as evidence grows", x)
     for (name, curve), colour in zip(curves.items(), (BLUE, ORANGE, GREY) * len(curves)):
         axes.plot(*curve, "o-", color=colour, markersize=3, label=_plain(name), clip_on=False)
@@ -63,6 +68,7 @@ def accuracy_curves(curves: Mapping[str, tuple[Array, Array]], x: str) -> Figure
 
 
 def accuracy_bars(title: str, values: Mapping[str, float]) -> Figure:
+    """Plot a bar for each named accuracy, given from 0 to 1."""
     figure, axes = chart(title)
     axes.bar([_plain(name).replace(" ", "\n") for name in values], list(values.values()), color=BLUE)
     axes.tick_params("x", labelsize=8)
@@ -71,6 +77,7 @@ def accuracy_bars(title: str, values: Mapping[str, float]) -> Figure:
 
 
 def error_map(offsets: Mapping[tuple[int, int], int], title: str = "Keys chosen around the target") -> Figure:
+    """Plot how often the chosen key lay at each offset (right, down) from the target."""
     figure, axes = chart(title, "Keys to the right", "Keys down")
     across, down = (max(2, *(abs(offset[axis]) for offset in offsets), 0) for axis in (0, 1))
     errors = np.zeros((2 * down + 1, 2 * across + 1))
@@ -86,7 +93,7 @@ def error_map(offsets: Mapping[tuple[int, int], int], title: str = "Keys chosen 
 
 
 def lines(title: str, names: Sequence[str], rows: Sequence[Sequence[float]], percent: bool = False) -> Figure:
-    """A thin line for each row, and their mean."""
+    """Plot a thin line for each row, and their mean. A row has a value for each name."""
     figure, axes = chart(title, wide=len(names) > 7)
     for row in rows if len(rows) > 1 else ():
         axes.plot(row, "o-", color=GREY, linewidth=0.8, markersize=3, alpha=0.6, clip_on=False)
@@ -101,6 +108,7 @@ def lines(title: str, names: Sequence[str], rows: Sequence[Sequence[float]], per
 
 
 def frequency_plan(layout: Layout, frequencies: Sequence[float], responses: Mapping[float, float]) -> Figure:
+    """Plot the response in decibels at each screened frequency, above the layout with each key's frequency."""
     figure = Figure((9, 6), layout="constrained")
     upper, lower = figure.subplots(2)
     upper.bar(
@@ -127,5 +135,5 @@ def _percent(axes: Any) -> None:
 
 
 def _plain(text: str) -> str:
-    """Matplotlib would read dollar signs as mathematics."""
+    """Escape dollar signs, which Matplotlib would read as mathematics."""
     return text.replace("$", r"\$")

@@ -4,7 +4,7 @@ from math import log2
 
 
 def bits_per_selection(keys: int, accuracy: float) -> float:
-    """Wolpaw's B = log2 N + P log2 P + (1 − P) log2((1 − P) / (N − 1)), and 0 at or below chance."""
+    """Return Wolpaw's B = log2 N + P log2 P + (1 − P) log2((1 − P) / (N − 1)), and 0 at or below chance."""
     if accuracy <= 1 / keys:
         return 0.0
     wrong = (1 - accuracy) * log2((1 - accuracy) / (keys - 1)) if accuracy < 1 else 0.0
@@ -12,7 +12,10 @@ def bits_per_selection(keys: int, accuracy: float) -> float:
 
 
 def rates(keys: int, accuracy: float, seconds: float) -> dict[str, float]:
-    """Per minute, at `seconds` a selection. The last two count what is left after errors are erased."""
+    """Return four rates per minute, at `seconds` a selection.
+
+    The last two count what is left after errors are erased.
+    """
     bits, per_minute = bits_per_selection(keys, accuracy), 60 / seconds
     return {
         "bits_per_min": bits * per_minute,

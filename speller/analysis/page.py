@@ -13,6 +13,8 @@ from speller.textfiles import check_replaceable
 
 
 class Table(NamedTuple):
+    """A table with a title, column headings and rows."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -20,6 +22,8 @@ class Table(NamedTuple):
 
 @dataclass
 class Section:
+    """One part of a page, with its notes, tables, typed text, keys and figures."""
+
     title: str
     notes: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
@@ -30,12 +34,14 @@ class Section:
 
 
 def cell_text(value: object) -> str:
+    """Return a value as a table shows it: a float with two decimals, and None or NaN as a dash."""
     if value is None or value != value:
         return "–"
     return f"{value:.2f}" if isinstance(value, float) else str(value)
 
 
 def write_page(path: Path, title: str, sections: Sequence[Section]) -> Path:
+    """Write the sections as one HTML file with its figures embedded, and return its path."""
     check_replaceable(path, ".html", ".htm")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"cell": cell_text, "data_uri": data_uri}

@@ -33,6 +33,7 @@ class Feed:
         self._recording, self._columns, self._next = recording, recording.montage.columns(channels), 0
 
     def until(self, time_s: float) -> None:
+        """Push EEG into the buffer until it reaches this time, or the recording ends."""
         stamps_s = self._recording.stamps_s
         while self.buffer.until_s < time_s and self._next < len(stamps_s):
             chunk = slice(self._next, self._next + round(_CHUNK_S * self._recording.rate_hz))
@@ -41,7 +42,7 @@ class Feed:
 
 
 def whole_trials(recording: Recording, band: Band, channels: Sequence[str]) -> list[Trial]:
-    """Every selection for as long as it was shown, with its target where that is known."""
+    """Return a trial for every selection, for as long as it was shown, with its target where that is known."""
     feed, trials, since_s = Feed(recording, band, channels), [], -np.inf
     for selection in recording.require_selections():
         stimuli = selection.stimuli
@@ -55,6 +56,7 @@ def whole_trials(recording: Recording, band: Band, channels: Sequence[str]) -> l
 
 
 def calibration_from(recording: Recording, band: Band, wanted: Sequence[str] = ()) -> Model:
+    """Return a model of the recording's trials that have a target, on the wanted channels or all EEG channels."""
     channels = recording.montage.pick(wanted)
     trials = [trial for trial in whole_trials(recording, band, channels) if trial.target is not None]
     if not any(trial.target is not None and trial.target >= 0 for trial in trials):
@@ -63,7 +65,7 @@ def calibration_from(recording: Recording, band: Band, wanted: Sequence[str] = (
 
 
 def models_for(test: Recording, train: Recording | None, decoding: Decoding) -> tuple[Model, Model]:
-    """The calibration and the history to start from, on the channels that the test recording offers."""
+    """Return the calibration and the history to start from, on the channels that the test recording offers."""
     kind = decoder_class(test.paradigm.name, decoding.decoder)
     stored = {role: model for role, model in test.models.items() if same_eeg(model.band, kind.band) and not train}
     if train and train.paradigm != test.paradigm:
@@ -82,7 +84,10 @@ def models_for(test: Recording, train: Recording | None, decoding: Decoding) -> 
 
 
 def _as_shown(selection: Selection) -> Stimuli:
-    """A marker states the longest flicker. What follows a decision belongs to the pause, and to the next key."""
+    """Return a selection's stimuli, with the flicker cut short at its decision.
+
+    A marker states the longest flicker. What follows a decision belongs to the pause, and to the next key.
+    """
     stimuli, shown_s = selection.stimuli, selection.decided.get("seconds", np.inf) + _AFTERGLOW_S
     if stimuli.open_ended or shown_s >= stimuli.length_s:
         return stimuli
@@ -128,6 +133,7 @@ class Replayer:
 def play_back(
     test: Recording, train: Recording | None, decoding: Decoding, may_abstain: bool = False
 ) -> Iterator[Decision]:
+    """Yield the decision for each selection of `test`, starting from `train` or else the models stored in `test`."""
     calibration, history = models_for(test, train, decoding)
     decoder = decoder_class(test.paradigm.name, decoding.decoder)()
     feed = Feed(test, decoder.band, calibration.channels)

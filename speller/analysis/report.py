@@ -26,6 +26,10 @@ _TASKS = {"copy": "Copy spelling", "spell": "Free spelling", "calibration": "Cal
 
 
 def write_report(paths: Sequence[Path], out: Path, train: Path | None = None) -> Path:
+    """Write an HTML report with a section for each recording, and return its path.
+
+    If several have targets, a comparison comes first. `train` calibrates those that are decoded afterwards.
+    """
     training = open_recording(train) if train else None
     sections, compared = [], []
     for number, path in enumerate(paths, 1):  # one at a time, since each may be hours of EEG

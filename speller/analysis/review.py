@@ -29,23 +29,29 @@ _MOST_TRIALS = 120
 
 @dataclass
 class Review:
+    """The results and measures of one recording. `train` is a calibration for decoding it afterwards."""
+
     recording: Recording
     train: Recording | None = None
 
     @cached_property
     def settings(self) -> Settings:
+        """The settings that the recording was made with, or the defaults for another program's."""
         return evaluation.settings_of(self.recording)
 
     @property
     def person(self) -> str:
+        """The name of the person in whose profile the recording lies, or ""."""
         return owner_of(self.recording.path)
 
     @property
     def task(self) -> str:
+        """The name of the run's task, or "recording" if it names none."""
         return str(self.recording.marker("run").get("task", "recording"))
 
     @property
     def basis(self) -> str:
+        """A sentence that says whether the EEG is simulated, and how the results were obtained."""
         eeg = "Simulated EEG" if self.recording.marker("run").get("simulated") else "Recorded EEG"
         if self.was_decided:
             return f"{eeg}; the decisions are those made during the run."
@@ -60,10 +66,12 @@ class Review:
 
     @property
     def was_decided(self) -> bool:
+        """Whether the recording holds decisions that were made live."""
         return any(selection.decided for selection in self.recording.selections)
 
     @cached_property
     def results(self) -> list[Result]:
+        """The selections' results: as decided live, else cross-validated where that applies, else played back."""
         if self.was_decided:
             return evaluation.as_recorded(self.recording)
         if not self._cross_validates:
@@ -91,10 +99,12 @@ class Review:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
+        """The accuracy and rates, as `evaluation.summarise` gives them. It is empty without targets."""
         return evaluation.summarise(self.results, len(self.recording.keys), evaluation.usual_pause_s(self.recording))
 
     @cached_property
     def layout(self) -> Layout:
+        """The layout that was used, or a plain grid if that is gone or now has other keys."""
         try:
             layout = load_layout(self.settings.layout, self.settings.language)
         except SpellerError:  # a user's layout file that is no longer there
@@ -103,7 +113,7 @@ class Review:
 
     @cached_property
     def responses(self) -> Model:
-        """Trials in microvolts, by their target; in free spelling, by the key that was typed."""
+        """Up to 120 trials in microvolts, labelled by their target; in free spelling, by the key that was typed."""
         band = self.recording.paradigm.curve_band
         recording, channels = self.recording, self.recording.montage.pick(())
         typed = [each.decided.get("key") for each in recording.selections]
@@ -116,18 +126,22 @@ class Review:
         return Model(band, channels, 0, tuple(replace(t, eeg=scale * t.eeg, before=scale * t.before) for t in trials))
 
     def accuracy_by_time(self) -> tuple[Array, Array]:
+        """Return times in seconds from a selection's start, and the accuracy of deciding at each."""
         times_s, odds, trials = self._odds
         return times_s, np.mean(odds.argmax(axis=2) == np.array([[trial.target] for trial in trials]), axis=0)
 
     @cached_property
     def unit(self) -> tuple[str, float]:
+        """The unit that the EEG's size suggests, and the microvolts in one of it."""
         return quality.assumed_unit(self._stretches()[0], self.recording.rate_hz)
 
     def electrode_states(self) -> dict[str, Counter[str]]:
+        """Return how often each electrode was in each state, in up to 20 stretches of the recording."""
         judged = [quality.electrode_states(stretch, self.recording.rate_hz) for stretch in self._stretches()]
         return {name: Counter(states) for name, states in zip(self.recording.montage.eeg, zip(*judged))}
 
     def timing(self) -> dict[str, str]:
+        """Return the rows of the report's timing table: sampling rate, missing EEG, unit, late frames and flashes."""
         recording, end, steps_s = self.recording, self.recording.marker("end"), np.diff(self.recording.stamps_s)
         found = {
             "Sampling rate": f"{measured_rate_hz(recording.stamps_s):.2f} Hz (nominal {recording.rate_hz:g})",
@@ -146,7 +160,7 @@ class Review:
         return found
 
     def _stretches(self) -> list[Array]:
-        """Up to 20 pieces of 4 s, spread over the recording."""
+        """Return up to 20 pieces of 4 s of raw EEG, spread over the recording."""
         recording, length = self.recording, round(4 * self.recording.rate_hz)
         starts = np.unique(np.linspace(0, max(0, len(recording.samples) - length), 20).astype(int))
         columns = recording.montage.columns(recording.montage.eeg)
@@ -180,7 +194,7 @@ def _named(result: Result, selection: Selection, keys: Sequence[str]) -> Result:
 
 
 def error_offsets(results: Sequence[Result], layout: Layout) -> Counter[tuple[int, int]]:
-    """How often the chosen key lay so many keys right of and below the target."""
+    """Count how often the chosen key lay so many keys right of and below the target."""
     places = {key: np.array(cell.centre) for key, cell in zip(layout.keys, layout.cells)}
     offsets = (places[r.key] - places[r.target] for r in results if r.key in places and r.target in places)
     return Counter((round(x * 1.001), round(y)) for x, y in offsets)  # half a key counts as one, either way

@@ -36,12 +36,19 @@ _NO_VOICE = "No speech: the system has no voice for the language '{}'. Add one u
 
 
 def plain(text: str) -> str:
-    """Engines read double brackets as phonemes or commands, and control characters as settings."""
+    """Return the text without square or angle brackets and control characters.
+
+    Engines read double brackets as phonemes or commands, and control characters as settings.
+    """
     return re.sub(r"[\[\]<>\x00-\x1f]", " ", text).strip()
 
 
 def open_engine(voice: str, language: str, volume: Volume = lambda: _USUAL_VOLUME) -> Engine:
-    """`voice` is `system`, `piper`, or the path of a Piper voice."""
+    """Check the sound device, and return a function that speaks a text.
+
+    `voice` is `system`, `piper`, or the path of a Piper voice. `piper` speaks only English; other languages then get
+    the system's voice.
+    """
     speaker = Speaker()
     speaker.play(Sound(b"", 22050))
     language = re.sub(r"[^a-z-]", "", language).lstrip("-")
@@ -61,6 +68,7 @@ def _played(render: Callable[[str], Sound], speaker: Speaker, volume: Volume) ->
 
 
 def gain_of(volume: int) -> float:
+    """Return the amplitude factor for a volume from 1 to 5. It is 1 at the usual volume, 4."""
     return float((volume / _USUAL_VOLUME) ** 1.7)
 
 
@@ -69,7 +77,10 @@ def _run(command: list[str], text: str) -> bytes:
 
 
 def _mac_voice(language: str, volume: Volume = lambda: _USUAL_VOLUME) -> Engine:
-    """English has the voice that the user chose; another language the first that speaks it."""
+    """Return an engine that uses macOS's `say`.
+
+    English has the voice that the user chose; another language the first that speaks it.
+    """
     own = re.findall(rf"^(.+?) +{language}[_-]", _run(["say", "-v", "?"], "").decode(errors="replace"), re.MULTILINE)
     if not own:
         raise SpellerError(_NO_VOICE.format(language, "System Settings, Accessibility, Spoken Content"))
@@ -107,6 +118,7 @@ class _WindowsVoice:
 
 @lru_cache(256)
 def espeak(text: str, language: str, words_a_minute: int = 175) -> Sound:
+    """Return the text as espeak-ng speaks it, without playing it."""
     command = ["espeak-ng", "-v", language, "-s", str(words_a_minute), "-b", "1", "--stdout", "--stdin"]
     with wave.open(io.BytesIO(_run(command, text))) as file:
         return Sound(file.readframes(2**26), file.getframerate())

@@ -15,7 +15,7 @@ UNAVAILABLE = "Escape works only while the speller's window has the focus." + (
 
 
 def permitted() -> bool:
-    """macOS lets a listener start that it will never tell anything."""
+    """Return whether the system lets us hear keys. macOS lets a listener start that it will never tell anything."""
     if sys.platform != "darwin":
         return True
     from HIServices import AXIsProcessTrusted  # pynput brings it
@@ -24,9 +24,9 @@ def permitted() -> bool:
 
 
 def listen(on_key: Callable[[str], None], switch: str = "") -> Callable[[], None] | None:
-    """Report `escape`, `pause`, and with a switch, its name or OTHER_KEY.
+    """Report `escape` and `pause` to `on_key`, and with a switch, its name or OTHER_KEY.
 
-    Returns what ends that, or None where it is not allowed.
+    Returns a function that ends the listening, or None where listening is not allowed.
     """
     try:
         from pynput import keyboard
@@ -75,6 +75,10 @@ def listen_to_mouse(on_click: Callable[[str], None], name: str) -> Callable[[], 
 
 
 def _stop(stop: Callable[[], None]) -> None:
-    """Kept from the run: on X, pynput's stop raises if an event meets it, and never returns if listening failed."""
+    """Stop a listener, ignoring errors.
+
+    It is kept from the run's thread: on X, pynput's stop raises if an event meets it, and never returns if listening
+    failed.
+    """
     with suppress(Exception):
         stop()

@@ -14,6 +14,7 @@ _X11_FIRST_SPARE = 136  # beyond the keys of any real layout
 
 
 def open_keyboard() -> Callable[[str], None]:
+    """Return a function that types one character, or BACKSPACE, into the window that has the focus."""
     try:
         return _X11Keyboard() if sys.platform == "linux" else _pynput_keyboard()
     except Exception as error:

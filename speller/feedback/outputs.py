@@ -16,7 +16,10 @@ Target = Callable[[str], None]  # is given the whole text after each change
 
 
 class Outputs:
-    """Text from before this run is not sent, and is never erased in another program."""
+    """Passes the text to the chosen outputs, from a thread of its own.
+
+    Text from before this run is not sent, and is never erased in another program.
+    """
 
     def __init__(self, output: Output, text: str) -> None:
         self.notice = ""
@@ -32,7 +35,7 @@ class Outputs:
         self._thread.start()
 
     def send(self, text: str, restored: bool = False) -> None:
-        """Old text that was erased and is now `restored` is old still."""
+        """Queue this run's part of the whole text. Old text that was erased and is now `restored` is old still."""
         earlier = [old for own, old in self._states if restored and own == text]
         old = earlier[-1] if earlier else self._old
         self._old, added = (old, grown) if (grown := _grown(old, text)) is not None else (commonprefix([old, text]), "")
@@ -40,6 +43,7 @@ class Outputs:
         self._texts.put(added + text[len(self._old) :])
 
     def close(self) -> None:
+        """Send what is queued and end the thread, waiting up to 3 s for that."""
         self._texts.put(None)
         self._thread.join(3)
 
@@ -54,7 +58,7 @@ class Outputs:
 
 
 def _grown(old: str, text: str) -> str | None:
-    """What the old text's last character has gained, as a syllable may, or None if the old text no longer stands."""
+    """Return what the old text's last character has gained, as a syllable may, or None if the old text is gone."""
     was, now = (hangul.decompose(each[len(old) - 1 : len(old)]).lower() for each in (old, text))
     return now.removeprefix(was) if text.lower().startswith(old[:-1].lower()) and now.startswith(was) else None
 
@@ -79,7 +83,10 @@ def _clipboard(text: str) -> None:
 
 
 def _file(path: Path) -> Target:
-    """Adds to the file's end. Others may edit or move it meanwhile, so only our own last characters are erased."""
+    """Return a target that adds to the file's end.
+
+    Others may edit or move the file meanwhile, so only our own last characters are erased.
+    """
     try:
         path.open("ab").close()
     except OSError as error:

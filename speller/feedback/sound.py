@@ -16,22 +16,28 @@ _NO_DEVICE = "No sound device, so no speech or alarm. Connect a speaker."
 
 
 class Sound(NamedTuple):
+    """A mono sound, with its sampling rate."""
+
     samples: bytes  # one channel of 16-bit integers
     rate_hz: int
 
     def scaled(self, gain: float) -> "Sound":
+        """Return the sound with its amplitude multiplied by `gain`, clipped to 16 bits."""
         louder = (round(max(-32768, min(32767, gain * sample))) for sample in array("h", self.samples))
         return self if gain == 1 else self._replace(samples=array("h", louder).tobytes())
 
 
 class Speaker:
-    """For one thread. Its process ends when this object or this program does, and is replaced if it dies or hangs."""
+    """Plays sounds through a child process, for one thread.
+
+    The process ends when this object or this program does, and is replaced if it dies or hangs.
+    """
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
     def play(self, sound: Sound) -> None:
-        """Return when the sound has been played. An empty one only checks the device."""
+        """Play a sound, and return when it has been played. An empty one only checks the device."""
         patience_s = len(sound.samples) / 2 / sound.rate_hz + _LATE_S
         if self._process is None or self._process.poll() is not None:
             self.close()

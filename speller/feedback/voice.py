@@ -15,7 +15,7 @@ _RETRY_S = 15.0  # each try starts a process, which must not cost frames at ever
 
 
 class Voice:
-    """Without an engine it is silent."""
+    """A queue of texts that a thread speaks in turn. Without an engine it is silent."""
 
     def __init__(self, open_engine: Callable[[], Engine] | None = None) -> None:
         self._waiting: deque[str] = deque(maxlen=4)  # speech that lags far behind the text would only confuse
@@ -28,28 +28,30 @@ class Voice:
 
     @property
     def notice(self) -> str:
-        """Why nothing is heard."""
+        """Why nothing is heard, or "" if all is well."""
         since_s = self._busy_since_s
         stuck = since_s is not None and time.monotonic() - since_s > _STUCK_S
         return "Speech has hung. Spelling goes on; start again to get it back." if stuck else self._problem
 
     @property
     def busy(self) -> bool:
+        """Whether something is being said, or waits to be."""
         return self._alive and bool(self._waiting or self._busy_since_s)
 
     def say(self, text: str) -> None:
+        """Queue a text and return at once. Only the last four that wait are kept."""
         if self._alive and plain(text):
             self._waiting.append(plain(text))
             self._wake.set()
 
     def finish(self, patience_s: float = 4.0) -> None:
-        """Let the last words out."""
+        """Wait until all has been said, for at most `patience_s`."""
         deadline_s = time.monotonic() + patience_s
         while self.busy and time.monotonic() < deadline_s:
             time.sleep(0.02)
 
     def close(self) -> None:
-        """What is waiting is still said; then the thread ends."""
+        """Take no more texts. What is waiting is still said; then the thread ends."""
         self._alive = False
         self._wake.set()
 
