@@ -14,21 +14,22 @@ DEFAULT_PRESET = "p300-sub-block"
 
 
 def home() -> Path:
+    """Return the speller's data folder: SPELLER_HOME if that is set, else the system's usual place."""
     return Path(os.environ.get("SPELLER_HOME") or platformdirs.user_data_dir("speller", appauthor=False))
 
 
 def config_files(kind: str) -> dict[str, Path]:
-    """The presets, layouts or studies by name. The user's own come before the shipped ones."""
+    """Return the files of the presets, layouts or studies by name. The user's own override the shipped ones."""
     return {path.stem: path for folder in config_folders(kind) for path in sorted(folder.glob("*.toml"))}
 
 
 def config_folders(kind: str) -> tuple[Path, Path]:
-    """The shipped one, and the user's."""
+    """Return the shipped folder of this kind of file, and the user's."""
     return Path(configs.__file__).parent / kind, home() / kind
 
 
 def find_config(kind: str, name: str, beside: Path = Path()) -> Path:
-    """A name from `config_files`, or a path."""
+    """Return the file for a name from `config_files`, or for a path, which may be relative to `beside`."""
     known = config_files(kind)
     if name.lower() in known:
         return known[name.lower()]

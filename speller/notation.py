@@ -12,13 +12,14 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Notation(NamedTuple):
-    """`point` is the decimal mark that a table plainly uses, if it does."""
+    """How a table writes its numbers. `point` is the decimal mark that a table plainly uses, if it does."""
 
     point: str = ""
     comma_likely: bool = False  # as in a table with semicolons between its cells
 
     @classmethod
     def of(cls, cells: Iterable[str], delimiter: str) -> "Notation":
+        """Infer the notation from a table's cells and its delimiter."""
         telling = [cell for cell in cells if ("." in cell or "," in cell) and not _EITHER.fullmatch(cell)]
         points = [
             p for p in ".," if any(_DECIMAL[p].fullmatch(cell) or _GROUPED[p].fullmatch(cell) for cell in telling)
@@ -26,11 +27,11 @@ class Notation(NamedTuple):
         return cls(points[0] if len(points) == 1 else "", delimiter == ";")
 
     def is_ambiguous(self, cell: str) -> bool:
-        """1,234 may be a little over one, or over a thousand."""
+        """Return whether the cell can be read in two ways: 1,234 may be a little over one, or over a thousand."""
         return not (self.point or self.comma_likely) and "," in cell and bool(_EITHER.fullmatch(cell))
 
     def guess(self, cell: str) -> float:
-        """NaN where it is no number."""
+        """Return the number that the cell most likely means, or NaN where it is no number."""
         cell = cell.strip().replace("−", "-")
         cell = re.sub(r"[ '’\u202f]", "", cell) if _SPACED.fullmatch(cell) else cell
         for point, mark in (".,", ",."):

@@ -33,6 +33,7 @@ _MARKS = (
 
 
 def read_text(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
+    """Read a text file in whichever encoding it has, with its line ends and Unicode form normalised."""
     try:
         if path.stat().st_size > most_bytes:
             raise SpellerError(f"{path} is over {most_bytes >> 20} MB, too large for a text file. Check the name.")
@@ -47,12 +48,15 @@ def read_text(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
 
 
 def decoded(data: bytes) -> str:
-    """For notes and labels, of which a wrong letter is better than a refusal."""
+    """Decode bytes without ever failing, for notes and labels, of which a wrong letter is better than a refusal."""
     return data.decode("ascii" if data.isascii() else encoding_of(data) or "cp1252", "replace")
 
 
 def encoding_of(data: bytes, whole: bool = True) -> str | None:
-    """`data` may be only the start of a file. This computer's own code page comes before the guesses."""
+    """Return the encoding that the bytes seem to be in, or None.
+
+    Unless it is `whole`, `data` is only the start of a file. This computer's own code page comes before the guesses.
+    """
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and data.count(0) > len(data) / 20:
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
@@ -70,21 +74,27 @@ def encoding_of(data: bytes, whole: bool = True) -> str | None:
 
 
 def _is_western(text: str) -> bool:
-    """Nearly any bytes pass as Windows-1252. Other scripts give runs of accents, or signs within words."""
+    """Return whether text that was decoded as Windows-1252 looks right.
+
+    Nearly any bytes pass as Windows-1252. Other scripts give runs of accents, or signs within words.
+    """
     damaged_utf8, other_script = r"[ÂÃ][\xa0-\xbf]", r"[À-ÿ]{4}|[a-z][³¹£¥¾][a-z]"
     never_among_latin = re.search(r"[À-ÿ]{2}|[\xa1-ÿ]{4}", text) and not re.search(r"[A-Za-z][À-ÿ]|[À-ÿ][A-Za-z]", text)
     return not (re.search(f"{damaged_utf8}|{other_script}", text) or never_among_latin)
 
 
 def _is_everyday_korean(text: str) -> bool:
-    """Accented Latin text often passes as CP949, but then as rare syllables, which EUC-KR spells out in 8 bytes."""
+    """Return whether nine in ten of the text's non-ASCII characters are common in Korean.
+
+    Accented Latin text often passes as CP949, but then as rare syllables, which EUC-KR spells out in 8 bytes.
+    """
     wide = [char for char in text if not char.isascii()]
     common = sum(len(char.encode("euc-kr", "ignore")) == 2 and not "\u4e00" <= char <= "\u9fff" for char in wide)
     return common >= 0.9 * len(wide)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """A TOML file, with its names in lower case."""
+    """Read a TOML file, with its names in lower case."""
     text = read_text(path)
     try:
         found: dict[str, Any] = _lower_names(tomllib.loads(text))
@@ -103,12 +113,13 @@ def _lower_names(value: Any) -> Any:
 
 
 def read_lines(path: Path) -> list[str]:
-    """The lines that say something. `#` starts a comment line."""
+    """Return a file's lines, stripped, without blank lines and comments. `#` starts a comment line."""
     lines = (line.strip() for line in read_text(path).split("\n"))
     return [line for line in lines if line and not line.startswith("#")]
 
 
 def names_summary(label: str) -> bool:
+    """Return whether a label names a summary, such as Total, Mean or SD."""
     return bool(_SUMMARY.fullmatch(label))
 
 
@@ -125,18 +136,22 @@ class Row(dict[str, str]):
         return names_summary(next(filter(None, self.values()), ""))
 
     def text(self, column: str) -> str:
-        """The cell, or nothing where it is absent or marked so."""
+        """Return the cell, or "" where it is absent or marked n/a."""
         cell = self.get(column, "")
         return "" if cell.lower() == "n/a" else cell
 
     def yes(self, column: str) -> bool:
+        """Return whether the cell says yes. An empty one says no, and one that says neither is refused."""
         cell = self.text(column).lower()
         if cell not in ("", "yes", "no", "y", "n", "true", "false", "1", "0", "x"):
             raise SpellerError(f"{self.place}: {column} is '{cell}'. Write yes or no.")
         return cell in ("yes", "y", "true", "1", "x")
 
     def number(self, column: str, small: bool = False) -> float:
-        """A `small` one cannot be in the thousands, so any mark in it is a decimal one."""
+        """Return the cell as a finite number, or refuse it.
+
+        A `small` one cannot be in the thousands, so any mark in it is a decimal one.
+        """
         cell = self.text(column)
         if not small and self.notation.is_ambiguous(cell):
             either = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
@@ -148,7 +163,7 @@ class Row(dict[str, str]):
 
 
 def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
-    """The rows below the first line that names all `columns`. Tab, semicolon, comma or bar may part the cells."""
+    """Read the rows below the first line that names all `columns`. Tab, semicolon, comma or bar may part the cells."""
     lines = read_text(path).split("\n")
     for start, line in enumerate(lines[:50]):
         for delimiter in "\t;,|":
@@ -161,6 +176,7 @@ def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
 
 
 def column_name(cell: str) -> str:
+    """Return a heading as a column's name: in lower case, with underscores for spaces and hyphens."""
     return "_".join(cell.strip().strip('"').lower().replace("-", " ").split())
 
 
@@ -192,13 +208,16 @@ def spreadsheet_safe(value: object) -> object:
 
 
 def check_replaceable(path: Path, *suffixes: str) -> None:
-    """A slip in the name of an output must not destroy a file of another kind, such as a recording."""
+    """Refuse a path that exists and has none of these suffixes.
+
+    A slip in the name of an output must not destroy a file of another kind, such as a recording.
+    """
     if path.exists() and path.suffix.lower() not in suffixes:
         raise SpellerError(f"{path} exists, and was left alone. Choose a name that ends in {suffixes[0]}.")
 
 
 def write_table(path: Path, rows: Sequence[dict[str, Any]], columns: Sequence[str] = ()) -> None:
-    """A CSV file that spreadsheets open as UTF-8."""
+    """Write the rows as a CSV file that spreadsheets open as UTF-8, with no text that they would run as a formula."""
     check_replaceable(path, ".csv")
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.DictWriter(file, columns or list(dict.fromkeys(name for row in rows for name in row)))
@@ -207,11 +226,12 @@ def write_table(path: Path, rows: Sequence[dict[str, Any]], columns: Sequence[st
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
-    """A sentence that points to what was probably meant."""
+    """Return a sentence that points to what was probably meant, or else lists the choices."""
     choices = sorted(known)
     close = difflib.get_close_matches(name, choices, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices) or 'none so far'}."
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 gap" or "2 gaps"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -32,16 +32,18 @@ class _LanguageFile(Section):
 
 
 def load_settings(name: str, changes: Iterable[str] = (), beside: Path = Path()) -> Settings:
-    """A preset or a file, with changes written as `section.name=value`."""
+    """Load a preset or a settings file, with changes written as `section.name=value`."""
     path = find_config("presets", name, beside)
     return validated(AllSettings, _values(path, depth=0), str(path)).changed(parse_changes(changes))
 
 
 def load_keyboard(settings: Settings) -> Keyboard:
+    """Return the keyboard that the settings describe: their paradigm on their layout."""
     return paradigm_of(settings).keyboard(settings, load_layout(settings.layout, settings.language))
 
 
 def parse_changes(changes: Iterable[str]) -> dict[str, Any]:
+    """Turn texts like `section.name=value` into values by dotted name. A value is read as TOML, or else as text."""
     return dict(map(_change, changes))
 
 
@@ -68,7 +70,10 @@ def _change(text: str) -> tuple[str, Any]:
 
 
 def load_layout(name: str, language: str = "en") -> Layout:
-    """Other languages than English use the layout `NAME-LANGUAGE`. A path is taken as it is."""
+    """Load a layout by name or path.
+
+    Other languages than English use the layout `NAME-LANGUAGE`. A path is taken as it is.
+    """
     known = config_files("layouts")
     if language != "en" and name in known and not name.endswith(f"-{language}"):
         if f"{name}-{language}" not in known:
@@ -86,12 +91,16 @@ def load_layout(name: str, language: str = "en") -> Layout:
 
 
 def languages(layout: str) -> list[str]:
+    """Return the codes of the languages in which this layout exists, English first."""
     endings = (name.removeprefix(f"{layout}-") for name in config_files("layouts") if name.startswith(f"{layout}-"))
     return ["en", *(ending for ending in endings if len(ending) <= 3)]
 
 
 def load_wording(language: str) -> Wording:
-    """A user's file changes the shipped one, and English fills in whatever both leave out."""
+    """Load a language's wording.
+
+    A user's file changes the shipped one, and English fills in whatever both leave out.
+    """
     paths = [folder / f"{name}.toml" for name in ("en", language) for folder in config_folders("languages")]
     paths = [path for path in paths if path.is_file()]
     values: dict[str, Any] = reduce(_overlaid, map(read_toml, paths))
@@ -100,6 +109,9 @@ def load_wording(language: str) -> Wording:
 
 
 def _overlaid(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """Not `merged`, which splits names at full stops: a notice may hold one."""
+    """Return `base` with `own` laid over it, table by table.
+
+    `merged` would not do: it splits names at full stops, and a notice may hold one.
+    """
     tables = [name for name in own if isinstance(own[name], dict) and isinstance(base.get(name), dict)]
     return base | own | {name: base[name] | own[name] for name in tables}

@@ -16,11 +16,13 @@ Device = Literal["screen", "board", "speaker"]
 
 
 class Section(BaseModel):
+    """The base of every group of settings. It is frozen, and refuses unknown names, NaN and infinity."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, protected_namespaces=())
 
 
 class Flicker(Section):
-    """Of any light that flickers."""
+    """The settings of any light that flickers, on the screen or on the LED board."""
 
     device: Annotated[Literal["screen", "board"], Lower] = "screen"
     longest_s: float = Field(default=5.0, ge=0.3, le=30)
@@ -33,6 +35,8 @@ class Flicker(Section):
 
 
 class Decoding(Section):
+    """The choice of decoder and channels, and of when a selection stops."""
+
     decoder: Annotated[str, Lower] = "default"
     stop: Annotated[Literal["posterior", "fixed", "t-test"], Lower] = "posterior"
     confidence: float = Field(default=0.95, ge=0.8, le=0.9999)
@@ -45,6 +49,8 @@ class Decoding(Section):
 
 
 class Calibration(Section):
+    """The length and pace of a calibration."""
+
     selections: int | None = Field(default=None, ge=2, le=1000)
     most_selections: int = Field(default=18, ge=2, le=1000)
     pause_s: float = Field(default=0.0, ge=0, le=60)
@@ -53,10 +59,13 @@ class Calibration(Section):
 
     @property
     def planned(self) -> int:
+        """The number of selections to plan for: the fixed number if there is one, else the most."""
         return self.selections or self.most_selections
 
 
 class Prediction(Section):
+    """The settings of word suggestions, the prior over keys, and the language model."""
+
     prior: bool = True
     suggestions: bool = True
     model: str = "HuggingFaceTB/SmolLM2-135M"
@@ -64,6 +73,8 @@ class Prediction(Section):
 
 
 class Speech(Section):
+    """The voice, its volume, and whether letters and words are spoken as they are typed."""
+
     voice: str = "system"
     letters: bool = True
     words: bool = True
@@ -77,6 +88,8 @@ class Speech(Section):
 
 
 class Output(Section):
+    """Where the text goes besides the screen, and whether free spelling publishes its markers on LSL."""
+
     keystrokes: bool = False
     clipboard: bool = False
     file: str = ""
@@ -84,6 +97,8 @@ class Output(Section):
 
 
 class Window(Section):
+    """The screen and size of the keyboard's window, and the size of its text."""
+
     fullscreen: bool = True
     size: tuple[Annotated[int, Field(ge=320, le=16384)], Annotated[int, Field(ge=240, le=16384)]] = (1280, 720)
     screen: int = Field(default=0, ge=-1)
@@ -91,6 +106,8 @@ class Window(Section):
 
 
 class Switch(Section):
+    """The key or mouse click that the person's switch sends, and how long it must be held to make a call."""
+
     key: Annotated[str, BeforeValidator(lambda value: str(value).strip().lower())] = ""  # a digit is read as a number
     hold_s: float = Field(default=2.0, ge=0, le=30)
 
@@ -148,7 +165,7 @@ Own = TypeVar("Own", bound=Section)
 
 
 class Settings(Section):
-    """Those of every paradigm. The registry adds each paradigm's own sections."""
+    """The settings that every paradigm shares. The registry adds each paradigm's own sections."""
 
     title: str = ""
     advice: str = ""
@@ -171,13 +188,13 @@ class Settings(Section):
     recordings: Recordings = Recordings()
 
     def section(self, name: str, kind: type[Own]) -> Own:
-        """A paradigm's own."""
+        """Return one of a paradigm's own sections, typed as `kind`."""
         found = getattr(self, name)
         assert isinstance(found, kind)
         return found
 
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
-        """A copy with these changes, given as nested tables or by dotted names."""
+        """Return a checked copy with these changes, given as nested tables or by dotted names."""
         return validated(type(self), merged(self.model_dump(), changes), "The settings")
 
     @property
@@ -187,6 +204,7 @@ class Settings(Section):
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `base` with the changes, given as nested tables or by dotted names, merged in at every depth."""
     result = dict(base)
     for dotted, value in changes.items():
         name, _, inner = dotted.partition(".")
@@ -200,6 +218,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validated(schema: type[Model], values: Mapping[str, Any], source: str) -> Model:
+    """Return the values as a `schema`, or raise a SpellerError that names `source` and explains up to five faults."""
     try:
         return schema.model_validate(values)
     except ValidationError as error:
