@@ -17,11 +17,13 @@ _USUAL_ANSWER_S = 5.0
 
 
 def features_until(buffer: EegBuffer, channels: Sequence[str], onset_s: float, seconds: float) -> Array:
+    """Return the detector's features of the EEG from LEAD_S before a question's onset until `seconds` after it."""
     steps = np.arange(-round(LEAD_S * BAND.rate_hz), int(seconds * BAND.rate_hz))
     return features(buffer.at(onset_s + steps / BAND.rate_hz), channels)
 
 
 def baselines(session: Session, seconds: float) -> None:
+    """Record so many seconds of rest with the eyes open, and as many with the eyes closed."""
     for eyes, told in (
         ("open", "Keep your eyes open and look at the cross."),
         ("closed", "Close your eyes until told."),
@@ -34,6 +36,10 @@ def baselines(session: Session, seconds: float) -> None:
 
 
 def ask(session: Session, questions: Sequence[str], rules: RuleSet | None, swapped: Sequence[bool]) -> None:
+    """Ask each question in turn, and mark its answer and times.
+
+    With `rules`, the selection time is detected online. `swapped` says for each whether YES and NO change sides.
+    """
     for number, (question, swap) in enumerate(zip(questions, swapped)):
         session.watch(
             {"event": "progress", "done": number, "total": len(questions), "left_s": 9 * (len(questions) - number)}

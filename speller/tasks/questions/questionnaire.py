@@ -24,6 +24,7 @@ _MOST_QUESTIONS = 1000
 
 
 def load_questions(path: Path | None) -> list[str]:
+    """Read the questions in a file, one on each line, or the shipped ones if there is no path."""
     path = path or Path(configs.__file__).with_name("questions.txt")
     lines = [" ".join(line.split()) for line in read_lines(path)]
     if not 1 <= len(lines) <= _MOST_QUESTIONS:
@@ -32,6 +33,10 @@ def load_questions(path: Path | None) -> list[str]:
 
 
 def ask(run: Run, asked: Sequence[str], rules: RuleSet | None, baseline_s: float, swap: bool) -> None:
+    """Run the question task: its instruction, baselines unless `baseline_s` is 0, and the questions.
+
+    With `swap`, YES and NO change sides at random.
+    """
     channels, rng = paired_channels(run.rig.source.montage.eeg), random.Random(None if run.rig.real_time else 0)
     if missing := [PAIRS[rule.pair] for rule in (rules.rules if rules else ()) if PAIRS[rule.pair][0] not in channels]:
         raise SpellerError(f"The rules need {'/'.join(missing[0])}, which the EEG lacks. Add those, or fit new rules.")
@@ -44,17 +49,22 @@ def ask(run: Run, asked: Sequence[str], rules: RuleSet | None, baseline_s: float
 
 
 def own_rules(profile: Profile) -> RuleSet | None:
+    """Return the person's latest selection-time rules, or None."""
     paths = sorted((profile.folder / "rules").glob("*.toml"))
     return read_rules(paths[-1]) if paths else None
 
 
 def own_answers(profile: Profile) -> list[Answer]:
+    """Return the answers in all of the person's recordings of the question task."""
     recordings = (open_recording(path) for path in profile.recordings() if path.stem.endswith("-questions"))
     return [answer for recording in recordings for answer in answers_in(recording)]
 
 
 def fit_rules(profile: Profile, answers: Sequence[Answer], borrow: bool) -> str:
-    """With `borrow`, the answers are only a pilot, by which the most similar person is found."""
+    """Fit rules to the answers, store them as the person's, and return a line that says so.
+
+    With `borrow`, the answers are only a pilot, by which the most similar person is found.
+    """
     rules, source = fit(answers, fitting_start(answers, RuleSet())[0]), f"fitted to {len(answers)} answers"
     if borrow:
         others = {

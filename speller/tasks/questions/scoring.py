@@ -18,7 +18,10 @@ LEAST_ANSWERS = 4
 
 
 def answers_in(recording: Recording, stimulus: str = "square", response: str = "rt") -> list[Answer]:
-    """Our own question runs, or any file with events for a stimulus and for the key press that follows it."""
+    """Return each answer's features and the time of its key press.
+
+    It reads our own question runs, or any file with events for a stimulus and for the key press that follows it.
+    """
     channels = paired_channels(recording.montage.eeg)
     feed, answers = Feed(recording, BAND, channels), []
     for onset_s, pressed_s in _own_presses(recording) if recording.markers else _presses(recording, stimulus, response):
@@ -29,7 +32,10 @@ def answers_in(recording: Recording, stimulus: str = "square", response: str = "
 
 
 def fitting_start(answers: Sequence[Answer], start: RuleSet) -> tuple[RuleSet, str]:
-    """In a task much faster than the paper's, its cut time and repeated period would let nothing through."""
+    """Return the rules to start fitting from, and a note if their timing had to be changed.
+
+    In a task much faster than the paper's, its cut time and repeated period would let nothing through.
+    """
     if len(answers) < LEAST_ANSWERS:
         raise SpellerError(f"There are {len(answers)} answers, and at least {LEAST_ANSWERS} are needed. Ask more.")
     usual_s = float(np.median([answer.pressed_s for answer in answers]))
@@ -43,6 +49,7 @@ def fitting_start(answers: Sequence[Answer], start: RuleSet) -> tuple[RuleSet, s
 
 
 def scores(answers: Sequence[Answer], rules: RuleSet, refit: bool) -> dict[str, dict[str, float | None]]:
+    """Return the held-out scores of the EEG rules and of the best fixed time, with None in place of NaN."""
     found = zip(("EEG rules", "Best fixed time"), held_out(answers, rules, refit))
     return {
         name: {key: None if np.isnan(value) else value for key, value in score._asdict().items()}

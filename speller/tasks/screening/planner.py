@@ -20,6 +20,8 @@ _LADDERS_HZ = {"board": (5.0, 0.1), "screen": (7.6, 0.15)}  # each within one oc
 
 
 class Planner:
+    """Proposes, checks and stores one person's frequency plans for one keyboard. Only `adopt` stores anything."""
+
     def __init__(self, profile: Profile, settings: Settings) -> None:
         if not (keyboard := load_keyboard(settings)).tunable:
             raise SpellerError("This preset has no frequencies to fit. Use --config led-qwerty or ssvep-screen.")
@@ -28,34 +30,39 @@ class Planner:
 
     @property
     def history(self) -> list[FrequencyPlan]:
-        """Plan 0 is the preset's; the last one holds."""
+        """All plans, oldest first. Plan 0 is the preset's; the last one holds."""
         preset = FrequencyPlan(frequencies=[code.hz for code in self.keyboard.codes], note="the preset's")
         return [preset, *map(self._with_help, self.profile.facts.plans.get(self.keyboard.kind, []))]
 
     def _with_help(self, plan: FrequencyPlan) -> FrequencyPlan:
-        """A stored plan may lack the last key, Help."""
+        """Return the plan with a frequency for every key. A stored plan may lack the last key, Help."""
         if len(self.keys) == len(plan.frequencies):
             return plan
         return plan.model_copy(update={"frequencies": [code.hz for code in self.keyboard_with(plan.frequencies).codes]})
 
     @property
     def plan(self) -> FrequencyPlan:
+        """The plan in use, as a fresh copy that may be edited."""
         return self.history[-1]
 
     @property
     def responses(self) -> dict[float, float]:
+        """The person's screened responses in decibels over background, by frequency in hertz."""
         return dict(self.profile.facts.responses.get(self.keyboard.kind, []))
 
     @property
     def candidates(self) -> list[float]:
+        """The frequencies in hertz that a screening tries on this device."""
         lowest_hz, step_hz = _LADDERS_HZ[self.keyboard.settings.flicker.device]
         return [round(lowest_hz + rank * step_hz, 2) for rank in range(CANDIDATES)]
 
     def keyboard_with(self, frequencies: Sequence[float]) -> FlickerKeyboard:
+        """Return the keyboard with these frequencies in hertz, by key, and the default phases."""
         settings = self.keyboard.settings.changed({"flicker.frequencies": frequencies, "flicker.phases": ()})
         return FlickerKeyboard(settings, self.keyboard.layout)
 
     def conflicts(self, plan: FrequencyPlan) -> list[safety.Conflict]:
+        """Return what is wrong with a plan: excluded or shared frequencies, and the keyboard's own conflicts."""
         banned = [
             safety.Conflict((key,), f"{key} at {hz:g} Hz is excluded for this person. Choose another, or allow it.")
             for key, hz in zip(self.keys, plan.frequencies)
@@ -69,7 +76,7 @@ class Planner:
         return banned + shared + self.keyboard_with(plan.frequencies).conflicts(bool(self.profile.facts.risky_allowed))
 
     def adopt(self, plan: FrequencyPlan, note: str) -> list[str]:
-        """Returns warnings. A plan with a blocking conflict is refused."""
+        """Store a plan as the one in use, and return up to three warnings. One with a blocking conflict is refused."""
         found = self.conflicts(plan)
         if blocking := [conflict.message for conflict in found if conflict.blocking]:
             raise SpellerError("The plan is unchanged. " + " ".join(blocking[:3]))
@@ -79,7 +86,10 @@ class Planner:
         return [conflict.message for conflict in found[:3]]
 
     def pinned(self, wanted: Mapping[str, float | None]) -> FrequencyPlan:
-        """None frees a key. A key that held the wanted frequency gets this key's old one."""
+        """Return the plan with the named keys pinned to these frequencies.
+
+        None frees a key. A key that held the wanted frequency gets this key's old one.
+        """
         plan = self.plan
         for name, hz in wanted.items():
             key = self._index(name)
@@ -92,7 +102,10 @@ class Planner:
         return plan
 
     def excluding(self, frequencies: Iterable[float], undo: bool = False) -> FrequencyPlan:
-        """A key at an excluded frequency gets the best one that is free."""
+        """Return the plan with these frequencies excluded, or with `undo`, allowed again.
+
+        A key at an excluded frequency gets the best one that is free.
+        """
         plan, named = self.plan, set(map(_to_centihertz, frequencies))
         plan.banned = sorted(set(plan.banned) - named if undo else {*plan.banned, *named})
         for key, hz in enumerate(plan.frequencies):
@@ -103,18 +116,22 @@ class Planner:
         return plan
 
     def from_responses(self) -> FrequencyPlan:
-        """The strongest frequencies, around those that are pinned, with neighbouring keys far apart."""
+        """Return a plan of the strongest frequencies, around those that are pinned, with neighbours far apart."""
         plan = self.plan
         pins = {key: plan.frequencies[key] for key in plan.pinned}
         plan.frequencies = place(self._fill(list(pins.values()), plan.banned), self.keyboard.layout, pins)
         return plan
 
     def number_before(self) -> int:
-        """The plan before the first that was like this one, so that going back again goes further back."""
+        """Return the number of the plan to go back to, or -1 if there is none.
+
+        It is the one before the first that was like the present one, so that going back again goes further back.
+        """
         choices = [plan.model_dump(exclude={"made", "note"}) for plan in self.history]
         return choices.index(choices[-1]) - 1
 
     def earlier(self, number: int) -> FrequencyPlan:
+        """Return the plan with this number in the history, or refuse if there is none."""
         history = self.history
         if not 0 <= number < len(history):
             raise SpellerError(
@@ -123,6 +140,7 @@ class Planner:
         return history[number]
 
     def read(self, path: Path) -> FrequencyPlan:
+        """Return the plan with the frequencies and pins of a table, which needs one row for every key."""
         plan, seen = self.plan, dict[int, bool]()
         for row in read_table(path, ["key", "frequency_hz"]):
             name = row.text("key")
@@ -136,6 +154,7 @@ class Planner:
         return plan
 
     def write(self, path: Path) -> None:
+        """Write the plan in use as a CSV file with the columns key, frequency_hz and pinned."""
         plan = self.plan
         rows = zip(range(len(self.keys)), self.keys, plan.frequencies)
         write_table(

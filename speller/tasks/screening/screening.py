@@ -23,7 +23,10 @@ _CHECK_S = 6.0
 
 
 def screen(run: Run, planner: Planner, short: bool = False) -> str:
-    """Each trial is saved as it ends, so a screening that is stopped goes on where it was."""
+    """Try each candidate frequency, adopt a plan of the best, and return a message for the operator.
+
+    Each trial is saved as it ends, so a screening that is stopped goes on where it was.
+    """
     if run.rig.simulated and _is_real(planner):
         raise SpellerError("Simulated EEG would replace a real person's frequencies. Try it under another name.")
     montage, band = run.rig.source.montage, HarmonicDecoder.band
@@ -68,7 +71,10 @@ def _candidate_cues(planner: Planner, done: Model, gaze_s: float) -> list[tuple[
 
 
 def _check_and_adopt(session: Session, planner: Planner, plan: FrequencyPlan, like: Model, short: bool) -> str:
-    """Fresh trials with the whole new keyboard, which played no part in the ranking."""
+    """Choose the electrodes and gaze time, adopt the plan, and return a message.
+
+    The check uses fresh trials with the whole new keyboard, which played no part in the ranking.
+    """
     keyboard = planner.keyboard_with(plan.frequencies)
     keyboard.check(bool(planner.profile.facts.risky_allowed), session.rig.screen.refresh_hz, session.rig.source.rate_hz)
     flicker = FlickerPlan(keyboard.codes, _CHECK_S, keyboard.settings.flicker.contrast)

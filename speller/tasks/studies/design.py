@@ -14,6 +14,8 @@ from stimuli.errors import SpellerError
 
 
 class Condition(Section):
+    """One condition of a study: its task, its settings, and what the participant is given to do."""
+
     name: str
     task: Annotated[Literal["cued", "copy", "questions", "scanning"], Lower] = "cued"
     config: str = "ssvep-yes-no"
@@ -28,12 +30,16 @@ class Condition(Section):
 
 
 class Rating(Section):
+    """A question that is answered from 1 to 7 after each condition, with the labels of the scale's ends."""
+
     question: str
     low: str
     high: str
 
 
 class Resampling(Section):
+    """How many rounds of each selection are drawn to train on and to test on, and how many times."""
+
     train: int = Field(ge=1)
     test: int = Field(ge=1)
     times: int = Field(ge=1, le=100_000)
@@ -49,6 +55,8 @@ class Analysis(Section):
 
 
 class Design(Section):
+    """The content of a study's file."""
+
     title: str
     counterbalance: bool = False
     break_s: float = Field(60.0, ge=0, le=3600)
@@ -59,11 +67,14 @@ class Design(Section):
 
 @dataclass(frozen=True)
 class Study:
+    """A study's design, and the file that it came from."""
+
     path: Path
     design: Design
 
     @classmethod
     def load(cls, name: str) -> "Study":
+        """Load a study by name or path, and check its conditions and their settings."""
         path = find_config("studies", name)
         study = cls(path, validated(Design, read_toml(path), str(path)))
         if len({condition.name for condition in study.design.conditions}) < len(study.design.conditions):
@@ -79,13 +90,18 @@ class Study:
 
     @property
     def name(self) -> str:
+        """The study's name, which is that of its file without the suffix."""
         return self.path.stem
 
     def settings(self, condition: Condition) -> Settings:
+        """Return a condition's settings: its preset with its own changes."""
         return load_settings(condition.config, beside=self.path.parent).changed(condition.set)
 
     def order(self, number: int) -> tuple[Condition, ...]:
-        """Counterbalanced: a Latin square, in which participant 1 has the file's order."""
+        """Return the conditions in the order for the participant with this number.
+
+        Counterbalanced, that is a Latin square, in which participant 1 has the file's order.
+        """
         conditions = self.design.conditions
         shift = (number - 1) % len(conditions) if self.design.counterbalance else 0
         return conditions[shift:] + conditions[:shift]

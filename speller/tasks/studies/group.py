@@ -37,6 +37,7 @@ Found = Mapping[tuple[int, str], Measured]  # by participant and condition
 
 
 def analyse(study: Study, simulated: bool) -> list[Section]:
+    """Measure every finished condition of the real or the simulated participants, and return the report's sections."""
     found = _measure_all(study, simulated)
     numbers, names = sorted({number for number, _ in found}), [condition.name for condition in study.design.conditions]
     began_with_first = np.array([study.order(number)[0].name == names[0] for number in numbers])
@@ -54,6 +55,10 @@ def analyse(study: Study, simulated: bool) -> list[Section]:
 def measure_section(
     title: str, people: Sequence[object], columns: Mapping[str, Array], began_with_first: Array | None
 ) -> Section:
+    """Return one measure's section: a table by participant, paired tests and a plot.
+
+    Each column has a value for each person, or NaN. With two columns, `began_with_first` adds a test of order.
+    """
     table, names = np.ma.masked_invalid(np.column_stack(list(columns.values()))), list(columns)
     rows: list[Sequence[object]] = [(person, *row) for person, row in zip(people, table.tolist())]
     rows += [
@@ -94,7 +99,7 @@ def _measure_all(study: Study, simulated: bool) -> Found:
 
 
 def _tables(found: Found, numbers: list[int], names: list[str]) -> dict[str, dict[str, Array]]:
-    """By measure and then by column, a value for each participant."""
+    """Return a value for each participant, by measure and then by column."""
     tables: dict[str, dict[str, Array]] = {}
     for (number, condition), measured in sorted(found.items(), key=lambda item: names.index(item[0][1])):
         for analysis, values in measured.values.items():

@@ -29,6 +29,8 @@ Values = dict[str, float]
 
 @dataclass
 class Measured:
+    """One participant's measures in one condition, with their response curves and errors where there are any."""
+
     values: dict[str, Values] = field(default_factory=dict)  # by the name of the analysis
     curves: Curves | None = None
     offsets: Counter[tuple[int, int]] = field(default_factory=Counter)
@@ -36,6 +38,7 @@ class Measured:
 
 
 def measure(folder: Path, condition: Condition, step: Step, analyses: Sequence[Analysis]) -> Measured:
+    """Work out one participant's measures in one condition, from their recordings in `folder`."""
     recordings = []
     for name in step.recordings:
         with suppress(SpellerError):  # a sitting that ended before its first sample
@@ -89,7 +92,7 @@ def _selections(recordings: Sequence[Recording], train: Recording | None, analys
 
 
 def _as_published(summary: dict[str, float], settings: Settings, review: Review) -> Values:
-    """The papers count the time of stimulation alone, without the pause."""
+    """Return the seconds and rates as published. The papers count the time of stimulation alone, without the pause."""
     recording = review.recording
     seconds = recording.paradigm.published_s(recording.selections[0].stimuli, settings) or summary["seconds"]
     rates = measures.rates(len(review.recording.keys), summary["accuracy"], seconds)
@@ -121,7 +124,7 @@ def _add_responses(found: Measured, recordings: Sequence[Recording], results: Se
 
 
 def _resampled(recordings: Sequence[Recording], settings: Settings, plan: Resampling) -> float:
-    """Again and again: draw rounds of every selection to train on, and others to test on."""
+    """Return the mean accuracy over many draws of some rounds of every selection to train on, and others to test on."""
     kind, rng = decoder_of(settings), np.random.default_rng(0)
     trials = [t for each in recordings for t in calibration_from(each, kind.band, settings.decoding.channels).trials]
     rounds = min(map(recordings[0].paradigm.rounds, trials))

@@ -36,7 +36,7 @@ _DONE_EVENTS = {"cued": "cued", "copy": "copied", "questions": "question", "scan
 
 @dataclass
 class Sitting:
-    """With `strength`, the participant is simulated, and so is time."""
+    """One participant's sitting of a study. With `strength`, the participant is simulated, and so is time."""
 
     study: Study
     profile: Profile
@@ -50,7 +50,7 @@ class Sitting:
         self.progress = enrol(self.profile, self.study.name, self._simulated, self.number)
 
     def run(self) -> bool:
-        """Returns whether the study is finished."""
+        """Run the conditions that are left, and return whether the study is finished."""
         for condition in self.study.design.conditions:  # refuse a bad one before the person has done any
             self._items(condition, load_keyboard(self.study.settings(condition)))
         with self.profile.in_use():
@@ -94,7 +94,10 @@ class Sitting:
         self._save()
 
     def _test(self, run: Run, condition: Condition, step: Step) -> None:
-        """What is done is counted from the recordings, so that not even a crash makes anyone repeat it."""
+        """Run what is left of a condition's task.
+
+        What is done is counted from the recordings, so that not even a crash makes anyone repeat it.
+        """
         done = sum(self._count(name, condition) for name in step.recordings)
         if not (left := self._items(condition, run.keyboard)[done:]):
             return
@@ -127,7 +130,7 @@ class Sitting:
         return sum(marker["event"] == _DONE_EVENTS[condition.task] for _, marker in markers)
 
     def _items(self, condition: Condition, keyboard: Keyboard) -> list[str]:
-        """Keys, words or questions: the same each time for one participant."""
+        """Return a condition's keys, words or questions, which are the same each time for one participant."""
         keys, rng = keyboard.layout.keys, random.Random(f"{self.progress.number} {condition.name}")
         if condition.task == "questions":
             asked = questionnaire.load_questions(

@@ -11,6 +11,7 @@ _USUAL_SEARCH_S = 1.0
 
 
 def scan(session: Session, word: str) -> None:
+    """Have the person click a word's letters, and mark how many seconds that took."""
     seconds = session.insist(partial(_word, session, Copy(word, session.keyboard.layout, session.wording)))
     session.mark({"event": "scanned", "text": word, "seconds": seconds})
 

@@ -9,6 +9,8 @@ from speller.decoding.trial import Array
 
 
 class Finding(NamedTuple):
+    """A test's result: the statistic's name and value, and the p-value. Both are NaN if it cannot be tested."""
+
     statistic: str
     value: float
     p: float
@@ -20,7 +22,10 @@ class Finding(NamedTuple):
 
 
 def paired_t(first: Array, second: Array) -> Finding:
-    """Positive where the second is larger. People who lack either value are left out."""
+    """Return a two-sided paired t-test, positive where the second is larger.
+
+    People who lack either value are left out.
+    """
     gains = (second - first)[np.isfinite(second - first)]
     if len(gains) < 2 or np.ptp(gains) < 1e-12:
         return Finding("t", np.nan, np.nan)
@@ -29,7 +34,7 @@ def paired_t(first: Array, second: Array) -> Finding:
 
 
 def order_effect(first: Array, second: Array, began_with_first: Array) -> Finding:
-    """The crossover test: practice or tiredness would make the difference depend on which came first."""
+    """Return the crossover test: practice or tiredness would make the difference depend on which came first."""
     gains = second - first
     groups = [gains[np.isfinite(gains) & (began_with_first == began)] for began in (True, False)]
     if min(map(len, groups)) < 2 or min(map(np.ptp, groups)) < 1e-12:
@@ -39,7 +44,7 @@ def order_effect(first: Array, second: Array, began_with_first: Array) -> Findin
 
 
 def share_test(counts: Array) -> Finding:
-    """χ² without continuity correction, on rows of (near errors, other errors)."""
+    """Return a χ² test without continuity correction, on rows of (near errors, other errors)."""
     if not (counts.sum(axis=0).all() and counts.sum(axis=1).all()):
         return Finding("χ²", np.nan, np.nan)
     found = stats.chi2_contingency(counts, correction=False)

@@ -18,7 +18,10 @@ _REMARKS = re.compile(r"remarks?|notes?|comments?|memo|비고")
 
 
 def analyse_table(path: Path) -> list[Section]:
-    """It needs a column `participant`, and may have `first`, which names the condition that came first."""
+    """Return the report's section for a spreadsheet of figures.
+
+    It needs a column `participant`, and may have `first`, which names the condition that came first.
+    """
     everything = read_table(path, ["participant"])
     summaries = _summaries(everything)
     rows = [row for row in everything if row.place not in summaries]
@@ -39,7 +42,7 @@ def analyse_table(path: Path) -> list[Section]:
 
 
 def _holds_figures(name: str, rows: list[Row]) -> bool:
-    """A remark may begin with a number too."""
+    """Return whether a column holds figures rather than remarks, which may begin with a number too."""
     cells = [(row.text(name), row.notation) for row in rows if row.text(name)]
     if _REMARKS.fullmatch(name) or not cells:
         return False
@@ -48,7 +51,7 @@ def _holds_figures(name: str, rows: list[Row]) -> bool:
 
 
 def _summaries(rows: list[Row]) -> list[str]:
-    """Their places. Max and Min are also people's names."""
+    """Return the places of the rows that are summaries. Max and Min are also people's names."""
     people = [row for row in rows if not row.is_summary]
 
     def is_person(row: Row) -> bool:
