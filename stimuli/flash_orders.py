@@ -14,7 +14,7 @@ _ATTEMPTS = 40
 
 
 def flash_order(pattern: Pattern, shape: Shape, rounds: int, rng: random.Random) -> list[Group]:
-    """The flashes of one selection."""
+    """Return the groups of keys that flash in one selection, in order: `rounds` shuffled rounds of the pattern."""
     if pattern == "sub-block":
         return _sub_block_order(shape, rounds, rng)
     if pattern == "checkerboard":
@@ -24,7 +24,10 @@ def flash_order(pattern: Pattern, shape: Shape, rounds: int, rng: random.Random)
 
 
 def sub_blocks(shape: Shape) -> list[Group]:
-    """One 2×3 block per key, wrapping round the edges. A block never spans a whole axis, or it could not split it."""
+    """Return one 2×3 block of keys for each key, wrapping round the edges.
+
+    On a small grid the blocks shrink: one that spanned a whole axis could not split it.
+    """
     rows, columns = shape
     height, width = max(1, min(2, rows - 1)), max(1, min(3, columns - 1))
     return [
@@ -35,7 +38,7 @@ def sub_blocks(shape: Shape) -> list[Group]:
 
 @cache
 def largest_gap(shape: Shape) -> int:
-    """The most flashes, up to the wanted two, that can separate two sub-block flashes of a key on this grid."""
+    """Return the most flashes, up to the wanted two, that can separate two sub-block flashes of a key on this grid."""
     return next(gap for gap in range(WANTED_GAP, -1, -1) if _spaced_cycle(shape, gap))
 
 
@@ -96,7 +99,10 @@ def _keeps_gap(order: Sequence[Group], gap: int) -> bool:
 
 
 def _checkerboard_round(shape: Shape, rng: random.Random) -> list[Group]:
-    """Townsend et al. 2010: each colour fills a shuffled virtual matrix; all rows flash, then all columns."""
+    """Return one round of the checkerboard pattern (Townsend et al. 2010).
+
+    Each colour fills a shuffled virtual matrix; all rows flash, then all columns.
+    """
     rows: list[Group] = []
     columns: list[Group] = []
     for colour in (0, 1):

@@ -15,6 +15,8 @@ Manner = Literal["place", "spot", "sound"]  # a key lights where it is, shows al
 
 @dataclass(frozen=True)
 class Flash(Shown):
+    """One flash of a group of keys, as it was shown or spoken."""
+
     keys: Group
     manner: Manner = "place"
     event = "flash"
@@ -38,7 +40,7 @@ class FlashPlan(Plan):
 
 
 class _FlashPlayer(Player):
-    """Counts frames, so a dropped frame delays flashes but never skips one.
+    """Plays flashes by counting frames, so a dropped frame delays flashes but never skips one.
 
     Each onset is rounded by itself: 125 ms at 60 Hz alternates between 7 and 8 frames and keeps its mean.
     """
@@ -62,7 +64,7 @@ class _FlashPlayer(Player):
         return None if group is None else Flash(flip_s, self._on_s, group, self._manner)
 
     def revise(self, plan: Plan) -> None:
-        """Other groups at the same times."""
+        """Take the plan's groups for the flashes that have not begun. Their times stay the same."""
         assert isinstance(plan, FlashPlan)
         for start, group in zip(self._starts, plan.groups):
             if start >= self._frame and self._starting.get(start) != group:

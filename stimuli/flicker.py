@@ -18,20 +18,25 @@ _PHASE_STEP = 0.55 * math.pi
 
 
 class Code(NamedTuple):
-    """Light follows sin(2π hz t + phase), with t from the onset. A key at 0 Hz stays dark."""
+    """One key's flicker: a frequency, and a phase in radians.
+
+    Light follows sin(2π hz t + phase), with t from the onset. A key at 0 Hz stays dark.
+    """
 
     hz: float
     phase: float = 0.0
 
 
 def luminance(codes: Sequence[Code], seconds: float, contrast: float = 1.0) -> NDArray[np.float64]:
-    """Each key's share of full light, `seconds` after the onset."""
+    """Return each key's share of full light, `seconds` after the onset."""
     hz, phase = np.array(codes).T
     return np.where(hz > 0, 0.5 + 0.5 * contrast * np.sin(2 * np.pi * hz * seconds + phase), 0.0)
 
 
 @dataclass(frozen=True)
 class Flickering(Shown):
+    """A spell of flicker as it began to show, with each key's code."""
+
     codes: tuple[Code, ...]
     contrast: float = 1.0
     event = "flicker"
@@ -39,7 +44,7 @@ class Flickering(Shown):
 
 @dataclass(frozen=True)
 class FlickerPlan(Plan):
-    """All keys flicker at once, as sinusoids on a screen and as square waves on the board."""
+    """A plan in which all keys flicker at once, as sinusoids on a screen and as square waves on the board."""
 
     codes: tuple[Code, ...]
     duration_s: float
@@ -55,7 +60,7 @@ class FlickerPlan(Plan):
 
 
 class _FlickerPlayer(Player):
-    """Follows the clock, so a dropped frame leaves frequency and phase as they were."""
+    """Plays flicker by the clock, so a dropped frame leaves frequency and phase as they were."""
 
     def __init__(self, plan: FlickerPlan) -> None:
         self._plan = plan
@@ -111,7 +116,7 @@ def _closeness(codes: Sequence[Code]) -> NDArray[np.float64]:
 
 
 def correlation(codes: Sequence[Code], window_s: float) -> NDArray[np.float64]:
-    """(keys, keys): the correlation of two keys' light over a window."""
+    """Return the correlation of each two keys' light over a window, as (keys, keys)."""
     hz, phase = np.array(codes).T
     beat = (hz[:, None] - hz) * window_s
     return np.asarray(np.sinc(beat) * np.cos(np.pi * beat + phase[:, None] - phase))

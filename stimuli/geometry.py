@@ -16,13 +16,13 @@ class Box(NamedTuple):
 
     @property
     def edges(self) -> list[int]:
-        """Left, top, right, bottom."""
+        """The left, top, right and bottom edges, in whole pixels."""
         across, down = self.width / 2, self.height / 2
         return [round(self.x - across), round(self.y - down), round(self.x + across), round(self.y + down)]
 
 
 def unit_of(width: int, height: int) -> float:
-    """What all sizes are given in: a hundredth of an ordinary window's height."""
+    """Return the pixels in the unit that all sizes are given in: a hundredth of an ordinary window's height."""
     return min(height, width / 1.5) / 100
 
 
@@ -44,6 +44,7 @@ def place_boxes(scene: Scene, width: int, height: int) -> list[Box]:
 
 
 def spot_box(scene: Scene, width: int, height: int) -> Box:
+    """Return the box in the middle of the window where the keys take turns. Asleep, it is half the size."""
     unit = unit_of(width, height) * scene.text_size * (0.5 if scene.dim else 1)
     return Box(width / 2, 0.56 * height, min(75 * unit, 0.94 * width), 26 * unit)
 

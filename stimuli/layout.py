@@ -27,12 +27,16 @@ class Cell:
 
     @property
     def centre(self) -> tuple[float, float]:
+        """The (x, y) of the key's middle, in key widths."""
         return self.x + self.width / 2, self.y + 0.5
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Every page uses the same cells, so a decoder only ever chooses a position."""
+    """A keyboard's cells, and the names of the keys on each of its pages and menus.
+
+    Every page uses the same cells, so a decoder only ever chooses a position.
+    """
 
     cells: tuple[Cell, ...]
     pages: Mapping[str, tuple[str, ...]] = field(hash=False)
@@ -61,7 +65,7 @@ class Layout:
 
     @classmethod
     def grid(cls, keys: Sequence[str], columns: int) -> "Layout":
-        """A plain grid, for recordings that bring their own keys."""
+        """Build a plain grid with one page, for recordings that bring their own keys."""
         cells = tuple(Cell(index % columns, index // columns) for index in range(len(keys)))
         return cls(cells, {MAIN: tuple(keys)})
 
@@ -76,18 +80,21 @@ class Layout:
         return any("İ" in names for names in self.pages.values())
 
     def lower(self, text: str) -> str:
+        """Return the text in lower case, by the Turkish rules for I and İ if the layout is Turkish."""
         return (text.replace("İ", "i").replace("I", "ı") if self.is_turkish else text).lower()
 
     def upper(self, char: str) -> str:
+        """Return a character's capital as one character. That of i is İ if the layout is Turkish."""
         return "İ" if char == "i" and self.is_turkish else char.upper()[0]
 
     @property
     def size(self) -> tuple[float, float]:
+        """The keyboard's width and height, in key widths."""
         return max(cell.x + cell.width for cell in self.cells), max(cell.y for cell in self.cells) + 1
 
     @property
     def shape(self) -> tuple[int, int] | None:
-        """Rows and columns, or None where the keys do not form a full grid."""
+        """The numbers of rows and columns, or None where the keys do not form a full grid."""
         rows = round(self.size[1])
         lengths = {sum(cell.y == row for cell in self.cells) for row in range(rows)}
         return (rows, lengths.pop()) if len(lengths) == 1 else None
@@ -115,7 +122,7 @@ class Layout:
 
     @cached_property
     def neighbours(self) -> NDArray[np.bool_]:
-        """(keys, keys): which keys touch, at a side or a corner."""
+        """A (keys, keys) mask of which keys touch, at a side or a corner."""
         x, y = np.array([cell.centre for cell in self.cells]).T
         width = np.array([cell.width for cell in self.cells])
         across = np.abs(x[:, None] - x) - (width[:, None] + width) / 2
@@ -130,7 +137,7 @@ def _name_and_width(word: str) -> tuple[str, float]:
 
 
 def _canonical(name: str) -> str:
-    """In capitals, but for ß, ς and ı, which would not come back from theirs."""
+    """Return a key's name in capitals, except with ß, ς or ı, which would not come back from theirs."""
     return name.upper() if name.upper().lower() == name.lower() else name
 
 

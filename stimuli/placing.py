@@ -15,7 +15,10 @@ _SWAPS = 4000
 def spread(
     closeness: NDArray[np.float64], layout: Layout, order: NDArray[np.int_], pinned: Collection[int] = ()
 ) -> NDArray[np.int_]:
-    """Improves `order`, each key's code, by swaps. `closeness` is (codes, codes). The result never varies."""
+    """Return `order`, the index of each key's code, improved by swaps so that neighbours' codes are less close.
+
+    `closeness` is (codes, codes). Keys in `pinned` keep their codes. The result never varies.
+    """
     free = [key for key in range(len(order)) if key not in pinned]
     first, second = np.nonzero(np.triu(layout.neighbours))
     rng, cost = random.Random(0), math.inf

@@ -22,7 +22,7 @@ class Player(ABC):
 
     @abstractmethod
     def levels(self, flip_s: float) -> NDArray[np.float64] | None:
-        """Each key's light in the coming frame, or None once the plan is over."""
+        """Return each key's light in the coming frame, from 0 to 1, or None once the plan is over."""
 
     @abstractmethod
     def flipped(self, flip_s: float) -> Shown | None:
@@ -33,11 +33,15 @@ class Player(ABC):
 
 
 class Plan(ABC):
+    """The stimuli that are to be shown during one selection."""
+
     flickers: ClassVar[bool] = False  # all keys glow at once, in shades of grey; else single ones flash
 
     @property
     @abstractmethod
-    def length_s(self) -> float: ...
+    def length_s(self) -> float:
+        """How long the stimuli last if nothing stops them early."""
 
     @abstractmethod
-    def player(self, keys: int, refresh_hz: float) -> Player: ...
+    def player(self, keys: int, refresh_hz: float) -> Player:
+        """Return a player that lays this plan on frames, for that many keys and that refresh rate."""

@@ -43,7 +43,7 @@ class Limits:
 
 
 def conflicts(keys: Sequence[str], codes: Sequence[Code], limits: Limits) -> list[Conflict]:
-    """Everything that is wrong with these codes."""
+    """Return all that is wrong with these codes: unusable frequencies, harmonics, and pairs that are too alike."""
     found = [
         Conflict((key,), f"{key} at {code.hz:g} Hz {fault}")
         for key, code in zip(keys, codes)
@@ -63,7 +63,7 @@ def conflicts(keys: Sequence[str], codes: Sequence[Code], limits: Limits) -> lis
 
 
 def frequency_fault(hz: float, limits: Limits) -> str | None:
-    """Why one frequency cannot be used, as the end of a sentence."""
+    """Return why a frequency cannot be used, as the end of a sentence, or None if it can."""
     if not RANGE_HZ[0] <= hz <= RANGE_HZ[1]:
         return f"is outside {RANGE_HZ[0]:g}–{RANGE_HZ[1]:g} Hz. Choose a frequency in that range."
     if RISKY_HZ[0] <= hz <= RISKY_HZ[1] and not limits.allow_risky:
@@ -78,6 +78,7 @@ def frequency_fault(hz: float, limits: Limits) -> str | None:
 
 
 def are_harmonics(first_hz: float, second_hz: float) -> bool:
+    """Return whether one frequency is two or more whole times the other, to within 0.04 Hz."""
     low, high = sorted((first_hz, second_hz))
     multiple = round(high / low) if low > 0 else 0
     return multiple >= 2 and abs(high - multiple * low) < 0.04

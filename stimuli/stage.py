@@ -13,7 +13,7 @@ RELEASED = " up"  # after a key's name
 
 
 class Aloud(NamedTuple):
-    """How the keys sound."""
+    """The text that is spoken for each key, with its language and loudness."""
 
     texts: tuple[str, ...]
     language: str = "en"
@@ -83,10 +83,12 @@ class Stage(ABC):
         return None
 
     @abstractmethod
-    def show(self, scene: Scene) -> None: ...
+    def show(self, scene: Scene) -> None:
+        """Show this scene from now on."""
 
     @abstractmethod
-    def play(self, plan: Plan) -> None: ...
+    def play(self, plan: Plan) -> None:
+        """Start a plan's stimuli. Each is put in `shown` as it begins, and `playing` is true until they end."""
 
     @abstractmethod
     def stop(self) -> None:
@@ -96,7 +98,8 @@ class Stage(ABC):
         """Let the plan that plays go on as this one. What is shown is reported all the same."""
 
     def progress(self, share: float) -> None:  # noqa: B027
-        """How far the running selection is on its way to a key, from 0 to 1."""
+        """Show how far the running selection is on its way to a key, from 0 to 1."""
 
     def close(self) -> None:
+        """Stop all stimuli, and release what the stage holds."""
         self.stop()

@@ -10,20 +10,22 @@ _WRAP = 2**32
 
 
 class BoardClock:
-    """A line through the quickest pings. Delay only ever adds, so those are the truest."""
+    """Maps ticks to host time by a line through the quickest pings. Delay only ever adds, so those are the truest."""
 
     def __init__(self) -> None:
         self._pings: deque[tuple[int, float, float]] = deque(maxlen=600)
 
     def note(self, ticks: int, sent_s: float, answered_s: float) -> None:
+        """Add a ping: the board's tick count, and the host's times of the request and of the answer."""
         self._pings.append((self._unwrapped(ticks), (sent_s + answered_s) / 2, answered_s - sent_s))
 
     @property
     def error_ppm(self) -> float:
-        """How much too fast the board's clock runs."""
+        """How much too fast the board's clock runs, in parts per million."""
         return (1 / (self._line()[0] * TICK_HZ) - 1) * 1e6
 
     def host_time_s(self, ticks: int) -> float:
+        """Return the host's time at this tick count, allowing for the counter's wrap at 32 bits."""
         slope, latest_s = self._line()
         return latest_s + slope * (self._unwrapped(ticks) - self._pings[-1][0])
 

@@ -18,13 +18,18 @@ _RETRIM_PPM = 100
 
 
 class BoardOptions(NamedTuple):
+    """The LEDs' brightness and duty cycle, each from 0 to 1, and whether 15–25 Hz is unlocked."""
+
     brightness: float = 0.5
     duty: float = 0.5
     allow_risky: bool = False
 
 
 class Board:
-    """Not thread-safe. Call `ping` several times a second, or the board goes dark."""
+    """A connected LED board. Connecting takes about 2 s beyond the board's boot, to measure its clock.
+
+    It is not thread-safe. Call `ping` several times a second, or the board goes dark.
+    """
 
     def __init__(self, port: Port, clock: Callable[[], float], options: BoardOptions) -> None:
         self._link, self._options = Link(port, clock), options
@@ -79,6 +84,7 @@ class Board:
             time.sleep(0.02)
 
     def close(self) -> None:
+        """Darken the board if it still answers, and close its port."""
         with suppress(SpellerError):
             self._link.ask(Command.STOP, tries=1)
         self._link.close()

@@ -18,10 +18,17 @@ class Port(Protocol):
     """The part of a pyserial port that is used."""
 
     @property
-    def in_waiting(self) -> int: ...
-    def read(self, size: int) -> bytes: ...
-    def write(self, data: bytes) -> int | None: ...
-    def close(self) -> None: ...
+    def in_waiting(self) -> int:
+        """The number of bytes that can be read without waiting."""
+
+    def read(self, size: int) -> bytes:
+        """Return up to `size` bytes, or fewer once the port's timeout has passed."""
+
+    def write(self, data: bytes) -> int | None:
+        """Send the bytes, and return how many were written."""
+
+    def close(self) -> None:
+        """Release the port."""
 
 
 class BoardLost(SpellerError):
@@ -29,7 +36,10 @@ class BoardLost(SpellerError):
 
 
 def likely_ports() -> list[str]:
-    """Arduinos; failing that, USB serial bridges. An amplifier's dongle is often one of those too."""
+    """Return the ports of Arduinos or, failing that, of USB serial bridges.
+
+    The bridges come second because an amplifier's dongle is often one of those too.
+    """
     from serial.tools import list_ports
 
     ports = [port for port in list_ports.comports() if port.vid in _VENDORS and port.pid != 0x6015]  # OpenBCI's
@@ -37,6 +47,7 @@ def likely_ports() -> list[str]:
 
 
 def open_serial(device: str) -> Port:
+    """Open a serial port for this program alone, at the board's baud rate, or raise `BoardLost`."""
     import serial
 
     try:
@@ -50,6 +61,8 @@ def open_serial(device: str) -> Port:
 
 
 class Link:
+    """Sends commands and awaits their answers. `sent_s` and `answered_s` time the latest round trip."""
+
     def __init__(self, port: Port, clock: Callable[[], float]) -> None:
         self._port, self._clock = port, clock
         self._parser = protocol.Parser()
@@ -57,7 +70,10 @@ class Link:
         self.sent_s = self.answered_s = 0.0
 
     def greet(self) -> None:
-        """Opening the port resets an Arduino, whose boot loader then listens for a second or two."""
+        """Wait for the board to boot, and check that it speaks this protocol.
+
+        Opening the port resets an Arduino, whose boot loader then listens for a second or two.
+        """
         self._await(0, Command.HELLO, self._clock() + getattr(self._port, "boot_s", 2.0))
         version, keys, tick_hz = self.ask(Command.HELLO, tries=10)
         if (version, keys, tick_hz) != (protocol.VERSION, protocol.KEYS, protocol.TICK_HZ):
@@ -67,6 +83,10 @@ class Link:
             )
 
     def ask(self, command: Command, *arguments: int, tries: int = 4) -> tuple[int, ...]:
+        """Send a command until it is answered, at most `tries` times, and return the answer's values.
+
+        Raise `BoardLost` if no answer comes, and `SpellerError` if the board refuses.
+        """
         self._sequence = self._sequence % 255 + 1
         frame = protocol.encode(bytes([self._sequence, command]) + struct.pack(protocol.ARGUMENTS[command], *arguments))
         for attempt in range(tries):
@@ -78,6 +98,7 @@ class Link:
         raise BoardLost("The LED board does not answer. Check its cable, and that our firmware is loaded.")
 
     def close(self) -> None:
+        """Close the port, without telling the board."""
         self._port.close()
 
     def _await(self, sequence: int, command: Command, deadline_s: float, frame: bytes = b"") -> bytes | None:

@@ -17,6 +17,8 @@ _BODY_MAX = 16
 
 
 class Command(IntEnum):
+    """The byte that names a request to the board."""
+
     HELLO = 1
     PING = 2
     SET_KEY = 3
@@ -29,6 +31,8 @@ class Command(IntEnum):
 
 
 class Status(IntEnum):
+    """The byte by which the board's answer says whether it obeyed, and if not, why."""
+
     OK = 0
     UNKNOWN_COMMAND = 1
     BAD_LENGTH = 2
@@ -43,6 +47,7 @@ RESULTS = {Command.HELLO: "<BBH", Command.PING: "<IB", Command.START: "<I"}
 
 
 def encode(body: bytes) -> bytes:
+    """Return the frame of a message: its body and CRC-16, escaped, between two flag bytes."""
     checked = body + crc_hqx(body, 0xFFFF).to_bytes(2, "big")
     return _FLAG + checked.replace(_ESCAPE, b"\x7d\x5d").replace(_FLAG, b"\x7d\x5e") + _FLAG
 
@@ -54,6 +59,7 @@ class Parser:
         self._pending = b""
 
     def feed(self, data: bytes) -> list[bytes]:
+        """Take more bytes, and return the bodies of the frames that they complete. Damaged frames are dropped."""
         *frames, rest = (self._pending + data).split(_FLAG)
         self._pending = rest[: 4 * _BODY_MAX]  # already too long to be a frame
         bodies = (frame.replace(b"\x7d\x5e", _FLAG).replace(b"\x7d\x5d", _ESCAPE) for frame in frames)

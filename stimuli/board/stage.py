@@ -16,7 +16,7 @@ _RETRY_S = 0.5
 
 
 class BoardStage(Stage):
-    """One thread owns the serial line. It reconnects for as long as the stage is open."""
+    """Plays flicker on the board from one thread, which owns the serial line and reconnects until it is closed."""
 
     def __init__(self, screen: Stage, connect: Callable[[], Board], clock: Callable[[], float]) -> None:
         super().__init__()

@@ -9,6 +9,7 @@ _LABELS = {"BACKSPACE": "⌫", "ENTER": "↵", "MORE": ".?", "SPACE": "SPACE"}
 
 
 def template_svg(layout: Layout) -> str:
+    """Return an SVG drawing of the layout's keys in millimetres, with a 100 mm line to check the print's scale."""
     width, height = layout.size[0] * _PITCH_MM, layout.size[1] * _PITCH_MM + 20
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}mm" height="{height:g}mm" '

@@ -55,7 +55,7 @@ class VirtualBoard:
         return len(data)
 
     def close(self) -> None:
-        """The board stays as it is, until it notices the silence."""
+        """Do nothing: like a real board, it stays as it is until it notices the silence."""
 
     def _answer(self, body: bytes) -> bytes:
         self._expire()

@@ -17,7 +17,10 @@ _LEAST_ATLAS_WIDTH = 2048
 
 
 class Canvas:
-    """Add everything, call `finish`, then recolour through `tile_colours` and `picture_colours` between draws."""
+    """A drawing of rounded tiles and pictures of text, in pixels from the top left corner.
+
+    Add everything, call `finish`, then recolour through `tile_colours` and `picture_colours` between draws.
+    """
 
     def __init__(self, width: int, height: int) -> None:
         self._size, self._texture = (width, height), gl.GLuint()
@@ -25,18 +28,22 @@ class Canvas:
         self.clear()
 
     def clear(self) -> None:
+        """Forget all tiles and pictures, to begin a new drawing."""
         self._tiles: list[tuple[NDArray[np.float32], Colour]] = []
         self._pictures: list[tuple[Picture, int, int, Colour]] = []
 
     def add_tile(self, box: Box, radius: float, colour: Colour) -> int:
+        """Add a rectangle with corners of that radius, and return its index in `tile_colours`."""
         self._tiles.append((_rounded(box, radius), colour))
         return len(self._tiles) - 1
 
     def add_picture(self, picture: Picture, left: int, top: int, colour: Colour) -> int:
+        """Add a picture by its top left corner, and return its index in `picture_colours`."""
         self._pictures.append((picture, left, top, colour))
         return len(self._pictures) - 1
 
     def finish(self) -> None:
+        """Build the vertex and colour arrays from what was added, and upload the pictures as one texture."""
         self._tile_points = np.array([points for points, _ in self._tiles], np.float32)
         self._whole_points = self._tile_points.copy()
         self.tile_colours = _colours([colour for _, colour in self._tiles], _TILE_VERTICES)
@@ -57,6 +64,7 @@ class Canvas:
         self._tile_points[tiles, :, 0] = middles + share * (across - middles)
 
     def draw(self) -> None:
+        """Draw the tiles, and then the pictures over them, in the current OpenGL context."""
         gl.glUseProgram(0)
         gl.glMatrixMode(gl.GL_PROJECTION)
         gl.glLoadIdentity()
@@ -96,13 +104,13 @@ def _draw_arrays(shape: int, points: NDArray[np.float32], colours: NDArray[np.ui
 
 
 def _colours(colours: list[Colour], vertices: int) -> NDArray[np.uint8]:
-    """(items, vertices, RGBA)."""
+    """Return an opaque colour for every vertex, as (items, vertices, RGBA)."""
     return np.repeat(np.array([(*colour, 255) for colour in colours], np.uint8).reshape(-1, 1, 4), vertices, axis=1)
 
 
 @lru_cache(512)
 def _rounded(box: Box, radius: float) -> NDArray[np.float32]:
-    """A rounded rectangle as triangles that zigzag down it, which are quicker to fill than a fan."""
+    """Return a rounded rectangle as triangles that zigzag down it, which are quicker to fill than a fan."""
     angles = np.linspace(0, np.pi / 2, _CORNER_STEPS + 1)
     x = round(box.width / 2) - radius + radius * np.sin([*angles, *angles[::-1]])
     y = round(box.height / 2) - radius + radius * np.cos(angles)
@@ -112,7 +120,7 @@ def _rounded(box: Box, radius: float) -> NDArray[np.float32]:
 
 
 def _pack(pictures: list[Picture]) -> tuple[Picture, list[tuple[int, int]]]:
-    """Side by side on shelves. Returns the atlas and each picture's corner in it."""
+    """Pack the pictures side by side on shelves, and return the atlas and each picture's corner in it."""
     width = max([_LEAST_ATLAS_WIDTH, *(picture.shape[1] for picture in pictures)])
     places, x, top, bottom = [], 0, 0, 1
     for picture in pictures:

@@ -26,6 +26,7 @@ _REDRAW_S = 0.5  # in case another window has covered this one
 
 
 def open_window(options: WindowOptions) -> Any:
+    """Open and return a PsychoPy window on the chosen monitor, no larger than that monitor."""
     from psychopy import logging, visual
 
     logging.console.setLevel(logging.CRITICAL)
@@ -49,14 +50,17 @@ def open_window(options: WindowOptions) -> Any:
 
 
 def _use_true_pixels() -> None:
-    """Else Windows stretches the window on a scaled monitor, which blurs it and keeps it from vsync."""
+    """Keep Windows from stretching the window on a scaled monitor, which blurs it and keeps it from vsync."""
     if sys.platform == "win32":
         with suppress(OSError, AttributeError):
             ctypes.windll.shcore.SetProcessDpiAwareness(2)  # for each monitor
 
 
 def _stay_awake(window: Any) -> None:
-    """Nobody touches the keyboard while the person spells. PsychoPy sees to this on Windows and macOS."""
+    """Put off the screen saver on Linux, since nobody touches the keyboard while the person spells.
+
+    PsychoPy sees to this on Windows and macOS.
+    """
     if sys.platform == "linux":
         pyglet.libs.x11.xlib.XResetScreenSaver(window.winHandle.display._display)
 
@@ -67,6 +71,8 @@ def _name_of(symbol: int) -> str:
 
 
 class FrameLoop:
+    """Draws what the session requests over `link`, and sends back each frame, key press and pointed key."""
+
     def __init__(self, window: Any, link: Connection, clock: Callable[[], float]) -> None:
         self._window, self._link, self._clock = window, link, clock
         width, height = map(int, window.frameBufferSize)
@@ -91,6 +97,7 @@ class FrameLoop:
         link.send(Opened(self._rhythm, timing.is_virtual_display(), (width, height)))
 
     def run(self) -> None:
+        """Obey requests and show frames until the session asks to close."""
         gc.freeze()  # a full collection over PsychoPy's modules would cost several frames
         while self._obey():
             self.frame()
@@ -112,7 +119,10 @@ class FrameLoop:
         self._link.send(Frame(flip_s, self._request, player is not None, late, shown))
 
     def _needs_drawing(self, levels: NDArray[np.float64] | None, due_s: float) -> bool:
-        """Without vsync there is often no graphics card either, and a frame like the last is best left standing."""
+        """Return whether the coming frame must be drawn, as it always must with vsync.
+
+        Without vsync there is often no graphics card either, and a frame like the last is best left standing.
+        """
         scene, drawn, drawn_s = self._drawn
         same = scene is self._scene and np.array_equal(levels, drawn)  # type: ignore[arg-type]
         return self._rhythm.vsync or not same or due_s > drawn_s + _REDRAW_S

@@ -14,12 +14,13 @@ _LONGEST_LABEL = 20
 
 
 def has_hangul(text: str) -> bool:
+    """Return whether the text has a Hangul letter or syllable."""
     return any("\u3131" <= char <= "\u318e" or "\uac00" <= char <= "\ud7a3" for char in text)
 
 
 @cache
 def hangul_font(bold: bool = False) -> str | None:
-    """An installed font that has Hangul."""
+    """Return the path of an installed font that has Hangul, or None."""
     for name in _HANGUL_BOLD_FONTS if bold else _HANGUL_FONTS:
         try:
             return str(ImageFont.truetype(name).path)
@@ -29,6 +30,7 @@ def hangul_font(bold: bool = False) -> str | None:
 
 
 def font_for(text: str, size: float, bold: bool = False) -> ImageFont.FreeTypeFont:
+    """Return the font for this text at `size` pixels: DejaVu Sans, or a Hangul font where one is needed."""
     return _font(has_hangul(text), max(6, round(size)), bold)
 
 
@@ -42,6 +44,7 @@ def _font(hangul: bool, size: int, bold: bool) -> ImageFont.FreeTypeFont:
 
 
 def text_picture(text: str, size: int, bold: bool = False) -> NDArray[np.uint8]:
+    """Return one line of text as a (height, width) picture of ink from 0 to 255. It is cached."""
     return (_label_picture if len(text) <= _LONGEST_LABEL else _line_picture)(text, size, bold)
 
 
@@ -73,7 +76,7 @@ def wrap(text: str, size: float, width: float) -> list[str]:
 
 @lru_cache(600)
 def fit(text: str, size: float, width: float, height: float) -> tuple[list[str], float]:
-    """Lines, and the largest size up to `size` at which they fit the box."""
+    """Return the text's lines, and the largest size up to `size` at which they fit the box."""
     while True:
         lines = wrap(text, size, width)
         widest = max(font_for(text, size, bold=True).getlength(line) for line in lines)
@@ -83,7 +86,7 @@ def fit(text: str, size: float, width: float, height: float) -> tuple[list[str],
 
 
 def tail(text: str, size: float, width: float) -> str:
-    """The end of the text that fits on one line."""
+    """Return as much of the text's end as fits on one line, after an ellipsis if the rest is cut."""
     shown = text[-150:].replace("\n", " ↵ ")
     font = font_for(shown, size)
     widths = np.cumsum([_advance(font, char) for char in reversed(shown)])
@@ -94,5 +97,5 @@ def tail(text: str, size: float, width: float) -> str:
 
 @lru_cache(4096)
 def _advance(font: ImageFont.FreeTypeFont, char: str) -> float:
-    """Measuring whole lines instead would show each letter of a long text 10 ms later."""
+    """Return a character's width. Measuring whole lines would show each letter of a long text 10 ms later."""
     return font.getlength(char)

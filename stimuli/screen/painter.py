@@ -16,6 +16,8 @@ _GAMMA = 2.2  # so that light, rather than the pixel value, is the sinusoid
 
 
 class Painter:
+    """Lays out and draws scenes in a window of this size in pixels."""
+
     def __init__(self, width: int, height: int) -> None:
         self._width, self._height = width, height
         self._unit = unit_of(width, height)
@@ -23,6 +25,7 @@ class Painter:
         self.set_scene(Scene())
 
     def set_scene(self, scene: Scene) -> None:
+        """Lay out a scene's keys and text, for every `draw` until the next scene."""
         self._canvas.clear()
         self._scene = scene
         self._boxes: list[Box] = []
@@ -42,7 +45,7 @@ class Painter:
         self._label_table = np.array(self._labels, int).reshape(-1, 3).T
 
     def key_at(self, x: float, y: float) -> int | None:
-        """The key under a point, in pixels from the top left corner."""
+        """Return the key under a point, given in pixels from the top left corner, or None."""
         inside = (abs(x - box.x) < box.width * 0.56 and abs(y - box.y) < box.height * 0.6 for box in self._boxes)
         return next((key for key, hit in enumerate(inside) if hit and self._scene.labels[key]), None)
 
@@ -58,14 +61,14 @@ class Painter:
         self._canvas.draw()
 
     def _reveal(self, levels: NDArray[np.float64] | None) -> None:
-        """Only the lit key shows; between selections, only the glimpse."""
+        """Show only the lit key in the spot; between selections, show only the glimpse."""
         pictures, keys, _ = self._label_table
         fits = levels is not None and len(levels) == len(self._scene.labels)
         shown = np.append(levels, 0)[keys] > 0 if fits and levels is not None else keys == _GLIMPSE
         self._canvas.picture_colours[pictures, :, 3] = 255 * shown[:, None]
 
     def _add_spot(self, scene: Scene) -> None:
-        """All that the person needs lies within a few degrees of it, since their eyes may not move."""
+        """Add the spot, with all that the person needs within a few degrees of it, since their eyes may not move."""
         box = spot_box(scene, self._width, self._height)
         for key, label in enumerate(scene.labels):
             wanted = box.height * (0.76 if len(label) == 1 else 0.5)
@@ -136,7 +139,10 @@ class Painter:
             ]
 
     def _add_meter(self, key: Box) -> None:
-        """A line under the key. All keys have the same, so it is in sight wherever one looks, and favours none."""
+        """Add the line under a key that shows the selection's progress.
+
+        All keys have the same, so it is in sight wherever one looks, and favours none.
+        """
         thickness = max(2, round(0.4 * self._unit))
         box = Box(key.x, key.y + key.height / 2 + 1.5 * thickness, 0.8 * min(key.width, key.height), thickness)
         self._meters.append(self._canvas.add_tile(box, 0, CUE if self._scene.missed else METER))

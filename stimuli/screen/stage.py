@@ -22,16 +22,21 @@ _SETTLED_S = 60.0  # a window that fails again sooner would only keep failing
 
 
 def has_display() -> bool:
+    """Return whether a window can be opened. Only Linux can lack a display, when DISPLAY is not set."""
     return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
 
 
 def require_display() -> None:
+    """Raise `SpellerError` if there is no display."""
     if not has_display():
         raise SpellerError("There is no display. Run this on a desktop, or without one through `xvfb-run -a`.")
 
 
 class ScreenStage(Stage):
-    """Starts opening the window at once; `wait_until_open` must precede any use. One that dies or freezes reopens."""
+    """A stage that is a window in a process of its own. A window that dies or freezes is opened again.
+
+    It starts opening the window at once; `wait_until_open` must precede any use.
+    """
 
     def __init__(self, options: WindowOptions, clock: Callable[[], float]) -> None:
         super().__init__()
@@ -45,6 +50,7 @@ class ScreenStage(Stage):
         self._start()
 
     def wait_until_open(self) -> None:
+        """Wait for the window, and note its refresh rate and size. Raise `SpellerError` if it does not open."""
         opened = self._opened()
         self.refresh_hz, self.size = opened.rhythm.refresh_hz, opened.size
         if not opened.rhythm.vsync and not opened.virtual:
@@ -122,7 +128,7 @@ class ScreenStage(Stage):
         self._crashed, self.playing = not self._closing, False
 
     def _listen(self) -> None:
-        """Until the window is gone or frozen."""
+        """Handle the window's messages until it is gone or frozen."""
         with suppress(EOFError, OSError):
             while self._link.poll(_FROZEN_S) and not isinstance(message := self._link.recv(), str):
                 if isinstance(message, Frame):

@@ -21,19 +21,25 @@ NO_VSYNC = (
 
 @dataclass(frozen=True)
 class Rhythm:
+    """A display's refresh rate, and whether its flips wait for the refresh."""
+
     refresh_hz: float
     vsync: bool
 
     def next_flip_s(self, last_flip_s: float, now_s: float) -> float:
-        """When a frame drawn now will show, counting refreshes that were already missed."""
+        """Return when a frame drawn now will show, counting refreshes that were already missed."""
         return last_flip_s + max(1, math.ceil((now_s - last_flip_s) * self.refresh_hz)) / self.refresh_hz
 
     def is_late(self, interval_s: float) -> bool:
+        """Return whether this interval between two flips is over one and a half frames."""
         return interval_s * self.refresh_hz > 1.5
 
 
 def measure(flip: Callable[[], float], sleep: Callable[[float], None] = time.sleep) -> Rhythm:
-    """Time real flips. With vsync a short nap between them changes nothing; without, frames are paced at 60 Hz."""
+    """Time real flips, and return the display's rhythm.
+
+    With vsync a short nap between flips changes nothing; without, frames are paced at 60 Hz.
+    """
 
     def period_s(nap_s: float, seconds: float) -> float:
         stamps = [flip()]
@@ -50,14 +56,18 @@ def measure(flip: Callable[[], float], sleep: Callable[[float], None] = time.sle
 
 
 def _period_s(stamps: list[float]) -> float:
-    """Over spans of several frames, in which the stamps' jitter counts for little. Those with a drop are left out."""
+    """Return the mean time between flips.
+
+    It is taken over spans of several frames, in which the stamps' jitter counts for little. Spans with a dropped frame
+    are left out.
+    """
     spans = [later - earlier for earlier, later in zip(stamps, stamps[_SPAN:])]
     typical = statistics.median_low(spans)
     return max(1e-6, statistics.mean(span for span in spans if abs(span - typical) <= 0.6 * typical / _SPAN) / _SPAN)
 
 
 def is_virtual_display() -> bool:
-    """Whether the display is Xvfb, which nobody looks at."""
+    """Return whether the display is Xvfb, which nobody looks at."""
     if sys.platform != "linux":
         return False
     number = os.environ.get("DISPLAY", "").removeprefix(":").partition(".")[0]

@@ -15,7 +15,10 @@ _LONGEST_S = 2.0
 
 
 def placed(sound: Samples, side: float) -> Samples:
-    """(samples, 2), from -1 at the left to 1 at the right. It starts at once, so its stamp is when it is heard."""
+    """Return a mono sound as stereo, (samples, 2), heard from `side`: -1 at the left to 1 at the right.
+
+    Silence is trimmed off. The sound thus starts at once, and its stamp is when it is heard.
+    """
     loud = np.flatnonzero(np.abs(sound) > _HEARD * np.abs(sound).max(initial=0))
     sound = sound[loud[0] : loud[-1] + 1][: round(_LONGEST_S * RATE_HZ)] if len(loud) else sound[:0]
     lag = round(abs(side) * _EAR_TO_EAR_S * RATE_HZ)
@@ -24,6 +27,8 @@ def placed(sound: Samples, side: float) -> Samples:
 
 
 class Mixer:
+    """Mixes the sounds of a plan into stereo blocks, each sound starting on its exact sample."""
+
     def __init__(self) -> None:
         self._sample = 0  # the next to be made
         self._plan: FlashPlan | None = None
@@ -32,20 +37,27 @@ class Mixer:
 
     @property
     def playing(self) -> bool:
+        """Whether a sound is still going on or still to come."""
         return bool(self._sounding) or (self._plan is not None and self._next < len(self._plan.groups))
 
     def play(self, plan: FlashPlan, sounds: dict[int, Samples]) -> None:
+        """Start a plan 50 ms from now, in place of any other. `sounds` holds each key's stereo sound."""
         self.stop()
         self._plan, self._sounds, self._first = plan, sounds, self._sample + round(_LEAD_S * RATE_HZ)
 
     def revise(self, plan: FlashPlan) -> None:
+        """Take the sounds that have not begun from this plan instead. It does nothing after `stop`."""
         self._plan = self._plan and plan
 
     def stop(self) -> None:
+        """Drop the plan, and cut off whatever is sounding."""
         self._plan, self._sounding, self._next = None, [], 0
 
     def fill(self, block: Samples, heard_s: float) -> list[Flash]:
-        """`heard_s` is when its first sample leaves the device. Returns what begins in it."""
+        """Write the next samples into `block`, (samples, 2), and return the sounds that begin in it.
+
+        `heard_s` is when its first sample leaves the device.
+        """
         start, self._sample = self._sample, self._sample + len(block)
         begun = self._begin(start, heard_s)
         block[:] = 0

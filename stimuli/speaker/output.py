@@ -21,12 +21,16 @@ _SETTLING_S = 2.0
 
 
 class Order(NamedTuple):
+    """A numbered order to the audio process: to play a plan, to revise it, or to stop."""
+
     number: int
     plan: FlashPlan | None  # None: stop
     sounds: dict[int, Samples] | None = None  # None: the plan revises the one that plays
 
 
 class Block(NamedTuple):
+    """The audio process's report of one block: when it ends, and which sounds began in it."""
+
     until_s: float
     order: int  # the last that it reflects
     playing: bool
@@ -35,7 +39,7 @@ class Block(NamedTuple):
 
 
 class DeviceClock:
-    """When a block is heard. Drivers' reports jitter, while samples follow each other evenly, so it uses both."""
+    """Tells when a block is heard. Drivers' reports jitter, while samples follow evenly, so it uses both."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock, self._played_s = clock, 0.0
@@ -45,11 +49,14 @@ class DeviceClock:
 
     @property
     def settled(self) -> bool:
-        """A device takes its first blocks in a rush, and their times are guesses."""
+        """Whether its times can be trusted. A device takes its first blocks in a rush, and their times are guesses."""
         return self._timeless or self._played_s > _SETTLING_S
 
     def heard_s(self, samples: int, ahead_s: float, after_gap: bool) -> float:
-        """`ahead_s` is the driver's word on how long the block will wait."""
+        """Count a block of that many samples, and return when its first one will be heard.
+
+        `ahead_s` is the driver's word on how long the block will wait.
+        """
         now_s, played_s = self._clock(), self._played_s
         self._began_s, self._played_s = self._began_s or now_s, played_s + samples / RATE_HZ
         self._timeless |= self._began_s + played_s > now_s + _RUNAWAY_S + 0.002 * played_s
@@ -63,6 +70,7 @@ class DeviceClock:
 
 
 def serve(link: Connection, clock: Callable[[], float]) -> None:
+    """Run the audio process: play the orders from `link`, report each block, and exit when link or device goes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the session ends it
     for descriptor in (1, 2):  # ALSA talks to both
         os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)

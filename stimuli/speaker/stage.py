@@ -21,7 +21,7 @@ _OPEN_S, _SILENT_S, _RETRY_S = 60.0, 3.0, 2.0
 
 
 class SpeakerStage(Stage):
-    """A device that goes is opened again for as long as the stage is open."""
+    """Speaks the keys through an audio process. A device that goes is opened again until the stage is closed."""
 
     def __init__(self, screen: Stage | None, render: Render, clock: Callable[[], float]) -> None:
         super().__init__()
@@ -92,7 +92,7 @@ class SpeakerStage(Stage):
                 self._open()
 
     def _listen(self, patience_s: float) -> bool:
-        """For one block. Returns whether it came."""
+        """Wait for the report of one block, and return whether it came."""
         with suppress(EOFError, OSError):
             if self._link.poll(patience_s):
                 self._note(self._link.recv())
