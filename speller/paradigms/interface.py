@@ -18,7 +18,7 @@ from stimuli.plans import Plan
 
 
 class Curves(NamedTuple):
-    """A response, for the console and for reports."""
+    """A plot of a response, as named lines over one x axis, for the console and for reports."""
 
     title: str
     x_label: str
@@ -37,6 +37,8 @@ class TableRow(NamedTuple):
 
 
 class Paradigm(ABC):
+    """One way of telling keys apart, with its keyboard, stimuli, decoders, simulated response and reports."""
+
     name: ClassVar[str]
     title: ClassVar[str]
     preset: ClassVar[str]  # its everyday one
@@ -56,51 +58,58 @@ class Paradigm(ABC):
         """Raise ValueError on general settings that do not suit it."""
 
     @abstractmethod
-    def keyboard(self, settings: Settings, layout: Layout) -> Keyboard: ...
+    def keyboard(self, settings: Settings, layout: Layout) -> Keyboard:
+        """Return this paradigm's keyboard for the settings and the layout."""
 
     @abstractmethod
     def from_table(self, rows: Sequence[TableRow], sidecar: Mapping[str, Any]) -> Stimuli:
-        """One selection of another program's recording. Raises ValueError."""
+        """Return one selection's stimuli from the events table of another program's recording. Raises ValueError."""
 
     @abstractmethod
     def to_table(self, stimuli: Any, lasted_s: float) -> tuple[list[TableRow], dict[str, Any]]:
-        """The reverse: its rows, and what the sidecar must say."""
+        """Return one selection's rows for an events table, and what the sidecar must say. It reverses `from_table`."""
 
     def replayed(self, stimuli: Any) -> Plan | None:
-        """What a replay draws."""
+        """Return the plan that a replay draws for these stimuli, or None if it draws nothing."""
         return None
 
     @abstractmethod
     def curves(self, model: Model) -> list[Curves]:
-        """The mean response in labelled trials. The first is the most telling."""
+        """Return plots of the mean response in labelled trials. The first is the most telling."""
 
     def accuracy_axis(self, times_s: Array, longest: Trial) -> tuple[Array, str]:
-        """What a report plots accuracy against, for these times into a selection."""
+        """Return the x values and label that a report plots accuracy against, for these times into a selection."""
         return times_s, "Window in seconds, at most"
 
     def accuracies(self, model: Model) -> dict[str, dict[str, float]]:
-        """Further accuracies for a report, by title and then by bar."""
+        """Return further accuracies for a report, by title and then by bar."""
         return {}
 
     def study_figures(self, model: Model, errors: Sequence[tuple[Any, int, int]]) -> "StudyFigures | None":
-        """`errors` holds each wrong selection's stimuli, target and key."""
+        """Return the figures that only this paradigm adds to a study, if any.
+
+        `errors` holds each wrong selection's stimuli, target and key.
+        """
         return None
 
     def published_s(self, stimuli: Any, settings: Settings) -> float | None:
-        """The time that its papers count for a selection, where that is not the time to the decision."""
+        """Return the time that its papers count for a selection, or None if that is the time to the decision."""
         return None
 
     def rounds(self, trial: Trial) -> int:
-        """How many like parts the trial has, which a study may redraw."""
+        """Return how many like parts the trial has, which a study may redraw."""
         return 0
 
 
 @dataclass(frozen=True)
 class StudyFigures:
+    """A paradigm's own results for a study: the response, named values, and the counts of near and other errors."""
+
     curves: Curves
     values: dict[str, float]
     near_errors: tuple[int, int]  # and other errors
 
 
 def clearest_channel(channels: Sequence[str], contrast: Array, usual: str) -> int:
+    """Return the index of the `usual` channel or, without it, of that where `contrast` (points, channels) peaks."""
     return channels.index(usual) if usual in channels else int(abs(contrast).max(axis=0).argmax())

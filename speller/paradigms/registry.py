@@ -35,6 +35,7 @@ AllSettings: type[Settings] = create_model("AllSettings", __base__=_Checked, __m
 
 
 def paradigm_of(settings: Settings) -> Paradigm:
+    """Return the paradigm that the settings name."""
     return PARADIGMS[settings.paradigm]
 
 
@@ -45,6 +46,7 @@ def register_decoder(name: str, decoder: type[Decoder]) -> None:
 
 
 def decoder_class(paradigm: str, name: str) -> type[Decoder]:
+    """Return a paradigm's decoder by its name, in any case, or raise `SpellerError` with the choices."""
     decoders = PARADIGMS[paradigm].decoders
     if name.lower() not in decoders:
         raise SpellerError(
@@ -54,4 +56,5 @@ def decoder_class(paradigm: str, name: str) -> type[Decoder]:
 
 
 def decoder_of(settings: Settings) -> type[Decoder]:
+    """Return the class of the decoder that the settings name."""
     return decoder_class(settings.paradigm, settings.decoding.decoder)

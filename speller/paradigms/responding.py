@@ -33,47 +33,59 @@ class Wave:
 
 
 class Look(NamedTuple):
+    """The key that a simulated person looks at from `from_s` on, or None, and how strongly flashes reach them."""
+
     key: int | None
     from_s: float
     gain: Callable[[float, Group], float]  # of the response to a flash at that time; ask once for each
 
 
 class Head(Protocol):
-    """The built-in participant's."""
+    """What a responder needs to know of the built-in participant's head."""
 
     rng: np.random.Generator
     strength: float
 
-    def around(self, x: float, y: float, reach: float) -> Array: ...
-    def response_gain(self, hz: float) -> float: ...
+    def around(self, x: float, y: float, reach: float) -> Array:
+        """Return each channel's weight for a source at (x, y) on the scalp: a Gaussian of width `reach`."""
+
+    def response_gain(self, hz: float) -> float:
+        """Return how strongly this person responds to flicker of that frequency; 1 is the usual size."""
 
 
 class Responder(ABC):
+    """Turns a paradigm's stimuli into the built-in participant's response, or into a subject model's inputs."""
+
     response_s: ClassVar[float]  # the length of a fitted impulse response
     ridge: ClassVar[float]
 
     def follows(self, shown: Any) -> bool:
-        """Whether the response follows the gaze for as long as this lasts. Else it is evoked once."""
+        """Return whether the response follows the gaze for as long as this stimulus lasts. Else it is evoked once."""
         return False
 
     @abstractmethod
     def inputs(self, shown: Any, look: Look) -> list[Wave]:
-        """The two inputs that drive a model fitted to a real person, at `SUBJECT_MODEL_HZ`."""
+        """Return the two inputs that drive a subject model, at `SUBJECT_MODEL_HZ`."""
 
     @abstractmethod
     def waves(self, shown: Any, look: Look, head: Head) -> list[Wave]:
-        """The built-in participant's response, in microvolts on each channel."""
+        """Return the built-in participant's response, in microvolts on each channel."""
 
     def facing(self, plan: Plan, kernels: Array) -> Array:
-        """A fitted response, as it would be to stimuli like these."""
+        """Return a subject model's (inputs, lags, channels) kernels as they would be for this plan's stimuli."""
         return kernels
 
     def completed(self, kernels: Array, gazed: Sequence[tuple[Any, int]]) -> Array:
-        """Fill in what these stimuli, each with the key looked at, could not show. Raises ValueError if unfit."""
+        """Return the kernels, with what the recorded stimuli could not show filled in.
+
+        `gazed` holds each selection's stimuli and the key looked at. Raises ValueError if they are unfit.
+        """
         return kernels
 
 
 def bump(centre_s: float, width_s: float, pattern: Array) -> Wave:
+    """Return a Gaussian wave in time, whose peak on each channel is `pattern`."""
+
     def shape(times_s: Array) -> Array:
         return np.outer(np.exp(-0.5 * ((times_s - centre_s) / width_s) ** 2), pattern)
 

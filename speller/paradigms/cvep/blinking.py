@@ -14,16 +14,19 @@ Codes = tuple[str, ...]  # for each key, one cycle of 0 and 1; a key with none s
 
 
 def bits_of(codes: Codes) -> Mask:
-    """(bits, keys)."""
+    """Return the codes as a (bits, keys) mask of when each key is light. A shorter code is padded with dark."""
     return np.array([[bit == "1" for bit in code.ljust(max(map(len, codes)))] for code in codes]).T
 
 
 def frames_a_bit(bit_hz: float, refresh_hz: float) -> int:
+    """Return the whole number of frames, at least 1, that comes nearest to one bit at this bit rate."""
     return max(1, round(refresh_hz / bit_hz))
 
 
 @dataclass(frozen=True)
 class Blinking(Shown):
+    """The start of a selection's codes as it was shown, with the frame rate that they run at."""
+
     codes: Codes
     frame_hz: float
     frames_a_bit: int = 1
@@ -32,12 +35,13 @@ class Blinking(Shown):
 
     @cached_property
     def bits(self) -> Mask:
+        """One cycle of the codes, as a (bits, keys) mask of when each key is light."""
         return bits_of(self.codes)
 
 
 @dataclass(frozen=True)
 class Slip(Shown):
-    """A frame that came late. The one before it stood for `duration_s`, and this one showed that bit."""
+    """A frame that came late. The one before it stood for `duration_s`, and this one showed bit number `bit`."""
 
     bit: int
     event = "slip"
@@ -45,6 +49,8 @@ class Slip(Shown):
 
 @dataclass(frozen=True)
 class CodePlan(Plan):
+    """A plan in which every key repeats its code for `duration_s`."""
+
     codes: Codes
     bit_hz: float  # as near as whole frames come
     duration_s: float
@@ -60,7 +66,7 @@ class CodePlan(Plan):
 
 
 class _CodePlayer(Player):
-    """Follows the clock, so a dropped frame does not shift the code, and reports what it showed instead."""
+    """Plays codes by the clock, so a dropped frame does not shift them, and reports what it showed instead."""
 
     def __init__(self, plan: CodePlan, refresh_hz: float) -> None:
         self._plan, self._refresh_hz, self._each = plan, refresh_hz, frames_a_bit(plan.bit_hz, refresh_hz)
@@ -87,10 +93,14 @@ class _CodePlayer(Player):
 
 @dataclass(frozen=True)
 class Blinks(Stimuli):
-    """In a trial, `onsets_s` holds each moment at which a bit began, and `lit` the keys that were then light."""
+    """The codes that a selection showed, with any frames that slipped.
+
+    In a trial, `onsets_s` holds each moment at which a bit began, and `lit` the keys that were then light.
+    """
 
     @property
     def start(self) -> Blinking:
+        """The event with which the codes began. All later ones are slips."""
         assert isinstance(self.shown[0], Blinking)
         return self.shown[0]
 

@@ -18,10 +18,14 @@ _USUAL_REFRESH_HZ = 60.0
 
 
 class CodeSettings(Section):
+    """The `code` section of the settings: how many bits the keys blink in a second."""
+
     bit_hz: float = Field(default=20.0, ge=5, le=240)
 
 
 class CodeKeyboard(Keyboard):
+    """A keyboard on the screen whose keys each blink their own binary code."""
+
     kind = "cvep"
 
     def __init__(self, settings: Settings, layout: Layout) -> None:
@@ -31,6 +35,7 @@ class CodeKeyboard(Keyboard):
         self.codes, self._bit_hz = codes_for(layout), settings.section("code", CodeSettings).bit_hz
 
     def plan(self, rng: random.Random, calibrating: bool = False) -> CodePlan:
+        """Return a plan in which all keys blink, for a calibration's gaze time or for the longest selection."""
         flicker = self.settings.flicker
         seconds = self.settings.calibration.gaze_s if calibrating else flicker.longest_s
         return CodePlan(self.codes, self._bit_hz, seconds, flicker.contrast)
@@ -42,6 +47,7 @@ class CodeKeyboard(Keyboard):
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
     ) -> list[safety.Conflict]:
+        """Return a conflict if over 5% of a code's power lies in 15–25 Hz and that band is not allowed."""
         refresh_hz = refresh_hz or max(_USUAL_REFRESH_HZ, self._bit_hz)
         bit_hz = refresh_hz / frames_a_bit(self._bit_hz, refresh_hz)
         share = share_in_band(self.codes, bit_hz, safety.RISKY_HZ)

@@ -11,13 +11,15 @@ _FALL = 0.35  # of the response to a rise
 
 
 class CodeResponder(Responder):
+    """Responds to each rise of the light on the gazed key, and more weakly to each fall."""
+
     response_s, ridge = 0.35, 200.0
 
     def follows(self, shown: Blinking | Slip) -> bool:
         return isinstance(shown, Blinking)
 
     def inputs(self, shown: Blinking | Slip, look: Look) -> list[Wave]:
-        """A rise of the light on their key, and a fall."""
+        """Return the two inputs: an impulse at each rise of the light on their key, and one at each fall."""
         if not isinstance(shown, Blinking) or look.key is None:
             return []
         times_s, steps = _edges(shown, look.key, look.from_s)
@@ -44,7 +46,7 @@ class CodeResponder(Responder):
 
 
 def _edges(shown: Blinking, key: int, from_s: float) -> tuple[Array, Array]:
-    """When the key's light changes, and by how much."""
+    """Return when the key's light changes, from `from_s` on, and by how much."""
     bit_s = shown.frames_a_bit / shown.frame_hz
     bits = np.arange(np.ceil(shown.duration_s / bit_s), dtype=int)
     steps = shown.contrast * np.diff(shown.bits[bits % len(shown.bits), key].astype(float), prepend=0)

@@ -18,7 +18,7 @@ _CANDIDATES = 3000
 
 @cache
 def codes_for(layout: Layout) -> Codes:
-    """The result never varies."""
+    """Return a 64-bit code for each key, placed so that neighbours differ most. The result never varies."""
     pool = _candidates(np.random.default_rng(0))
     chosen, crowding = [0], np.zeros(len(pool))
     while len(chosen) < len(layout.keys):
@@ -30,7 +30,7 @@ def codes_for(layout: Layout) -> Codes:
 
 
 def _candidates(rng: np.random.Generator) -> Array:
-    """(codes, bits) of ±1, each with its changes spread as `_CHANGE` says, and about half of it light."""
+    """Return candidate codes as (codes, bits) of ±1, each changing as `_CHANGE` says and about half light."""
     runs = np.arange(1, _LONGEST_RUN + 1)
     chances = (1 - _CHANGE) ** runs / np.sum((1 - _CHANGE) ** runs)
     ends = rng.choice(runs, (12 * _CANDIDATES, _BITS), p=chances).cumsum(axis=1)
@@ -41,13 +41,13 @@ def _candidates(rng: np.random.Generator) -> Array:
 
 
 def _closeness(codes: Array, code: Array) -> Array:
-    """Dominated by the stretches in which two codes agree most."""
+    """Return how alike each of the codes is to `code`. The stretches in which they agree most dominate."""
     products = np.cumsum(np.hstack([codes, codes[:, :_STRETCH]]) * np.append(code, code[:_STRETCH]), axis=1)
     return np.asarray(np.exp(0.5 * (products[:, _STRETCH:] - products[:, :-_STRETCH])).mean(axis=1))
 
 
 def share_in_band(codes: Codes, bit_hz: float, band_hz: tuple[float, float]) -> float:
-    """The most that any code has there of the power of its changes."""
+    """Return the largest share that any code has in the band of the power of its changes of light."""
     light = np.repeat(bits_of(codes).astype(float), 16, axis=0)
     power = np.abs(np.fft.rfft(light - light.mean(axis=0), axis=0)) ** 2
     hz = np.fft.rfftfreq(len(light), 1 / (16 * bit_hz))

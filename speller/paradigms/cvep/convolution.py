@@ -20,6 +20,8 @@ _START_WIDTH_S = 0.015
 
 
 class ConvolutionDecoder(LinearDecoder):
+    """A linear decoder whose features are the rises and falls of each key's light, at lags of 50–240 ms."""
+
     paradigm = "cvep"
     band = Band(2.0, 45.0, RATE_HZ, notch=True)
     step_s, latency_s, background_s = 1 / 30, 0.11, 90.0
@@ -45,7 +47,10 @@ class ConvolutionDecoder(LinearDecoder):
 
 
 def lagged_edges(trial: Trial, first: int, keys: slice) -> Array:
-    """(keys, samples from `first` on, rises and then falls × lags). An edge between two samples is shared by both."""
+    """Return the keys' changes of light at each lag, as (keys, samples from `first` on, 2 × lags).
+
+    The rises come first and then the falls. An edge between two samples is shared by both.
+    """
     start, end = first - LAGS[-1], len(trial.eeg) - LAGS[0]
     places = trial.onsets_s * RATE_HZ - start + 1
     near = slice(*np.searchsorted(places, (0, end - start + 1)))

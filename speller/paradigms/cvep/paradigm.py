@@ -24,6 +24,8 @@ class _Sidecar(BaseModel):
 
 
 class Cvep(Paradigm):
+    """The paradigm of code-modulated visual evoked potentials."""
+
     name, title, preset = "cvep", "c-VEP", "cvep-screen"
     sections = {"code": CodeSettings}
     decoders = {"default": ConvolutionDecoder}
@@ -38,7 +40,7 @@ class Cvep(Paradigm):
         return CodeKeyboard(settings, layout)
 
     def from_table(self, rows: Sequence[TableRow], sidecar: Mapping[str, Any]) -> Blinks:
-        """Shades of grey count as light or dark, whichever they are nearer."""
+        """Return a selection with the sidecar's codes. Greys count as light or dark, whichever they are nearer."""
         given, keys = validated(_Sidecar, sidecar, "The events' JSON file"), len(sidecar["keys"])
         if len(given.codes) != keys or len(set(map(len, given.codes))) > 1:
             raise ValueError("the events' JSON file needs a code for every key, all of one length. Mend it")
@@ -54,7 +56,7 @@ class Cvep(Paradigm):
         return [TableRow(stimuli.onset_s, max(0.1, lasted_s))], sidecar
 
     def curves(self, model: Model) -> list[Curves]:
-        """By least squares, since the responses overlap."""
+        """Return the responses to light on and to light off, fitted by least squares since they overlap."""
         keys = [slice(trial.target, (trial.target or 0) + 1) for trial in model.trials]
         design = np.vstack([lagged_edges(trial, 0, key)[0] for trial, key in zip(model.trials, keys)])
         eeg = np.nan_to_num(np.vstack([trial.eeg for trial in model.trials]))

@@ -19,6 +19,8 @@ _ASLEEP_FLASHES = 24
 
 
 class FlashKeyboard(Keyboard):
+    """A full grid of keys that flash in groups: sub-blocks, rows and columns, a checkerboard, or lines."""
+
     frames_cue = False  # a frame would make the target's flashes differ from those in use
     types_by_gaze = False  # the flashes must be attended to
     guessed_search_s = 1.0  # a glance sees too few flashes to type
@@ -38,12 +40,13 @@ class FlashKeyboard(Keyboard):
         return {"Flash rate": rate_dial((4, 5, 6, 8, 10), lit=0.75)}
 
     def plan(self, rng: random.Random, calibrating: bool = False) -> FlashPlan:
+        """Return a selection's flashes: shuffled rounds of the pattern, at even times."""
         flash, rounds = self.flash, self.settings.calibration.rounds if calibrating else self.flash.rounds
         groups = flash_orders.flash_order(cast(flash_orders.Pattern, flash.pattern), self._shape, rounds, rng)
         return FlashPlan(tuple(groups), tuple(index * flash.period_s for index in range(len(groups))), flash.on_s)
 
     def plan_for(self, keys: Sequence[int], rng: random.Random) -> FlashPlan:
-        """At uneven times, so that each flash is an event."""
+        """Return a plan that flashes these keys singly and at uneven times, so that each flash is an event."""
         groups = tuple(frozenset([key]) for _ in range(_ASLEEP_FLASHES) for key in rng.sample(keys, len(keys)))
         gaps_s = (rng.uniform(0.6, 1.1) / len(keys) for _ in groups[1:])
         return FlashPlan(groups, tuple(accumulate(gaps_s, initial=0.0)), min(self.flash.on_s, 0.2))
@@ -51,7 +54,10 @@ class FlashKeyboard(Keyboard):
     def steering(
         self, plan: Plan, taught: bool = True, missed: bool = False, at_hand: Sequence[int] = ()
     ) -> Steering | None:
-        """Not after a miss: the person may be resting, and then it would only chase rhythms in their EEG."""
+        """Return a steerer for a plan that flashes groups, if the settings ask for one.
+
+        There is none after a miss: the person may be resting, and then it would only chase rhythms in their EEG.
+        """
         if missed or not (isinstance(plan, FlashPlan) and is_steered(self.settings)):
             return None
         if max(map(len, plan.groups)) == 1:
@@ -62,6 +68,7 @@ class FlashKeyboard(Keyboard):
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
     ) -> list[safety.Conflict]:
+        """Return what is wrong with the flash rate, and a warning if the grid is too small to space sub-blocks."""
         flash, (rows, columns) = self.flash, self._shape
         found = rate_conflicts(flash.period_s, allow_risky, refresh_hz, sampling_hz)
         if flash.pattern == "sub-block" and (gap := flash_orders.largest_gap(self._shape)) < flash_orders.WANTED_GAP:

@@ -16,10 +16,12 @@ _BY_EAR = 0.5
 
 
 class FlashResponder(Responder):
+    """Responds to every flash with a small visual wave, and to the attended key's with an N200 and a P300."""
+
     response_s, ridge = 0.8, 5.0
 
     def inputs(self, shown: Flash, look: Look) -> list[Wave]:
-        """Any flash, and one of their own key."""
+        """Return the two inputs: an impulse for any flash, and one for a flash of their own key."""
         gain = _gain(shown, look)
         return [
             Wave(
@@ -48,7 +50,7 @@ class FlashResponder(Responder):
 
 
 def _gain(shown: Flash, look: Look) -> float:
-    """Keys that come one at a time have no neighbours."""
+    """Return the share of a full response that a flash evokes. Keys that come one at a time have no neighbours."""
     if shown.manner != "place" and look.key not in shown.keys:
         return 0.0
     return look.gain(shown.onset_s, shown.keys) * (_BY_EAR if shown.manner == "sound" else 1)

@@ -13,15 +13,19 @@ from stimuli.flashing import Flash
 
 @dataclass(frozen=True)
 class Flashes(Stimuli):
+    """The flashes of one selection, in order."""
+
     shown: tuple[Flash, ...]
     open_ended = True
 
     @cached_property
     def onsets_s(self) -> Array:
+        """Each flash's onset, in seconds after the first."""
         return np.array([flash.onset_s - self.onset_s for flash in self.shown])
 
     @cached_property
     def lit(self) -> Mask:
+        """A (flashes, keys) mask of which keys each flash lit."""
         lit = np.zeros((len(self.shown), self.keys), bool)
         for row, flash in zip(lit, self.shown):
             row[list(flash.keys)] = True

@@ -12,11 +12,13 @@ _BINS = 20
 
 
 def advantage(to_non_target: Array, to_target: Array) -> Array:
-    """How much nearer each candidate's summed histograms lie to the target model."""
+    """Return how much nearer each candidate's summed histograms lie to the target model than to the other."""
     return to_non_target - to_target
 
 
 class HistogramDecoder(Decoder):
+    """Compares histograms of the negative amplitudes 100–300 ms after each flash with calibrated ones."""
+
     paradigm = "p300"
     band = Band(0.5, 30.0, 256.0)
     step_s = 0.25
@@ -44,7 +46,10 @@ class HistogramDecoder(Decoder):
         return np.asarray(self._slope * scores)
 
     def _histograms(self, epochs: Array) -> Array:
-        """(flashes, channels, bins) over the negative amplitudes, most negative first; each sums to 1 or 0."""
+        """Return (flashes, channels, bins) histograms of the negative amplitudes, most negative first.
+
+        Each sums to 1, or to 0 if its epoch is never negative.
+        """
         bins = np.maximum(np.floor(epochs / self._width) + _BINS, 0)
         counts = np.stack([(bins == index).sum(axis=1) for index in range(_BINS)], axis=-1)
         return np.asarray(counts / np.maximum(counts.sum(axis=-1, keepdims=True), 1))

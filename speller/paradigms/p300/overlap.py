@@ -18,6 +18,8 @@ _RECOVERY_S = 0.12  # a target flash soon after another evokes less
 
 
 class OverlapDecoder(LinearDecoder):
+    """A linear decoder that models the responses to any flash and to the target's as sums of Gaussian bumps."""
+
     paradigm = "p300"
     band = Band(0.3, 14.0, 32.0, notch=True)
     step_s, latency_s, delay_step_s = 0.0625, 0.3, 0.025
@@ -37,7 +39,10 @@ class OverlapDecoder(LinearDecoder):
         return _design(trial)
 
     def drifting(self, trial: Trial, common: Array) -> Array:
-        """On a grid only. A lone key, such as Wake, could not be told from a change in the response to any flash."""
+        """Return the features of the response to any flash if keys flash in groups, and else zeros.
+
+        A lone key, such as Wake, could not be told from a change in the response to any flash.
+        """
         return np.asarray(common[:, : len(_CENTRES_S)] * (trial.lit.sum(axis=1) > 1).any())
 
 
@@ -48,7 +53,7 @@ def _bumps(lags_s: Array) -> Array:
 
 
 def _gains(onsets_s: Array, lit: Mask) -> Array:
-    """(flashes, keys): how much of a full response each flash evokes, were that key the target."""
+    """Return (flashes, keys): how much of a full response each flash evokes, were that key the target."""
     latest_s = np.maximum.accumulate(np.where(lit, onsets_s[:, None], -np.inf), axis=0)
     previous_s = np.vstack([np.full((1, lit.shape[1]), -np.inf), latest_s[:-1]])[: len(lit)]
     return np.asarray(lit * -np.expm1((previous_s - onsets_s[:, None]) / _RECOVERY_S))
@@ -56,7 +61,7 @@ def _gains(onsets_s: Array, lit: Mask) -> Array:
 
 @once_per_trial
 def _design(trial: Trial) -> Array:
-    """(samples, 3 × bumps): the response to any flash, to the start of flashing, and to the target's flashes."""
+    """Return (samples, 3 × bumps) features of the responses to any flash, to the start, and to the target's flashes."""
     times_s = np.arange(len(trial.eeg)) / trial.rate_hz
     bumps = _bumps(times_s[:, None] - trial.onsets_s)
     key, chance = label(trial) or (0, 0.0)

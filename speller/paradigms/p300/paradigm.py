@@ -26,6 +26,8 @@ _SERIAL: dict[str, type[Keyboard]] = {"rsvp": SpotKeyboard, "spoken": SpokenKeyb
 
 
 class P300(Paradigm):
+    """The paradigm of the response to rare, attended events: flashes on a grid, in one spot, or by ear."""
+
     name, title, preset = "p300", "P300", "p300-sub-block"
     gazeless = ("p300-rsvp", "p300-spoken")
     sections = {"flash": FlashSettings}
@@ -81,7 +83,7 @@ class P300(Paradigm):
         )
 
     def published_s(self, stimuli: Flashes, settings: Settings) -> float | None:
-        """The time of stimulation alone, with no wait for the last flash's response."""
+        """Return the time of stimulation alone, with no wait for the last response, if every flash is shown."""
         whole = settings.decoding.stop == "fixed" and not settings.decoding.window_s
         return len(stimuli.shown) * settings.section("flash", FlashSettings).period_s if whole else None
 

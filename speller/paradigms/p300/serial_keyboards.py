@@ -24,6 +24,8 @@ _UNEVEN_GAPS_S = (0.6, 1.3)
 
 
 class SerialKeyboard(Keyboard):
+    """The base of keyboards that present one key at a time. `manner` says whether it is shown or spoken."""
+
     frames_cue, types_by_gaze, guessed_search_s = False, False, 1.0
     manner: ClassVar[Manner]
 
@@ -40,6 +42,7 @@ class SerialKeyboard(Keyboard):
         return self.flash.pattern
 
     def plan(self, rng: random.Random, calibrating: bool = False) -> FlashPlan:
+        """Return a plan that presents every key in turn, in shuffled rounds."""
         return self._in_turn(range(len(self.layout.keys)), self._count, self.flash.period_s, rng)
 
     def plan_among(self, labels: Sequence[str], rng: random.Random) -> FlashPlan:
@@ -60,7 +63,11 @@ class SerialKeyboard(Keyboard):
     def steering(
         self, plan: Plan, taught: bool = True, missed: bool = False, at_hand: Sequence[int] = ()
     ) -> Steering | None:
-        """Untaught, the decoder cannot tell two keys that alternate: a response to one is its negative to the other."""
+        """Return a steerer if the settings ask for one and the plan has enough keys.
+
+        An untaught decoder needs more keys and a wider gap. It cannot tell two keys that alternate: a response to one
+        is its negative to the other.
+        """
         least = _LEAST_STEERED if taught else _LEAST_STEERED_UNTAUGHT
         if not (isinstance(plan, FlashPlan) and is_steered(self.settings) and len(set(plan.groups)) >= least):
             return None
@@ -77,12 +84,15 @@ class SerialKeyboard(Keyboard):
         return self.flash.rounds * len(self.layout.keys)
 
     def _period_s(self, labels: Sequence[str]) -> float:
-        """Phrases take longer to read or hear than letters. A Hangul syllable counts for its two or three letters."""
+        """Return the time from one key to the next, which grows with the median label up to three times.
+
+        Phrases take longer to read or hear than letters. A Hangul syllable counts for its two or three letters.
+        """
         lengths = sorted(len(unicodedata.normalize("NFD", label)) for label in labels if label)
         return self.flash.period_s * min(3.0, max(1.0, lengths[len(lengths) // 2] / 5))
 
     def _in_turn(self, keys: Sequence[int], count: int, period_s: float, rng: random.Random) -> FlashPlan:
-        """In shuffled rounds, and no key twice running."""
+        """Return a plan of `count` single keys, in shuffled rounds and with no key twice running."""
         order: list[int] = []
         while len(order) < count:
             shuffled = rng.sample(keys, len(keys))
@@ -95,6 +105,8 @@ class SerialKeyboard(Keyboard):
 
 
 class SpotKeyboard(SerialKeyboard):
+    """A keyboard whose keys take turns in the middle of the screen (rapid serial visual presentation)."""
+
     sight, manner, cue = "spot", "spot", "cue_spot"
 
     @property
@@ -104,10 +116,13 @@ class SpotKeyboard(SerialKeyboard):
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
     ) -> list[safety.Conflict]:
+        """Return what is wrong with the rate at which the keys take turns."""
         return rate_conflicts(self.flash.period_s, allow_risky, refresh_hz, sampling_hz)
 
 
 class SpokenKeyboard(SerialKeyboard):
+    """A keyboard whose keys are spoken in turn, for people who cannot use a screen."""
+
     sight, manner, cue = "none", "sound", "cue_sound"
     device = "speaker"
 
@@ -119,5 +134,5 @@ class SpokenKeyboard(SerialKeyboard):
         return "Spoken choices need a calibration: without one, the faint response to sound gives wrong answers."
 
     def cued_labels(self, labels: tuple[str, ...]) -> tuple[str, ...]:
-        """Numbers are short in every language."""
+        """Return numbers to speak in a calibration in place of the labels: they are short in every language."""
         return tuple(str(key + 1) for key in range(len(labels)))

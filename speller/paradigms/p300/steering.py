@@ -21,13 +21,14 @@ WHIM = 0.1  # so that no rhythm sets in which the person could foresee
 
 
 class Steerer:
-    """A flash is worth the pairs of likely keys that it parts, by how strongly it would be answered.
+    """Revises a plan's coming flashes by the keys' probabilities, each time that another flash has been shown.
 
-    Keys that it finds against lose their weight, and the next take their turn, so the least likely is reached too.
+    A flash is worth the pairs of likely keys that it parts, by how strongly it would be answered. Keys that it finds
+    against lose their weight, and the next take their turn, so the least likely is reached too.
     """
 
     def __init__(self, plan: FlashPlan, keys: int, gap: int, at_hand: Sequence[int] = (), whim: float = WHIM) -> None:
-        """`gap` other flashes come between two of one key. Keys `at_hand` come regularly, however unlikely."""
+        """Keep `gap` other flashes between two of one key, and show keys `at_hand` regularly, however unlikely."""
         self._plan, self._gap, self._whim = plan, gap, whim
         self._groups = list(dict.fromkeys(plan.groups))
         self._index = {group: index for index, group in enumerate(self._groups)}

@@ -14,7 +14,7 @@ _ENTER_P, _REMOVE_P, _MOST_FEATURES = 0.10, 0.15, 60
 
 
 def stepwise(features: Array, labels: Mask) -> list[int]:
-    """The features that stepwise regression keeps: add the best at p < 0.10, drop the worst at p > 0.15."""
+    """Return the features that stepwise regression keeps: it adds the best at p < 0.10, drops the worst at p > 0.15."""
     x, y = features - features.mean(axis=0), labels - labels.mean()
     total, chosen = np.einsum("nf,nf->f", x, x), list[int]()
     moment, crosses = x.T @ y, dict[int, Array]()
@@ -48,6 +48,7 @@ class Discriminant:
 
     @classmethod
     def fit(cls, features: Array, labels: Mask) -> "Discriminant":
+        """Fit a linear discriminant to (epochs, features), on the features that `stepwise` keeps."""
         chosen = stepwise(features, labels)
         x = features[:, chosen]
         target, other = x[labels].mean(axis=0), x[~labels].mean(axis=0)
@@ -60,6 +61,8 @@ class Discriminant:
 
 
 class SwldaDecoder(Decoder):
+    """Scores each key by a discriminant on its flashes' epochs, and for sub-blocks by a second on the whole grid."""
+
     paradigm = "p300"
     band = Band(0.3, 30.0, 200.0)
     step_s = 0.125
@@ -92,7 +95,7 @@ class SwldaDecoder(Decoder):
         return self._shifts is not None and len(self._shifts) == trial.keys and bool(self._second.chosen)
 
     def _mean_odds(self, trial: Trial) -> Array:
-        """The discriminant is linear, so scoring each key's average epoch is averaging its scores."""
+        """Return each key's mean log odds. The discriminant is linear, so that is the score of its mean epoch."""
         odds = self._first(_features(trial))
         lit = trial.lit[: len(odds)]
         return np.asarray(odds @ lit / np.maximum(lit.sum(axis=0), 1))
@@ -107,7 +110,7 @@ def _features(trial: Trial) -> Array:
 
 
 def _shifts(lit: Mask) -> np.ndarray | None:
-    """(keys, keys): the grid rolled so that each key in turn is at the origin. None unless sub-blocks flashed."""
+    """Return (keys, keys): the grid rolled to put each key in turn at the origin. None unless sub-blocks flashed."""
     keys, shown = lit.shape[1], {frozenset(np.flatnonzero(row).tolist()) for row in lit}
     for rows in range(2, keys // 2 + 1):
         if keys % rows == 0 and shown == set(sub_blocks((rows, keys // rows))):

@@ -15,13 +15,13 @@ _HARMONICS = 3
 
 
 def orthonormal(columns: Array) -> Array:
-    """An orthonormal basis of the centred columns, over the last two axes. Directions without variance are 0."""
+    """Return an orthonormal basis of the centred columns, over the last two axes. Directions without variance are 0."""
     vectors, sizes, _ = np.linalg.svd(columns - columns.mean(axis=-2, keepdims=True), full_matrices=False)
     return np.asarray(vectors * (sizes > 1e-8 * sizes[..., :1])[..., None, :])
 
 
 def references(frequencies: Array, samples: int, rate_hz: float, harmonics: int = _HARMONICS) -> Array:
-    """(keys, samples, 2 × harmonics)."""
+    """Return sines and cosines at each key's frequency and its harmonics, as (keys, samples, 2 × harmonics)."""
     angles = (
         2 * np.pi * frequencies[:, None, None] * np.arange(samples)[:, None] / rate_hz * np.arange(1, harmonics + 1)
     )
@@ -29,12 +29,12 @@ def references(frequencies: Array, samples: int, rate_hz: float, harmonics: int 
 
 
 def canonical_correlations(eeg: Array, waves: Array) -> Array:
-    """(keys,): the largest canonical correlation of (samples, channels) with each key's references."""
+    """Return the largest canonical correlation of (samples, channels) with each key's references, as (keys,)."""
     return np.asarray(np.linalg.svd(orthonormal(eeg).T @ orthonormal(waves), compute_uv=False)[:, 0])
 
 
 def sub_bands(trial: Trial) -> Array:
-    """(bands, samples, channels). Band m starts just under the m-th harmonic of the lowest key."""
+    """Return the EEG as (bands, samples, channels). Band m starts just under the m-th harmonic of the lowest key."""
     lead = trial.before[-round(trial.rate_hz) :]
     eeg = np.nan_to_num(np.vstack([lead, trial.eeg]))
     lowest_hz = float(trial.frequencies[trial.frequencies > 0].min())
@@ -49,12 +49,14 @@ def _bank(lowest_hz: float, rate_hz: float) -> list[Array]:
 
 
 def correlation_odds(scores: Array, trial: Trial, per_second: float) -> Array:
-    """Rough log odds: the lead over the typical key, growing with time. Short windows correlate by chance."""
+    """Return rough log odds: the lead over the typical key, growing with time, as short windows correlate by chance."""
     typical = np.median(scores) if len(scores) > 2 else scores.min()
     return np.asarray(per_second * max(0.0, trial.seconds - 0.3) * (scores - typical) - 2)
 
 
 class CcaDecoder(Decoder):
+    """Scores each key by the EEG's canonical correlation with sines and cosines at three of its harmonics."""
+
     paradigm = "ssvep"
     band = Band(4.0, 45.0, 250.0, low_order=2, notch=True)
 
@@ -67,6 +69,8 @@ class CcaDecoder(Decoder):
 
 
 class FilterBankCcaDecoder(CcaDecoder):
+    """Scores each key by the weighted root mean square of its canonical correlations in three sub-bands."""
+
     band = WIDE_BAND
 
     def scores(self, trial: Trial) -> Array:

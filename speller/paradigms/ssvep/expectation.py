@@ -50,18 +50,21 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True)
 class Expected:
+    """Each key's expected response: a fixed template, and the spread of the sinusoids that vary about it."""
+
     templates: Array  # (keys, samples, components)
     axes: Complex  # (keys, harmonics, components, components): eigenvectors of the varying amplitude
     spreads: Array  # (keys, harmonics, components): their variances
 
 
 def codes_of(trial: Trial) -> Codes:
+    """Return each key's (frequency in Hz, phase in radians). The phases are 0 where they are not known."""
     phases = trial.phases if len(trial.phases) else np.zeros(trial.keys)
     return tuple(zip(trial.frequencies.tolist(), phases.tolist()))
 
 
 def carriers(codes: Codes, first: int, end: int) -> Complex:
-    """(keys, samples, harmonics): unit phasors, 0 before the response can begin and outside the band."""
+    """Return unit phasors as (keys, samples, harmonics), 0 before the response can begin and outside the band."""
     hz, phase = np.array(codes).T[..., None, None]
     times_s = np.arange(first, end)[:, None] / RATE_HZ
     heard = (hz > 0) & (hz * HARMONICS < HIGHEST_HZ) & (times_s > LATENCY_S)
@@ -69,6 +72,7 @@ def carriers(codes: Codes, first: int, end: int) -> Complex:
 
 
 def expect(codes: Codes, examples: Sequence[Example], components: int, locked: bool) -> Expected:
+    """Return what each code is expected to evoke, given the examples. Without `locked` phases, templates are empty."""
     steady = {code: np.zeros((TEMPLATE_SAMPLES, components)) for code in (*codes, *(e.code for e in examples))}
     doubt = np.zeros((len(codes), len(HARMONICS), components, components))
     templates = np.zeros((len(codes), 0, components))
@@ -86,7 +90,7 @@ def expect(codes: Codes, examples: Sequence[Example], components: int, locked: b
 
 @lru_cache(512)
 def _features(code: tuple[float, float]) -> NDArray[np.float32]:
-    """(samples, harmonics × lags): each harmonic of the light, delayed by each lag."""
+    """Return each harmonic of the light, delayed by each lag, as (samples, harmonics × lags)."""
     since = np.arange(TEMPLATE_SAMPLES)[:, None, None] - _LAGS
     harmonics = HARMONICS[:, None]
     light = np.sin(harmonics * (2 * np.pi * code[0] * since / RATE_HZ + code[1]))
@@ -95,7 +99,7 @@ def _features(code: tuple[float, float]) -> NDArray[np.float32]:
 
 
 def _sums(examples: Sequence[Example]) -> dict[tuple[float, float], tuple[Array, Array]]:
-    """For each code, the summed weights and the weighted sum of its trials."""
+    """Return, for each code, the summed weights and the weighted sum of its trials."""
     sums = {}
     for code in dict.fromkeys(example.code for example in examples):
         own = [example for example in examples if example.code == code]
@@ -111,7 +115,7 @@ def _sums(examples: Sequence[Example]) -> dict[tuple[float, float], tuple[Array,
 def _convolved(
     codes: Codes, examples: Sequence[Example], components: int
 ) -> tuple[dict[tuple[float, float], Array], Array]:
-    """Each code's response through the shared impulse response, and each key's doubt about its amplitudes."""
+    """Return each code's response through the shared impulse response, and the covariance of each key's amplitudes."""
     gram, moment = np.zeros((len(_IMPULSE_PRIOR),) * 2), np.zeros((len(_IMPULSE_PRIOR), components))
     sums = _sums(examples)
     for code, (weights, total) in sums.items():
@@ -133,7 +137,10 @@ def _convolved(
 def _own_parts(
     codes: Codes, examples: Sequence[Example], steady: dict[tuple[float, float], Array], shared: Array
 ) -> Array:
-    """A Wiener estimate, which trusts a key's own trials as far as repeated trials have been seen to agree."""
+    """Return what each key's own trials add to its template, as (keys, samples, components).
+
+    It is a Wiener estimate, which trusts those trials as far as repeated trials have been seen to agree.
+    """
     residuals = [each._replace(white=each.white - steady[each.code][: len(each.white)]) for each in examples]
     sums, settled = _sums(residuals), shared[:, 32:96].reshape(-1, shared.shape[2])
     agreed = _AGREEMENT_GAIN * _agreement(residuals, sums, shared.shape[2])
@@ -147,7 +154,7 @@ def _own_parts(
 
 
 def _agreement(residuals: Sequence[Example], sums: dict[tuple[float, float], tuple[Array, Array]], size: int) -> Array:
-    """(components, components): the covariance between different trials of one key, less what chance gives."""
+    """Return the (components, components) covariance between different trials of one key, less what chance gives."""
     products, count = np.zeros((size, size)), 1.0
     singles = [(each.weights[:, None], each.weights[:, None] * each.white) for each in residuals]
     for sign, parts in ((1, sums.values()), (-1, singles)):
@@ -162,7 +169,7 @@ def _agreement(residuals: Sequence[Example], sums: dict[tuple[float, float], tup
 def _amplitude_covariances(
     hz: Array, harmonics: np.ndarray, examples: Sequence[Example], steady: dict[tuple[float, float], Array]
 ) -> Complex:
-    """(groups, components, components): how the amplitudes left over scatter, near each frequency and harmonic."""
+    """Return (groups, components, components): how left-over amplitudes scatter near each frequency and harmonic."""
     identity = np.eye(next(iter(steady.values())).shape[1], dtype=complex)
     prior = _AMPLITUDE_PRIOR[harmonics - 1]
     total, count = _PRIOR_TRIALS * prior[:, None, None] * identity, np.full(len(hz), _PRIOR_TRIALS)

@@ -19,6 +19,8 @@ _HELP_HZ = (13.4, 14.6, 12.4, 6.6)
 
 
 class FlickerSettings(Flicker):
+    """The `flicker` section for SSVEP. Without `frequencies`, they rise from `lowest_hz` in steps of `step_hz`."""
+
     frequencies: tuple[float, ...] = ()
     phases: tuple[float, ...] = ()
     lowest_hz: float = Field(default=8.0, ge=1, le=90)
@@ -28,6 +30,8 @@ class FlickerSettings(Flicker):
 
 
 class FlickerKeyboard(Keyboard):
+    """A keyboard whose keys each flicker at the frequency and phase in `codes`."""
+
     def __init__(self, settings: Settings, layout: Layout) -> None:
         super().__init__(settings, layout)
         self.flicker = settings.section("flicker", FlickerSettings)
@@ -41,6 +45,7 @@ class FlickerKeyboard(Keyboard):
             raise SpellerError(f"The LED board has {BOARD_KEYS} keys and the layout {keys}. Use a smaller layout.")
 
     def plan(self, rng: random.Random, calibrating: bool = False) -> FlickerPlan:
+        """Return a plan in which all keys flicker, for a calibration's gaze time or for the longest selection."""
         seconds = self.settings.calibration.gaze_s if calibrating else self.flicker.longest_s
         return FlickerPlan(self.codes, seconds, self.flicker.contrast)
 
@@ -51,6 +56,7 @@ class FlickerKeyboard(Keyboard):
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
     ) -> list[safety.Conflict]:
+        """Return what is wrong with the keys' codes. The monitor's rate does not limit the LED board."""
         window_s = self.settings.decoding.window_s or self.flicker.longest_s
         limits = safety.Limits(window_s, allow_risky, None if self.on_board else refresh_hz, sampling_hz)
         return safety.conflicts(self.layout.keys, self.codes, limits)
@@ -66,13 +72,16 @@ class FlickerKeyboard(Keyboard):
 
 
 def _for_help(codes: Sequence[Code]) -> Code:
-    """Far from the other keys, and above the alpha band."""
+    """Return a code for the Help key: far from the other keys, and outside the alpha band."""
     free = [hz for hz in _HELP_HZ if not any(safety.are_harmonics(hz, code.hz) for code in codes)] or _HELP_HZ
     return Code(max(free, key=lambda hz: min(2.0, *(abs(hz - code.hz) for code in codes))))
 
 
 def _coded(settings: Settings, flicker: FlickerSettings, layout: Layout) -> Layout:
-    """Settings may leave out a last key HELP. Plans and calibrations made without that key then still serve."""
+    """Return the layout of the keys that the settings give codes for.
+
+    Settings may leave out a last key HELP. Plans and calibrations made without that key then still serve.
+    """
     given = len(flicker.frequencies or flicker.phases)
     if not given and settings.layout.startswith("yes-no-help"):
         given = 2  # the ladder spans Yes and No alone

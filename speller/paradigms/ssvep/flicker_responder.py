@@ -15,13 +15,15 @@ _PHASE_DELAY_S = 0.13
 
 
 class FlickerResponder(Responder):
+    """Responds to the gazed key's flicker with its first three harmonics, over the back of the head."""
+
     response_s, ridge = 0.3125, 2000.0
 
     def follows(self, shown: Flickering) -> bool:
         return True
 
     def inputs(self, shown: Flickering, look: Look) -> list[Wave]:
-        """The light on their key, and its square."""
+        """Return the two inputs: the light on their key, and its square."""
         hz, phase = _gazed(shown, look)
 
         def shape(times_s: Array) -> Array:
@@ -45,7 +47,7 @@ class FlickerResponder(Responder):
         return [Wave(start_s, shown.onset_s + shown.duration_s + VISUAL_DELAY_S, shape, VISUAL_DELAY_S)]
 
     def completed(self, kernels: Array, gazed: Sequence[tuple[Tones, int]]) -> Array:
-        """Beyond the frequencies that were recorded, the response keeps the size that it has at their edge."""
+        """Extend the kernels beyond the recorded frequencies, at the size that the response has at their edge."""
         if not all(tones.locked for tones, _ in gazed):
             raise ValueError("its flicker has no known phase")
         seen_hz = [tones.shown[0].codes[key].hz for tones, key in gazed]

@@ -31,6 +31,8 @@ class _Sidecar(BaseModel):
 
 
 class Ssvep(Paradigm):
+    """The paradigm of steady-state visual evoked potentials."""
+
     name, title, preset = "ssvep", "SSVEP", "ssvep-screen"
     sections = {"flicker": FlickerSettings}
     decoders = {
@@ -68,7 +70,7 @@ class Ssvep(Paradigm):
         return [TableRow(stimuli.onset_s, max(0.1, lasted_s))], sidecar
 
     def curves(self, model: Model) -> list[Curves]:
-        """The power around each trial's own frequency, over that nearby; and the whole spectrum."""
+        """Return the power around each trial's own frequency, relative to that nearby, and the whole spectrum."""
         around = []
         for trial in model.trials:
             hz, power = signal.periodogram(np.nan_to_num(trial.eeg), trial.rate_hz, nfft=2**13, axis=0)
@@ -89,7 +91,7 @@ class Ssvep(Paradigm):
         ]
 
     def accuracies(self, model: Model) -> dict[str, dict[str, float]]:
-        """With Lim's H1+H2 decoder, which needs no calibration."""
+        """Return the accuracy on each subset of electrodes with Lim's H1+H2 decoder, which needs no calibration."""
         channels, found = model.channels, {}
         for subset in [*(ranking.subsets(channels) or [(name,) for name in channels[:8]]), channels]:
             right = [H1H2Decoder().scores(trial).argmax() == trial.target for trial in model.on(subset).trials]

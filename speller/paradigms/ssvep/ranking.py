@@ -18,9 +18,10 @@ _CLEARLY_BETTER = 0.5  # in mean log probability of the right key
 
 
 def response_ratios(trials: Sequence[Trial]) -> Array:
-    """(trials, channels): power at the gazed frequency and its double, over the power there while others are gazed at.
+    """Return the response in each trial and channel, as (trials, channels).
 
-    That is the person's own background, so an alpha peak gains nothing.
+    It is the power at the gazed frequency and its double, over the power there while others are gazed at. That is the
+    person's own background, so an alpha peak gains nothing.
     """
     hz = np.array([trial.frequencies[trial.target] for trial in trials])
     ratios = []
@@ -35,19 +36,23 @@ def response_ratios(trials: Sequence[Trial]) -> Array:
 
 
 def responses_db(trials: Sequence[Trial]) -> Array:
-    """(trials,), on the three channels that respond most over all trials."""
+    """Return each trial's response in dB, on the three channels that respond most over all trials."""
     ratios = response_ratios(trials)
     return np.asarray(10 * np.log10(ratios[:, np.argsort(ratios.mean(axis=0))[-3:]].mean(axis=1) + 1e-3))
 
 
 def subsets(channels: Sequence[str]) -> list[tuple[str, ...]]:
-    """Lim's seven subsets of O1, Oz and O2, as far as those are there."""
+    """Return Lim's seven subsets of O1, Oz and O2, as far as those channels are there."""
     present = [name for name in OCCIPITAL if name in channels]
     return [subset for size in (1, 2, 3) for subset in combinations(present, size)]
 
 
 def electrodes_and_gaze(held_out: Model) -> tuple[tuple[str, ...], float, float]:
-    """The electrodes, the gaze time, and the accuracy with those. All stay unless fewer do clearly better."""
+    """Return the best electrodes, the gaze time in seconds, and the accuracy with those.
+
+    All electrodes stay unless fewer do clearly better. The time is the shortest that gets 90% right, or else the
+    longest.
+    """
     times_s = np.arange(1, held_out.trials[0].seconds + 0.01, 0.5, dtype=float)
     found = {
         subset: _log_chances(held_out.on(subset), times_s)
@@ -60,7 +65,7 @@ def electrodes_and_gaze(held_out: Model) -> tuple[tuple[str, ...], float, float]
 
 
 def _log_chances(model: Model, times_s: Array) -> tuple[Array, Array]:
-    """(trials, times): the right key's log probability, and whether it leads."""
+    """Return the right key's log probability, and whether that key leads, each as (trials, times)."""
     unlabelled = [trial.until(trial.seconds) for trial in model.trials]
     odds = np.array(
         [odds_over_time(HarmonicDecoder(), trial, times_s, unlabelled[:at]) for at, trial in enumerate(model.trials)]

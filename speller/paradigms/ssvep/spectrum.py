@@ -11,14 +11,17 @@ _SHARP = 4.0
 
 
 def power_at(eeg: Array, rate_hz: float, hz: Array) -> Array:
-    """(frequencies, channels). On a 0.1 Hz grid this is the FFT zero-padded to 10 s, and it is exact between."""
+    """Return the power of (samples, channels) at these frequencies, as (frequencies, channels).
+
+    On a 0.1 Hz grid this is the FFT zero-padded to 10 s, and it is exact between.
+    """
     eeg = np.nan_to_num(eeg)
     waves = np.exp(-2j * np.pi * hz[:, None] * np.arange(len(eeg)) / rate_hz)
     return np.asarray(np.abs(waves @ (eeg - eeg.mean(axis=0))) ** 2 / len(eeg))
 
 
 def sharp_line(trial: Trial) -> int | None:
-    """The key whose frequency stands far above those just beside it, if one does. Alpha is too broad for that."""
+    """Return the key whose frequency stands far above those just beside it, if any. Alpha is too broad for that."""
     if trial.seconds < 1.5:
         return None
     steps = np.nan_to_num(np.diff(trial.eeg, axis=0))
@@ -30,6 +33,8 @@ def sharp_line(trial: Trial) -> int | None:
 
 
 class H1Decoder(Decoder):
+    """Scores each key by the power at its frequency, summed over the channels."""
+
     paradigm = "ssvep"
     band = Band(2.0, 55.0, 256.0, low_order=2, notch=True)
     harmonics: ClassVar[tuple[int, ...]] = (1,)
@@ -39,9 +44,11 @@ class H1Decoder(Decoder):
         return np.asarray(np.sum(powers, axis=(0, 2)) * (trial.frequencies > 0))
 
     def log_odds(self, scores: Array, trial: Trial) -> Array:
-        """Noise power is roughly exponential. It is not flat, so these odds are rough too."""
+        """Return log odds for exponential noise power. The noise is not flat, so these odds are rough."""
         return np.asarray(scores / max(float(np.median(scores)), 1e-300) - 3) * min(1.0, trial.seconds / 3)
 
 
 class H1H2Decoder(H1Decoder):
+    """Scores each key by the power at its frequency and at twice that, summed over the channels."""
+
     harmonics = (1, 2)

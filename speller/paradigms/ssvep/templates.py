@@ -17,7 +17,7 @@ _DELAYS, _FILTERS = 4, 8
 
 
 def trca_filter(epochs: Array) -> Array:
-    """(channels,): the mix of channels that is most alike across (trials, samples, channels)."""
+    """Return the (channels,) mix of channels that is most alike across the trials of (trials, samples, channels)."""
     epochs = epochs - epochs.mean(axis=1, keepdims=True)
     total, own = epochs.sum(axis=0), np.einsum("ntc,ntd->cd", epochs, epochs, optimize=True)
     return _leading(total.T @ total - own, own, 1)[:, 0]
@@ -29,7 +29,7 @@ def _leading(between: Array, within: Array, count: int) -> Array:
 
 
 def _correlations(test: Array, templates: Array) -> Array:
-    """(keys,), over the last two axes. `test` may be one for all keys."""
+    """Return the test's correlation with each key's template, over the last two axes. One test may serve all keys."""
     test, templates = (each - each.mean(axis=-2, keepdims=True) for each in (test, templates))
     norms = np.sqrt(np.sum(test**2, axis=(-2, -1)) * np.sum(templates**2, axis=(-2, -1)))
     return np.asarray(np.sum(test * templates, axis=(-2, -1)) / np.maximum(norms, 1e-300))
@@ -42,7 +42,7 @@ class _TemplateDecoder(Decoder):
     learns_phases = True
 
     def scores(self, trial: Trial) -> Array:
-        """A key that the calibration lacks matches nothing."""
+        """Return each key's match with its template. A key that the calibration lacks matches nothing."""
         known = replace(trial, frequencies=trial.frequencies[: self._keys])
         return np.pad(self._matches(known), (0, trial.keys - known.keys))
 
@@ -53,7 +53,7 @@ class _TemplateDecoder(Decoder):
         return correlation_odds(scores, trial.until(min(trial.seconds, self._length / trial.rate_hz + 0.3)), 40.0)
 
     def _by_key(self, trials: Sequence[Trial]) -> list[Array]:
-        """For each key, (bands, trials, samples, channels)."""
+        """Return each key's epochs as (bands, trials, samples, channels). Every key needs at least two."""
         self._length, self._keys = min(len(trial.eeg) for trial in trials), trials[0].keys
         groups = [[self._epoch(trial) for trial in trials if trial.target == key] for key in range(self._keys)]
         if min(map(len, groups)) < 2:
@@ -68,6 +68,8 @@ class _TemplateDecoder(Decoder):
 
 
 class TrcaDecoder(_TemplateDecoder):
+    """Ensemble task-related component analysis: matches each key's mean response behind all keys' filters."""
+
     def fit(self, trials: Sequence[Trial]) -> None:
         groups = self._by_key(trials)
         self._filters = np.array([[trca_filter(band) for band in group] for group in groups]).transpose(1, 2, 0)
@@ -82,6 +84,8 @@ class TrcaDecoder(_TemplateDecoder):
 
 
 class TdcaDecoder(_TemplateDecoder):
+    """Task-discriminant component analysis: matches templates behind filters in space and time that part the keys."""
+
     def fit(self, trials: Sequence[Trial]) -> None:
         groups = [_delayed(group) for group in self._by_key(trials)]
         bases = orthonormal(references(trials[0].frequencies, groups[0].shape[2], trials[0].rate_hz))

@@ -12,6 +12,8 @@ from stimuli.flicker import Code, Flickering
 
 @dataclass(frozen=True)
 class Tones(Stimuli):
+    """The flicker of one selection, with each key's frequency and phase."""
+
     shown: tuple[Flickering, ...]
     locked: bool = True  # whether the phases are known
     whole_at_once = True
