@@ -10,14 +10,14 @@ from stimuli.layout import ANSWERS, Layout
 
 
 def answers_in(text: str, layout: Layout) -> list[str]:
-    """The keys that the text means, if it is only yes and no and the keyboard begins with those."""
+    """Return the keys that the text means if it is only yes and no and the keyboard begins with those, or else []."""
     words, prefix = re.findall(r"\w+", text.upper()), "SAY_" * (layout.start == ANSWERS)
     suits = set(words) <= {"YES", "NO"} and (prefix or {"YES", "NO"} <= set(layout.keys))
     return [prefix + word for word in words] if suits else []
 
 
 class Answerer(Typist):
-    """The next question follows each answer, right or wrong."""
+    """A typist who gives a list of answers. The next question follows each answer, right or wrong."""
 
     def __init__(self, subject: Subject, errand: Errand, answers: list[str]) -> None:
         self._answers, self._given, self._asked_s = answers, list[dict[str, Any]](), 0.0
@@ -34,6 +34,7 @@ class Answerer(Typist):
             super().read(time_s, marker)
 
     def summary(self) -> dict[str, Any]:
+        """Return the typist's figures, with each answer as meant and as given. Only right ones count for speed."""
         right = sum(len(each["given"]) + 1 for each in self._given if each["given"] == each["meant"])
         return super().summary() | {
             "characters_per_minute": round(60 * right / max(self.now_s - self._began_s, 1e-9), 1),

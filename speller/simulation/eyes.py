@@ -11,6 +11,8 @@ RECOVERY_S = 0.55
 
 
 class Eyes:
+    """The key that a simulated person looks at, and how far their response to its flashes has recovered."""
+
     def __init__(self, layout: Layout | None = None, recovery_s: float = RECOVERY_S) -> None:
         self.key: int | None = None
         self.attending = True  # a gaze that only passes over a key follows its flicker, but counts no flash
@@ -18,7 +20,7 @@ class Eyes:
         self._recovery_s, self._own_s = recovery_s, -np.inf
 
     def gain(self, onset_s: float, lit: Group) -> float:
-        """The share of a full response to one's own key that this flash evokes. Give them in order."""
+        """Return the share of a full response to one's own key that this flash evokes. Give the flashes in order."""
         if self.key is None or not self.attending:
             return 0.0
         if self.key not in lit:
@@ -28,6 +30,6 @@ class Eyes:
 
 
 def _side_by_side(layout: Layout) -> np.ndarray:
-    """(keys, keys): neighbours, without those that only share a corner."""
+    """Return a (keys, keys) mask of neighbours, without those that only share a corner."""
     x, y = np.array([cell.centre for cell in layout.cells]).T
     return np.asarray(layout.neighbours & ((np.abs(x[:, None] - x) < 0.51) | (y[:, None] == y)))

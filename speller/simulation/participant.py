@@ -17,6 +17,8 @@ FRONTAL_CHANNELS = ("Fp1", "Fp2", "F3", "F4", "C3", "C4", "Fz", "Cz")
 
 @dataclass(frozen=True)
 class Traits:
+    """What sets one built-in participant apart: the strength of their responses, their blinks and their cap."""
+
     seed: int = 0
     strength: float = 1.0  # of the evoked responses; 0 is a person who has none
     flicker_strength: float = 1.0  # of the response to flicker, on top of that
@@ -45,6 +47,8 @@ class _Noise:
 
 
 class Participant(Subject):
+    """The built-in simulated person: synthetic responses on top of 1/f noise, alpha, mains hum and blinks."""
+
     def __init__(self, traits: Traits, start_s: float) -> None:
         super().__init__(traits.channels, traits.rate_hz, start_s)
         self.traits, self.strength, self.eyes_closed = traits, traits.strength, False
@@ -54,7 +58,7 @@ class Participant(Subject):
         self._build_background()
 
     def make_up_mind(self, press_s: float) -> None:
-        """Before a key press, Fp1 and Fp2 share fast activity in opposite phase."""
+        """Add the sign of a decision: for 1.8 s before the press, Fp1 and Fp2 share fast activity in opposite phase."""
         pattern = 2.0 * self.strength * np.array([{"Fp1": 1, "Fp2": -1}.get(name, 0) for name in self.channels])
         hz, phases, start_s = self.rng.uniform(20, 45, 12), self.rng.uniform(0, 2 * np.pi, 12), press_s - 1.8
 
@@ -67,16 +71,18 @@ class Participant(Subject):
         return responder.waves(shown, look, self)
 
     def _eeg(self, stamps_s: Array) -> Array:
-        """In microvolts."""
+        """Return the EEG at these times, as (samples, channels) in microvolts."""
         self._blink(stamps_s)
         return self._add_waves(stamps_s, self._background(stamps_s))
 
     def response_gain(self, hz: float) -> float:
+        """Return how strongly this person responds to flicker of that frequency; 1 is the usual size."""
         bumps = np.cos(2 * np.pi * hz / np.array([1.7, 2.9, 4.3]) + self._tuning).sum()
         traits = self.traits
         return float(traits.strength * traits.flicker_strength * np.exp(traits.unevenness * bumps / 1.2))
 
     def around(self, x: float, y: float, reach: float) -> Array:
+        """Return each channel's weight for a source at (x, y) on the scalp: a Gaussian of width `reach`."""
         return np.asarray(np.exp(-((self._places - (x, y)) ** 2).sum(axis=1) / (2 * reach**2)))
 
     def _build_background(self) -> None:

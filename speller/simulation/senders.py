@@ -23,7 +23,7 @@ _START_TIMEOUT_S = 120
 
 
 class _Sender:
-    """Its process ends when this end of the pipe closes, however that comes about."""
+    """A process that sends an LSL stream. It ends when this end of the pipe closes, however that comes about."""
 
     def __init__(self, name: str, serve: Callable[..., None], *arguments: Any) -> None:
         lsl.stay_on_loopback()
@@ -54,6 +54,8 @@ class _Sender:
 
 
 class LiveParticipant(_Sender, StandIn):
+    """The built-in participant, who sends EEG over LSL in real time from a process of their own."""
+
     def __init__(self, traits: Traits) -> None:
         super().__init__(lsl.unique_name(lsl.SIMULATED_STREAM), _simulate, traits)
 
@@ -61,11 +63,12 @@ class LiveParticipant(_Sender, StandIn):
         self._send("look", key)
 
     def see(self, shown: Shown | None) -> None:
+        """Tell the participant of a stimulus that began, or with None that the light went out."""
         self._send("see", shown)
 
 
 class Player(_Sender):
-    """With `wait`, it starts once somebody listens."""
+    """Sends recorded samples over LSL at their own pace. With `wait`, it starts once somebody listens."""
 
     def __init__(
         self, name: str, channels: tuple[str, ...], rate_hz: float, stamps_s: Array, samples: Array, wait: bool
@@ -73,7 +76,7 @@ class Player(_Sender):
         super().__init__(name, _play, channels, rate_hz, stamps_s, samples, wait)
 
     def shift_s(self) -> float:
-        """What is added to the file's times to give LSL time. Known once it has started."""
+        """Wait until it has started, and return what is added to the file's times to give LSL time. Call it once."""
         return float(self._receive())
 
 

@@ -45,6 +45,7 @@ class SimulatedWorld(Stage, StandIn):
         self.sleep(LEAD_IN_S)
 
     def rig(self) -> Rig:
+        """Return a rig whose source, stage, clock and person are all this world."""
         return Rig(self.source, self, self, lambda: self.now_s, self.sleep, self, False, True, BADGE)
 
     def follow(self, glances: Iterable[Glance]) -> None:
@@ -53,6 +54,7 @@ class SimulatedWorld(Stage, StandIn):
         self._next_glance = next(self._glances, None)
 
     def sleep(self, seconds: float) -> None:
+        """Move the clock on, and play the frames, glances, key press and EEG that fall in that time."""
         self.now_s = self.reported_until_s = self.now_s + seconds
         while self._player and self._flip_s <= self.now_s:
             self._frame(self._player)

@@ -13,7 +13,10 @@ from stimuli.plans import Shown
 
 
 class Subject(ABC):
-    """Tell it of looks and lights in the order of their times, and before asking for the EEG of those times."""
+    """The base of all simulated people, who turn what they see into EEG.
+
+    Tell it of looks and lights in the order of their times, and before asking for the EEG of those times.
+    """
 
     def __init__(self, channels: tuple[str, ...], rate_hz: float, start_s: float) -> None:
         self.channels, self.rate_hz, self.eyes = channels, rate_hz, Eyes()
@@ -24,19 +27,20 @@ class Subject(ABC):
         self._following: list[Wave] = []
 
     def look(self, key: int | None, now_s: float, attending: bool = True) -> None:
+        """Move the gaze to a key, or to none. Unless `attending`, they follow its flicker but count no flash."""
         moved, self.eyes.key, self.eyes.attending = key != self.eyes.key, key, attending
         if moved:
             self._follow(self._lasting, now_s)
 
     def see(self, shown: Shown | None, now_s: float) -> None:
-        """None: the light went out."""
+        """Respond to a stimulus that began, or with None, note that the light went out."""
         if shown and not BY_EVENT[shown.event].responder.follows(shown):
             self._respond(shown, shown.onset_s)
         else:
             self._follow(shown, shown.onset_s if shown else now_s)
 
     def generate(self, until_s: float) -> tuple[Array, Array]:
-        """The stamps and samples since the last call."""
+        """Return the stamps and the (samples, channels) EEG from the last call until that time."""
         end = max(self._made, int((until_s - self._start_s) * self.rate_hz) + 1)
         stamps_s, self._made = self._start_s + np.arange(self._made, end) / self.rate_hz, end
         if not len(stamps_s):
@@ -44,7 +48,7 @@ class Subject(ABC):
         return stamps_s, self.troubles.spoil(stamps_s, self._eeg(stamps_s))
 
     def make_up_mind(self, press_s: float) -> None:  # noqa: B027
-        """They will press a key at that time."""
+        """Note that they will press a key at that time. By default their EEG shows nothing of it."""
 
     @abstractmethod
     def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]: ...

@@ -24,6 +24,8 @@ _LEAST_S = 20.0
 
 @dataclass(frozen=True)
 class SubjectModel:
+    """One person's fitted impulse responses, and their EEG without those responses, at `SUBJECT_MODEL_HZ`."""
+
     paradigm: Paradigm
     channels: tuple[str, ...]
     kernels: Array  # (inputs, lags, channels)
@@ -31,7 +33,7 @@ class SubjectModel:
 
 
 class Inputs(Subject):
-    """Gives the two inputs in place of EEG."""
+    """A subject that gives the two inputs of a subject model in place of EEG."""
 
     def __init__(self, channels: tuple[str, ...], start_s: float) -> None:
         super().__init__(channels, SUBJECT_MODEL_HZ, start_s)
@@ -44,6 +46,7 @@ class Inputs(Subject):
 
 
 def fit_subject_model(recordings: Sequence[Recording]) -> SubjectModel:
+    """Fit a subject model to one person's recordings, which must share a paradigm and say which keys were meant."""
     paradigm, channels = recordings[0].paradigm, recordings[0].montage.pick(())
     for recording in recordings:
         _check(recording, recordings[0])
@@ -90,7 +93,7 @@ def _eeg_and_inputs(recording: Recording, channels: tuple[str, ...]) -> tuple[Ar
 
 
 def _resampled(recording: Recording, channels: Sequence[str], times_s: Array) -> Array:
-    """Without drift, and without what would alias. Missing samples are bridged."""
+    """Return the EEG at these times, without drift and without what would alias. Missing samples are bridged."""
     stamps_s, rate_hz = recording.stamps_s, recording.rate_hz
     even_s = np.arange(stamps_s[0], stamps_s[-1] + 0.5 / rate_hz, 1 / rate_hz)
     eeg = np.zeros((len(even_s), len(channels)))
@@ -102,7 +105,10 @@ def _resampled(recording: Recording, channels: Sequence[str], times_s: Array) ->
 
 
 def _deconvolved(eeg: Array, inputs: Array, lags: int, ridge: float) -> Array:
-    """(inputs, lags, channels), from the normal equations, which correlations give without a design matrix."""
+    """Return the impulse responses by ridge regression, as (inputs, lags, channels).
+
+    Correlations give the normal equations without a design matrix.
+    """
 
     def lagged(later: Array, earlier: Array) -> Array:
         return np.asarray(signal.correlate(later, earlier, method="fft")[len(earlier) - 1 :][:lags])

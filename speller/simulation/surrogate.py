@@ -1,4 +1,4 @@
-"""A real person's double: their own background EEG, looped, plus their own responses to what is shown."""
+"""A real person's surrogate: their own background EEG, looped, plus their own responses to what is shown."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,6 +8,8 @@ from speller.simulation.subject_model import Inputs, SubjectModel
 
 
 class Surrogate(Inputs):
+    """A simulated person who is driven by a subject model. `seed` picks where their background EEG starts."""
+
     def __init__(self, subject_model: SubjectModel, start_s: float, seed: int) -> None:
         super().__init__(subject_model.channels, start_s)
         self._background = subject_model.background

@@ -58,7 +58,7 @@ class Troubles:
             from_s += self._rng.lognormal(np.log(_GLANCE_MEDIAN_S), _GLANCE_SPREAD)
 
     def fixating(self, from_s: float, place: int, beside: list[int]) -> Iterator[tuple[float, int]]:
-        """Yield likewise for a gaze that is meant to stay on one place."""
+        """Yield when and where a gaze moves that is meant to stay on one place. An unsteady one strays `beside` it."""
         for turn in count() if self.has("unsteady") and beside else range(1):
             yield from_s, int(self._rng.choice(beside)) if turn % 2 else place
             from_s += self._rng.exponential(_BESIDE_KEY_S if turn % 2 else _ON_KEY_S)

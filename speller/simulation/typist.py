@@ -23,6 +23,8 @@ _KEY_NAMES = {" ": "SPACE", "\n": "ENTER"}
 
 @dataclass(frozen=True)
 class Errand:
+    """What a simulated typist is to spell, for how long at most, and with which troubles."""
+
     text: str  # empty: look at no key
     seconds: float  # from the first keyboard
     search_s: float = 0.9  # the median time to find the next key
@@ -36,7 +38,10 @@ class _Choice(NamedTuple):
 
 
 class Typist(SimulatedWorld):
-    """Takes the longest suggestion that fits, erases errors, and obeys a cue. Ends the run when done or out of time."""
+    """A simulated world whose person spells the errand's text, and ends the run when done or out of time.
+
+    They take the longest suggestion that fits, erase errors, and obey a cue.
+    """
 
     def __init__(self, subject: Subject, errand: Errand) -> None:
         self._errand, self._rng = errand, np.random.default_rng([errand.seed, 1])
@@ -54,9 +59,10 @@ class Typist(SimulatedWorld):
         self.participant.troubles.begin(self.now_s, self._errand.seconds)
 
     def look(self, key: int | None) -> None:
-        """Nobody tells them: they read the keyboard."""
+        """Ignore the key that is meant: a typist reads the keyboard instead."""
 
     def sleep(self, seconds: float) -> None:
+        """Move the clock on, but not past the errand's end, and press Escape once that is reached."""
         end_s = self._began_s + self._errand.seconds
         super().sleep(min(seconds, max(0.0, end_s - self.now_s)))
         if self.now_s >= end_s:
@@ -73,6 +79,7 @@ class Typist(SimulatedWorld):
             self._search(marker)
 
     def summary(self) -> dict[str, Any]:
+        """Return the run's figures: correct characters a minute, the waits, all and wrong keys, and the text."""
         right = commonprefix([_tidied(self._text), _tidied(self._errand.text)])
         characters = sum(
             len(_tidied(self._errand.text[:end])) <= len(right) for end in range(1, len(self._errand.text) + 1)
@@ -104,7 +111,10 @@ class Typist(SimulatedWorld):
             self.follow(_glance(keyboard, *move) for move in self._moves(keyboard, free))
 
     def _moves(self, keyboard: Marker, free: bool) -> Iterator[tuple[float, int | None, bool]]:
-        """For half of the search the gaze stays where it was. Then it runs along the suggestions, and on to the key."""
+        """Yield the gaze's moves towards the wanted key, each as its time, its place and whether it attends.
+
+        For half of the search the gaze stays where it was. Then it runs along the suggestions, and on to the key.
+        """
         troubles, wanted = self.participant.troubles, self._wanted
         offered = [place for place, name in enumerate(keyboard["names"]) if free and name.startswith("WORD")]
         words = sum(len(keyboard["labels"][place].split()) for place in offered)
@@ -121,7 +131,10 @@ class Typist(SimulatedWorld):
 
 
 def _glance(keyboard: Marker, time_s: float, place: int | None, attending: bool) -> Glance:
-    """A key that has moved to the spare place, which comes last, lights there and no longer at its own."""
+    """Return the glance at a place, with the key that lights there.
+
+    A key that has moved to the spare place, which comes last, lights there and no longer at its own.
+    """
     moved, names = keyboard.get("moved"), keyboard["names"]
     if place is None or place >= len(names) or (moved is not None and place == moved):
         return Glance(time_s, None, attending, place)
@@ -137,7 +150,7 @@ def _beside(boxes: list[list[int]], place: int) -> list[int]:
 
 
 def wanted_key(goal: str, text: str, names: list[str], labels: list[str]) -> int | None:
-    """None when the goal is reached."""
+    """Return the key that best takes `text` towards `goal`, or None when the goal is reached or no key helps."""
     target, typed = _tidied(goal), _tidied(text)
     if typed == target:
         return None
@@ -161,11 +174,14 @@ def wanted_key(goal: str, text: str, names: list[str], labels: list[str]) -> int
 
 
 def _tidied(text: str) -> str:
-    """Its keystrokes, with punctuation set off by spaces, since a suggestion brings a space that a stop takes back."""
+    """Return the text's keystrokes, with punctuation set off by spaces.
+
+    Texts are compared in this form, since a suggestion brings a space that a stop takes back.
+    """
     return re.sub(r" *([.,?!]) *", r" \1 ", strokes(text))
 
 
 def _continued(earlier: str, end: str) -> str:
-    """The whole text, of which a keyboard shows only the end."""
+    """Return the whole text, from what was known of it earlier and the end that a keyboard shows."""
     start = earlier.rfind(end[: len(end) // 2], 0, len(earlier) - len(end) // 4) if len(end) >= 200 else 0
     return earlier[: max(0, start)] + end

@@ -22,7 +22,7 @@ _PRACTISING = "Practice. Enter ends it."
 
 
 def spread_targets(keys: int, count: int, rng: random.Random) -> list[int]:
-    """Every key in turn, in shuffled blocks. What is left over is spread evenly over the keyboard."""
+    """Return `count` targets: every key in turn, in shuffled blocks, and the rest spread evenly over the keyboard."""
     blocks = [list(range(keys))] * (count // keys)
     blocks.append(np.linspace(0, keys - 1, count % keys).round().astype(int).tolist())
     return [key for block in blocks for key in rng.sample(block, len(block))]
@@ -39,7 +39,10 @@ def introduce(session: Session, title: str, detail: str = "", practice: bool = F
 
 
 def cued_trials(session: Session, cues: Sequence[tuple[int, Plan]], at_most: bool = False) -> Iterator[Trial]:
-    """`at_most` says that the caller may stop before the last."""
+    """Cue each target, play its plan, and yield the labelled trial, with progress sent to the console.
+
+    `at_most` says that the caller may stop before the last.
+    """
     since_s = -np.inf
     for number, (target, plan) in enumerate(cues):
         left_s = sum(each.length_s + session.settings.cue_s for _, each in cues[number:])

@@ -17,7 +17,10 @@ from speller.tasks.spell.writer import Writer, copies_of, spell
 
 
 def demo(settings: Settings, text: str | None, traits: Traits, skip_warning: bool) -> dict[str, Any]:
-    """Its recordings go to a profile of their own. It learns nothing, so every demo starts alike."""
+    """Let the simulated participant copy `text`, or without it follow the mouse, and return the run's summary.
+
+    Its recordings go to a profile of their own. It learns nothing, so every demo starts alike.
+    """
     keyboard = load_keyboard(settings)
     copies = copies_of([] if text is None else [text], keyboard)
     kind = decoder_of(settings)
@@ -38,12 +41,14 @@ def demo(settings: Settings, text: str | None, traits: Traits, skip_warning: boo
 
 
 def follow_pointer(rig: Rig) -> None:
+    """Make the simulated participant look where the mouse points, and say so on the screen."""
     rig.screen.on_point = rig.stand_in.look
     rig.pointer = True
     rig.badge += ": it looks where the mouse points"
 
 
 def summary(run: Run, writer: Writer) -> dict[str, Any]:
+    """Return a spelling run's text, selections, frame counts and recording, ready for JSON."""
     fields = ("key", "name", "target", "confidence", "seconds")
     return {
         "typed": writer.text,

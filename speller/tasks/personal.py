@@ -29,7 +29,10 @@ class Known(NamedTuple):
 
 
 def personal_keyboard(settings: Settings, profile: Profile) -> Keyboard:
-    """Frequencies written into the settings come before the person's plan."""
+    """Return the settings' keyboard, with the frequencies, channels and gaze time of the person's plan.
+
+    Frequencies written into the settings come before that plan.
+    """
     keyboard = load_keyboard(settings)
     decoder_of(settings)  # refuse an unknown one before anything opens
     plan = profile.plan(keyboard.kind)
@@ -44,7 +47,10 @@ def personal_keyboard(settings: Settings, profile: Profile) -> Keyboard:
 
 
 def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
-    """Refuses a run that cannot do without a calibration that is not there."""
+    """Load the person's calibration for this keyboard, and what was learned while they spelled on it.
+
+    It refuses a run that cannot do without a calibration that is not there.
+    """
     settings = keyboard.settings
     kind = decoder_of(settings)
     found, notes = calibrations.latest(profile, keyboard, simulated), list[str]()
@@ -68,12 +74,13 @@ def known_of(profile: Profile, keyboard: Keyboard, simulated: bool) -> Known:
 
 
 def require_calibration(keyboard: Keyboard, calibrated: bool, remedy: str) -> None:
+    """Raise `SpellerError`, with the reason and `remedy`, if the keyboard needs a calibration and has none."""
     if (reason := keyboard.why_calibrate(decoder_of(keyboard.settings))) and not calibrated:
         raise SpellerError(f"{reason} {remedy}")
 
 
 def on_montage(known: Known, settings: Settings, montage: Montage) -> tuple[Model, Model, list[str]]:
-    """The calibration and the history on today's channels, and what differs. Either model may be empty."""
+    """Return the calibration and the history on today's channels, and what differs. Either model may be empty."""
     notes, calibration, history = list(known.notes), known.calibration, known.history
     if calibration:
         channels, differences = montage.match(calibration.channels, calibration.source_channels)
@@ -87,7 +94,10 @@ def on_montage(known: Known, settings: Settings, montage: Montage) -> tuple[Mode
 
 
 def _placed(model: Model, like: Model) -> Model:
-    """Rounded as a recording stores it, so that evaluating the recording decides exactly as the run did."""
+    """Return the model on the channels and in the band of `like`.
+
+    It is rounded as a recording stores it, so that evaluating the recording decides exactly as the run did.
+    """
     return models.from_bytes(
         models.to_bytes(replace(model.on(like.channels), band=like.band, source_channels=like.source_channels))
     )
@@ -102,7 +112,10 @@ def _fits(history: Model, montage: Montage, channels: tuple[str, ...]) -> bool:
 
 
 def _in_band(profile: Profile, found: calibrations.Calibration, band: Band) -> Model | None:
-    """Another decoder than the one that was calibrated needs the trials cut afresh from the recording."""
+    """Return a calibration's trials in this band, or None if they cannot be had.
+
+    Another decoder than the one that was calibrated needs the trials cut afresh from the recording.
+    """
     model = models.load_kept(found.path)
     if model is None or same_eeg(model.band, band):
         return model

@@ -30,7 +30,7 @@ _BADGE = "Replay of recorded EEG"
 
 
 def stream(recording: Recording, name: str, on_start: Callable[[], None]) -> None:
-    """Only send the EEG, for another program or command to read."""
+    """Send only the recording's EEG over LSL, for another program or command to read, and return at its end."""
     with closing(_player(recording, name, wait=False)) as player:
         player.found()
         end_s = player.shift_s() + recording.stamps_s[-1]
@@ -41,7 +41,10 @@ def stream(recording: Recording, name: str, on_start: Callable[[], None]) -> Non
 def replay(
     test: Recording, train: Recording | None, settings: Settings, may_abstain: bool, warned: bool
 ) -> dict[str, Any]:
-    """Flashes are drawn as they were recorded. Flicker is not drawn."""
+    """Decode a recording in real time, in the window, and return the text and the selections.
+
+    Flashes are drawn as they were recorded. Flicker is not drawn.
+    """
     calibration, history = models_for(test, train, settings.decoding)
     keyboard = Keyboard(settings, test.grid)
     drawn = test.paradigm.replayed(test.selections[0].stimuli)
@@ -109,7 +112,7 @@ class _Replay:
         self._until(lambda: session.buffer.until_s >= min(time_s, end_s - 1e-3))
 
     def _until(self, done: Callable[[], bool]) -> None:
-        """A recording cannot be paused, and its gaps are no fault."""
+        """Wait until `done`, obeying keys but no pause: a recording cannot be paused, and its gaps are no fault."""
         while not done():
             self._session.obey_keys()
             self._session.guarding.resume()

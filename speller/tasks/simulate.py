@@ -34,7 +34,10 @@ def simulate(
     calibrated: bool,
     recovery_s: float = RECOVERY_S,
 ) -> dict[str, Any]:
-    """Without a subject_model, the person is the built-in one."""
+    """Let a simulated person do the errand, after a calibration if asked, and return the run's figures.
+
+    The person is the surrogate of the subject model, or without one the built-in participant.
+    """
     answers, seed = answers_in(errand.text, keyboard.layout), errand.seed
     _check(keyboard, subject_model, "" if answers else errand.text, calibrated)
     if subject_model:
@@ -71,6 +74,7 @@ def _spelled(run: Run, typist: Typist, known: Known) -> dict[str, Any]:
 
 
 def some_sentences(keyboard: Keyboard, seconds: float, seed: int) -> str:
+    """Return everyday sentences in the keyboard's language, drawn at random: enough for that long, up to a limit."""
     language = keyboard.settings.language
     english = (files("configs") / "sentences.txt").read_text("utf-8").splitlines()
     lines = [line for line in english if line[:1] != "#"] if language == "en" else load_wording(language).phrases

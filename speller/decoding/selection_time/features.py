@@ -20,7 +20,7 @@ _WINDOW, _STEP = round(0.5 * BAND.rate_hz), round(STEP_S * BAND.rate_hz)
 
 
 def paired_channels(channels: Sequence[str]) -> tuple[str, ...]:
-    """The channels of those of the paper's pairs that exist."""
+    """Return the channels of those of the paper's pairs that exist, or raise `SpellerError` if none does."""
     pairs = [pair for pair in PAIRS if set(pair) <= set(channels)]
     if not pairs:
         wanted = ", ".join("/".join(pair) for pair in PAIRS)
@@ -29,7 +29,7 @@ def paired_channels(channels: Sequence[str]) -> tuple[str, ...]:
 
 
 def features(eeg: Array, channels: Sequence[str]) -> Array:
-    """(steps, pairs, features, bands), each in [−1, 1], and NaN where samples or pairs are missing.
+    """Return (steps, pairs, features, bands), each in [−1, 1], and NaN where samples or pairs are missing.
 
     `eeg` starts LEAD_S before the question on `channels`. Step i uses the EEG up to
     (i + 1) × STEP_S after the question, and none later.

@@ -17,24 +17,29 @@ _FOLDS = 6
 
 
 class Answer(NamedTuple):
+    """One answered question: its features, and the seconds from the question to the key press."""
+
     values: Array  # the features from the question up to the key press
     pressed_s: float
 
 
 class Score(NamedTuple):
+    """A detector's shares of hits and of false alarms, and by how long its hits lead the press on average."""
+
     hits: float
     false_alarms: float  # fired more than 2 s before the press
     lead_s: float
 
 
 def score(detected_s: Array, pressed_s: Array) -> Score:
+    """Return the score of these detections against the key presses, both in seconds after each question."""
     hits = is_hit(detected_s, pressed_s)
     lead_s = float(np.mean((pressed_s - detected_s)[hits])) if hits.any() else np.nan
     return Score(float(hits.mean()), float(np.mean(~hits & (detected_s < pressed_s))), lead_s)
 
 
 def best_fixed_time_s(pressed_s: Array) -> float:
-    """The middle one of the times that would have scored most hits."""
+    """Return the fixed time after a question that would have scored most hits; of several, the middle one."""
     times_s = np.arange(1, 81) * STEP_S
     hits = is_hit(times_s[:, None], pressed_s).sum(axis=1)
     best_s = times_s[hits == hits.max()]
@@ -42,7 +47,7 @@ def best_fixed_time_s(pressed_s: Array) -> float:
 
 
 def fit(answers: Sequence[Answer], start: RuleSet) -> RuleSet:
-    """Add whichever rule gains most hits, while one gains enough."""
+    """Return `start` with up to three more rules, each the one that gains most hits, while one gains enough."""
     pressed_s = np.array([answer.pressed_s for answer in answers])
     values, near = _padded(answers)
     candidates = list(_candidates(values, near))
@@ -58,11 +63,12 @@ def fit(answers: Sequence[Answer], start: RuleSet) -> RuleSet:
 
 
 def detections_s(rules: RuleSet, answers: Sequence[Answer]) -> Array:
+    """Return the seconds after each question at which the rules fire, or infinity where they do not."""
     return first_run_s(_holds(rules.holds, answers), rules.repeated)
 
 
 def held_out(answers: Sequence[Answer], rules: RuleSet, refit: bool = True) -> tuple[Score, Score]:
-    """The rules' score and the fixed time's, each question judged by what was fitted on the others."""
+    """Return the rules' score and the fixed time's, each question judged by what was fitted on the others."""
     pressed_s, folds = np.array([answer.pressed_s for answer in answers]), min(_FOLDS, len(answers))
     by_rules, by_clock = np.zeros((2, len(answers)))
     for fold in range(folds):
@@ -80,7 +86,7 @@ def _holds(test: Callable[[Array], Mask], answers: Sequence[Answer]) -> Mask:
 
 
 def _padded(answers: Sequence[Answer]) -> tuple[Array, Mask]:
-    """All answers' values in one array, NaN after each press; and which steps lie just before a press."""
+    """Return all answers' values in one array, NaN after each press, and which steps lie just before a press."""
     lengths = np.array([len(answer.values) for answer in answers])
     values = np.full((len(answers), lengths.max(), *answers[0].values.shape[1:]), np.nan)
     left = lengths[:, None] - np.arange(lengths.max())
@@ -89,7 +95,7 @@ def _padded(answers: Sequence[Answer]) -> tuple[Array, Mask]:
 
 
 def _candidates(values: Array, near: Mask) -> Iterator[Rule]:
-    """One-sided limits that most steps just before a press satisfy."""
+    """Yield rules with one-sided limits that most steps just before a press satisfy."""
     singles = [(band,) for band in range(len(BANDS_HZ))]
     shapes: list[tuple[Group, Sequence[tuple[int, ...]]]] = [
         ("A", singles),

@@ -27,7 +27,10 @@ _DETAIL = "Each key to attend to is named first. Nothing is typed yet."
 
 
 def calibrate(run: Run, practice: bool = False, within_s: float = math.inf) -> Verdict:
-    """What was done before an early end is kept, where it is enough to learn from."""
+    """Run a calibration, save it to the run's profile if there is one, and return the verdict.
+
+    What was done before an early end is kept, where it is enough to learn from.
+    """
     settings, model = run.keyboard.settings, calibration_trials(run, practice, within_s)
     planned = settings.calibration.planned
     least = max(_LEAST_TRIALS, planned // 2) if settings.calibration.selections else _LEAST_TRIALS
@@ -54,7 +57,11 @@ def _keep(run: Run, profile: Profile, model: Model, verdict: Verdict) -> Verdict
 
 
 def calibration_trials(run: Run, practice: bool = False, within_s: float = math.inf) -> Model:
-    """Unless their number is set, they end once there are enough. A decoder that needs every key gets them all."""
+    """Cue keys from all over the keyboard, and return the labelled trials.
+
+    Unless their number is set, they end once there are enough, or `within_s` is used up. A decoder that needs every key
+    gets them all.
+    """
     settings = run.keyboard.settings
     rng = random.Random(None if run.rig.real_time else 0)
     targets = cueing.spread_targets(len(run.keyboard.layout.keys), settings.calibration.planned, rng)
@@ -68,7 +75,7 @@ def calibration_trials(run: Run, practice: bool = False, within_s: float = math.
 def cued_run(
     run: Run, task: str, targets: Sequence[int], practice: bool = False, enough: Sufficiency | None = None
 ) -> Model:
-    """The person attends to each target in turn, with no feedback."""
+    """Have the person attend to each target in turn, with no feedback, and return the labelled trials."""
     settings, montage = run.keyboard.settings, run.rig.source.montage
     band = decoder_of(settings).band
     channels, trials = montage.pick(settings.decoding.channels), list[Trial]()
@@ -88,5 +95,5 @@ def cued_run(
 
 
 def simulated_calibration(keyboard: Keyboard, traits: Traits) -> Model:
-    """In simulated time, so that it takes a second or two."""
+    """Return the built-in participant's calibration. It runs in simulated time, so it takes a second or two."""
     return calibration_trials(Run(SimulatedWorld(traits).rig(), keyboard, warned=True))

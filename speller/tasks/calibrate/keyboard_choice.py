@@ -23,18 +23,20 @@ _FAST_ENOUGH = 6.0  # keys a minute that no keyboard for poorer sight would beat
 
 
 class Tried(NamedTuple):
+    """A keyboard that was tried, with the verdict on its calibration."""
+
     preset: str
     keyboard: Keyboard
     verdict: Verdict
 
     @property
     def speed(self) -> float:
-        """In keys a minute."""
+        """The expected keys a minute, or 0 if the verdict is poor."""
         return 0.0 if self.verdict.poor else self.verdict.keys_a_minute
 
 
 def candidates(profile: Profile, sight: Sight, flicker: bool, changes: Sequence[str] = ()) -> dict[str, Keyboard]:
-    """By preset, the quickest to try first. They are those that this sight and the safety settings allow."""
+    """Return the keyboards that this sight and the safety settings allow, by preset, the quickest to try first."""
     paradigms, allowed = list(PARADIGMS.values())[::-1], get_args(Sight)[get_args(Sight).index(sight) :]
     presets = [*(each.preset for each in paradigms), *(name for each in paradigms for name in each.gazeless)]
     keyboards = {name: personal_keyboard(load_settings(name, changes), profile) for name in presets}
@@ -50,7 +52,10 @@ def candidates(profile: Profile, sight: Sight, flicker: bool, changes: Sequence[
 def try_each(
     keyboards: dict[str, Keyboard], open_run: Callable[[Keyboard], AbstractContextManager[Run]]
 ) -> list[Tried]:
-    """Each calibration is kept, so the person can spell at once. Escape ends the whole check."""
+    """Calibrate on each keyboard in turn within the time limit, skipping any that an earlier one outdoes.
+
+    Each calibration is kept, so the person can spell at once. Escape ends the whole check.
+    """
     tried, left_s, waiting = list[Tried](), LIMIT_S, dict(keyboards)
     for preset, keyboard in keyboards.items():
         share_s = left_s * _WORTH[keyboard.sight] / sum(_WORTH[each.sight] for each in _rivals(waiting, keyboard))
@@ -71,7 +76,7 @@ def try_each(
 
 
 def _try_one(opened: AbstractContextManager[Run], within_s: float) -> tuple[Verdict, float, bool]:
-    """With the seconds that it took, and whether the operator ended it."""
+    """Calibrate once, and return the verdict, the seconds that it took, and whether the operator ended it."""
     with opened as run:
         run.note(f"Trying: {run.keyboard.settings.title}.")
         began_s = run.rig.now()
@@ -79,10 +84,12 @@ def _try_one(opened: AbstractContextManager[Run], within_s: float) -> tuple[Verd
 
 
 def best_of(tried: Sequence[Tried]) -> Tried | None:
+    """Return the fastest of the keyboards that were tried, or None if none worked."""
     return max((each for each in tried if each.speed), key=lambda each: each.speed, default=None)
 
 
 def in_words(tried: Sequence[Tried]) -> str:
+    """Return the recommendation and each keyboard's outcome as text. Raise `SpellerError` if none was tried."""
     if not tried:
         raise SpellerError("No keyboard is allowed by this sight and these safety settings. Check both.")
     found = "; ".join(f"{each.keyboard.settings.title}: {_outcome(each)}" for each in tried)
@@ -95,7 +102,10 @@ def in_words(tried: Sequence[Tried]) -> str:
 
 
 def _rivals(waiting: dict[str, Keyboard], present: Keyboard) -> list[Keyboard]:
-    """Those that time is kept for. Somebody who can look about is not asked to sit through sound as well."""
+    """Return the waiting keyboards that time is kept for.
+
+    Somebody who can look about is not asked to sit through sound as well.
+    """
     return [each for each in waiting.values() if each.shows_light or present.sight != "keys"]
 
 

@@ -19,11 +19,14 @@ class Sufficiency:
     """Adds up the log odds that each trial gave its key against all others, before it was learned from."""
 
     def __init__(self, decoder: Decoder, time_used: Callable[[], float] = lambda: 0.0) -> None:
-        """`time_used` is the share of a time limit that will be gone after one more trial."""
+        """Start with no evidence. `time_used` gives the share of a time limit gone after one more trial."""
         self._decoder, self._time_used, self._evidence = decoder, time_used, 0.0
 
     def reached(self, trials: Sequence[Trial]) -> bool:
-        """Call it after each new trial."""
+        """Add the latest trial's evidence, and return whether to stop. Call it after each new trial.
+
+        It says to stop once there is enough evidence, when time is up, or when most of the time has given almost none.
+        """
         *earlier, latest = trials
         self._decoder.fit(earlier)
         blind = latest.until(latest.seconds)

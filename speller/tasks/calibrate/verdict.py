@@ -20,6 +20,8 @@ _SPOILED = (
 
 
 class Verdict(NamedTuple):
+    """A calibration's outcome in words, with the held-out accuracy and the seconds a key where those are known."""
+
     text: str
     accuracy: float | None = None
     seconds: float | None = None
@@ -28,6 +30,7 @@ class Verdict(NamedTuple):
 
     @property
     def poor(self) -> bool:
+        """Whether the accuracy is known and under 70%, so that spelling will hardly work."""
         return self.accuracy is not None and self.accuracy < _USABLE
 
 
@@ -63,7 +66,7 @@ def judge(trials: Sequence[Trial], settings: Settings, late_share: float = 0.0) 
 
 
 def what_to_try(settings: Settings) -> str:
-    """For the operator, when attempt after attempt gives nothing."""
+    """Return advice for the operator, for when attempt after attempt gives nothing."""
     return (
         f"No key lately. If they are trying: check the electrodes at {paradigm_of(settings).electrodes}, or calibrate."
     )
