@@ -19,7 +19,7 @@ from speller.paradigms.registry import PARADIGMS
 from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.subject_model import SubjectModel, fit_subject_model
 from speller.simulation.troubles import Trouble
-from speller.simulation.typist import Errand
+from speller.simulation.typist import SpellingTask
 from speller.storage.opening import open_recording
 from speller.tasks.simulate import simulate, simulate_rest, some_sentences
 from speller.tasks.spell.forecasting import model_folder, word_model
@@ -57,8 +57,8 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
     seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
     answers = " ".join(random.Random(seed).choices(["yes", "no"], k=1000)) * ("answers" in how)
     goal = "" if {"away", "wander"} & set(how) else answers or options.text or text(keyboard, seconds, seed)
-    errand = Errand(goal, seconds, options.search, seed, frozenset(how) & set(get_args(Trouble)))
-    return simulate(keyboard, subject_model(path), errand, "calibrated" in how, options.recovery)
+    task = SpellingTask(goal, seconds, options.search, seed, frozenset(how) & set(get_args(Trouble)))
+    return simulate(keyboard, subject_model(path), task, "calibrated" in how, options.recovery)
 
 
 def at_rest(path: Path, preset: str, changes: list[str]) -> dict:

@@ -17,7 +17,7 @@ class _Line:
     def __init__(self, time_s: float, period_s: float, counted: bool) -> None:
         self._least_loss_s = (_UNCOUNTED_SAMPLES if counted else 0.6) * period_s
         self.time_s, self.period_s = time_s, period_s  # of the last sample, and between two
-        self._doubt = np.diag([period_s**2, (0.01 * period_s) ** 2])
+        self._covariance = np.diag([period_s**2, (0.01 * period_s) ** 2])
         self._scatter_s2 = period_s**2
 
     @property
@@ -32,7 +32,7 @@ class _Line:
     def advance(self, samples: float) -> None:
         motion = np.array([[1, samples], [0, 1]])
         self.time_s += samples * self.period_s
-        self._doubt = motion @ self._doubt @ motion.T + np.diag([_WANDER * samples * self.period_s, 0])
+        self._covariance = motion @ self._covariance @ motion.T + np.diag([_WANDER * samples * self.period_s, 0])
 
     def observe(self, least_s: float) -> None:
         """Correct the line by `least_s`, the least delay of a block against it."""
@@ -41,16 +41,16 @@ class _Line:
             self.jump(least_s)
             return
         least_s = min(least_s, self._spread_s)
-        gain = self._doubt[0] / (self._doubt[0, 0] + self._scatter_s2)
+        gain = self._covariance[0] / (self._covariance[0, 0] + self._scatter_s2)
         self.time_s, self.period_s = np.array([self.time_s, self.period_s]) + gain * least_s
-        self._doubt -= np.outer(gain, self._doubt[0])
+        self._covariance -= np.outer(gain, self._covariance[0])
         self._scatter_s2 += 0.05 * (min(least_s**2, self._spread_s**2) - self._scatter_s2) + 1e-12
 
     def jump(self, seconds: float) -> None:
         """Move the line, by a whole number of samples where the stamps are fine enough to tell."""
         exact = self._scatter_s2 < (self.period_s / 8) ** 2 and seconds > 0
         self.time_s += round(seconds / self.period_s) * self.period_s if exact else seconds
-        self._doubt[0, 0] += self._scatter_s2
+        self._covariance[0, 0] += self._scatter_s2
         self._scatter_s2 *= 1.1 if seconds < 2 * self.gate_s else 1  # a near miss may have been jitter
 
 

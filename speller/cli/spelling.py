@@ -110,7 +110,7 @@ def spell(
             follow_pointer(run.rig)
         if private:
             run.make_private()
-        elif copy is None and not writer.simulated:
+        if copy is None and not writer.simulated and (from_console or not private):
             signal = f"--amplifier={amplifier}" if amplifier else f"--stream={stream or run.rig.source.name}"
             profile.note_spelling(None if from_console else (as_choices(config, changes, language), signal))
         spell(run, writer, known)
@@ -151,7 +151,7 @@ def simulate(
     from speller.settings.files import load_keyboard
     from speller.simulation.subject_model import fit_subject_model
     from speller.simulation.troubles import troubles_named
-    from speller.simulation.typist import Errand
+    from speller.simulation.typist import SpellingTask
     from speller.storage.opening import open_recording
     from speller.tasks.simulate import simulate, simulate_rest, some_sentences
 
@@ -167,7 +167,7 @@ def simulate(
         found, who = simulate_rest(keyboard, open_recording(rest), seconds), "free spelling on recorded EEG, as it is"
     else:
         goal = "" if away or "wander" in troubles else text or some_sentences(keyboard, seconds, seed)
-        found = simulate(keyboard, subject_model, Errand(goal, seconds, search, seed, troubles), calibrated)
+        found = simulate(keyboard, subject_model, SpellingTask(goal, seconds, search, seed, troubles), calibrated)
         who = "a model fitted to the recordings" if like else "the built-in participant"
     print_json(found) if as_json else print(_in_words(found, who))
 

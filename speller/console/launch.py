@@ -23,7 +23,7 @@ def launch(user: str | None = None, guardian: Address | None = None) -> None:
         link = stack.enter_context(closing(GuardianLink(guardian, "console"))) if guardian else None
         if link:
             stack.enter_context(console_lock(5.0))
-            keep_guardian(link)
+            keep_guardian(link, user or "")
         _show(link, _person(user, bool(link)))
 
 

@@ -1,9 +1,10 @@
 """Keeps every screen dark at night. The switch is the guardian's, so it calls all the same."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QCloseEvent, QScreen
+from PyQt6.QtGui import QCloseEvent, QCursor, QScreen
 from PyQt6.QtWidgets import QApplication, QWidget
 
+from speller.console.call_banner import answer_by_click
 from speller.console.widgets import button, column, label, row
 from speller.guardian.status import Guard, Status
 
@@ -42,7 +43,10 @@ class _Cover(QWidget):
         super().__init__()
         self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self._guard, self.call, self._hint = guard, label(role="call"), label()
-        self.answer, self.morning = button("I am here", lambda: guard.tell("answer")), button("Morning", self._end)
+        self.answer, self.morning = (
+            button("I am here", lambda: answer_by_click(guard, self)),
+            button("Morning", self._end),
+        )
         self.call.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for each in (self.answer, self.morning):
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -52,6 +56,7 @@ class _Cover(QWidget):
         self.setGeometry(screen.geometry())
         self.showFullScreen()
         self.setFocus()
+        QCursor.setPos(screen.geometry().topLeft())  # off the buttons, in case the switch is a mouse button
 
     def follow(self, status: Status) -> None:
         """Show a call dimly, if one stands."""

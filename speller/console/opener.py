@@ -43,7 +43,7 @@ class Opener:
                 self._spell.command.send(press="end")
         elif state.busy:
             self._stop_waiting()
-        elif state.profile and time.monotonic() >= self._retry_s:
+        elif state.profile and state.profile.name == status.person and time.monotonic() >= self._retry_s:
             self._wait_and_open(status)
 
     def _wait_and_open(self, status: Status) -> None:

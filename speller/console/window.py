@@ -206,6 +206,10 @@ class Console(QMainWindow):
     def _introduce(self) -> None:
         """Keep the guardian told who is chosen. A keyboard that was asked for one person never opens for another."""
         guard, person = self.state.guard, self.state.profile
+        status = guard.status
+        only_browsing = status.daily and status.person and not (self.page is self.today or self.state.busy)
+        if only_browsing and person and person.name != status.person:  # their switch and phones must stay connected
+            return
         if person and (introduction := f"{person.folder} {self.state.choices}") != self._introduced:
             self._introduced = introduction
             if person.name != guard.status.person:

@@ -110,7 +110,7 @@ class Guardian:
         stops += [hotkeys.listen_to_mouse(self._hear, FAR_CLICK)] if switch.key == "click" else []
         for stop in filter(None, stops):
             self._listeners.callback(stop)
-        self._watch.change(switch=switch.key if all(stops) else "")
+        self._ears = stops
 
     def _use_phones(self, calling: Calling) -> None:
         self._heartbeat.close()
@@ -157,6 +157,8 @@ class Guardian:
             if status.daily and not status.call and self.now_s() >= self._checked_s + _CHECK_S:
                 self._checked_s = self.now_s()
                 self._alarm.check()
+            heard = self._switch and all(ear and ear.alive for ear in self._ears)
+            self._watch.change(switch=self._switch.key if self._switch and heard else "")
             troubles = (self._alarm.trouble, self._heartbeat.trouble, *(each.trouble for each in self._outboxes))
             self._watch.change(troubles=tuple(filter(None, troubles)))
             for text in take_news():

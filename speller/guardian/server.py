@@ -64,7 +64,7 @@ class Server:
             finally:
                 self.peers.remove(peer)
                 if peer.role == "keyboard":
-                    self._guard.tell("report", can_type=False, hindrance=self._guard.status.hindrance)
+                    self._guard.tell("report", can_type=False, hindrance="The keyboard has closed.")
 
     def _converse(self, connection: Connection, peer: Peer) -> None:
         """Send the status when it changes, after each numbered order, and else once a second."""

@@ -10,7 +10,20 @@ Call = OwnCall | AutomaticCall
 Topic = Literal["call", "answer", "fault", "restart", "note"]
 # Each is a method of `Watch`, except the last, which is the guardian's own.
 Order = Literal[
-    "open", "stop", "pause", "resume", "end", "call", "cancel", "answer", "key", "report", "fail", "note", "configure"
+    "open",
+    "stop",
+    "pause",
+    "resume",
+    "end",
+    "call",
+    "cancel",
+    "answer",
+    "repeat",
+    "key",
+    "report",
+    "fail",
+    "note",
+    "configure",
 ]
 _MOST_URGENT_FIRST: tuple[Call, ...] = ("emergency", "fault", "gentle", "reminder")
 

@@ -11,11 +11,12 @@ from contextlib import suppress
 import psutil
 
 from speller.guardian import server, wire
-from speller.guardian.link import GuardianLink
+from speller.guardian.link import Guard
 from speller.guardian.processes import is_running, kill_family
 from speller.guardian.status import Guard
 
 _START = (sys.executable, "-P", "-m", "speller", "start")
+_PID_VARIABLE = f"{wire.VARIABLE}_PID"
 _CONSOLE_STARTS_S = 60.0
 _GUARDIAN_SILENT_S, _GUARDIAN_STARTS_S = 8.0, 30.0
 _CLOSING_S = 30.0  # for a keyboard to save what it has learned
@@ -28,7 +29,9 @@ def keep_console(guard: Guard, clients: server.Server, adopted_pid: int = 0) -> 
     try:
         while guard.status.day != "ended":
             pid = pid or _start_console(guard, clients.address)
-            if failure := _watch_console(guard, clients, pid):
+            if not pid:
+                time.sleep(_RETRY_S)
+            elif failure := _watch_console(guard, clients, pid):
                 guard.tell("note", text=f"The console {failure}, and was started again.", topic="restart")
                 kill_family(pid)
                 _reap(pid, _RETRY_S)
@@ -41,18 +44,21 @@ def keep_console(guard: Guard, clients: server.Server, adopted_pid: int = 0) -> 
         kill_family(pid)
 
 
-def keep_guardian(link: GuardianLink) -> None:
+def keep_guardian(link: GuardianLink, person: str) -> None:
     """From a thread of the console, replace a guardian that has died or frozen. Its calls go on."""
+    if not link.guardian_pid:  # it failed before it could say how things stand
+        link.status = Status(person, "typing", daily=True)
 
     def watch() -> None:
-        pid, patience_s = link.guardian_pid or os.getppid(), _GUARDIAN_SILENT_S
+        pid, patience_s = link.guardian_pid or int(os.environ[_PID_VARIABLE]), _GUARDIAN_SILENT_S
         while link.status.day != "ended":
             if link.guardian_pid == pid or not is_running(pid):
                 pid, patience_s = link.guardian_pid or pid, _GUARDIAN_SILENT_S
             if link.silence.seconds() > patience_s or not is_running(pid):
                 kill_family(pid)
                 link.silence.reset()
-                pid, patience_s = _start_guardian(link), _GUARDIAN_STARTS_S
+                with suppress(OSError):  # as for lack of memory; the next round tries again
+                    pid, patience_s = _start_guardian(link), _GUARDIAN_STARTS_S
                 time.sleep(_RETRY_S)
             time.sleep(_TICK_S)
 
@@ -60,8 +66,14 @@ def keep_guardian(link: GuardianLink) -> None:
 
 
 def _start_console(guard: Guard, address: wire.Address) -> int:
+    """Return the new console's process id, or 0 if it could not be started."""
     person = [f"--user={guard.status.person}"] * bool(guard.status.person)
-    return subprocess.Popen([*_START, *person, "--watched"], env=os.environ | address.environment).pid
+    variables = address.environment | {_PID_VARIABLE: str(os.getpid())}
+    try:
+        return subprocess.Popen([*_START, *person, "--watched"], env=os.environ | variables).pid
+    except OSError as error:
+        guard.tell("report", can_type=False, hindrance=f"The console cannot be started: {error.strerror}.")
+        return 0
 
 
 def _start_guardian(link: GuardianLink) -> int:
@@ -91,9 +103,10 @@ def _watch_console(guard: Guard, clients: server.Server, pid: int) -> str:
 
 
 def _pause_or_end(guard: Guard) -> None:
-    """A desktop that goes away after the keyboard was stopped is a log-out. At any other time it is a fault."""
+    """A desktop that goes away after the keyboard was stopped is most likely a log-out, which ends the day."""
     status = guard.status
     if status.day != "typing" and not (status.call or status.pause) and not _has_desktop():
+        guard.tell("note", text="The desktop has closed, and the speller with it. Nobody can call.", topic="call")
         guard.tell("end")
     time.sleep(_RETRY_S)
 

@@ -1,6 +1,7 @@
 """The guardian's rules: when somebody is called, and until when. They touch no device, and run on any clock."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -30,7 +31,7 @@ class Watch:
         self._due_s = (
             self._status.reminder_s if reminds else clock() + _AFTER_TAKEOVER_S
         )  # unless they can type by then
-        self._toggled_s = -math.inf
+        self._toggled_s, self._restarts_s = -math.inf, deque([-math.inf] * 2, maxlen=2)
         self._awaits_amplifier, self._logged_fault = False, ""
         self.use_switch(switch or Switch())
 
@@ -76,7 +77,7 @@ class Watch:
         self.change(daily=daily or self._status.daily)
         if self._status.day in ("idle", "stopped"):
             self.change(day="typing", pause="", has_typed=False, hindrance="", automatic_call="")
-            self._due_s = self.now_s() + LOST_INPUT_S
+            self._due_s, self._reported_s = self.now_s() + LOST_INPUT_S, -math.inf
 
     def stop(self) -> None:
         """Keep the keyboard closed, as after Escape. In daily use the carer is reminded of it, as of a pause."""
@@ -144,11 +145,18 @@ class Watch:
         else:
             self._switch.take(Press(name, time_s))
 
-    def report(self, can_type: bool, hindrance: str = "", awaits_amplifier: bool = False) -> None:
-        """Take a heartbeat. `can_type` means that the person could choose a key just now."""
-        status, self._reported_s, self._awaits_amplifier = self._status, self.now_s(), awaits_amplifier
+    def report(self, can_type: bool, hindrance: str = "", awaits_amplifier: bool = False, proven: bool = True) -> None:
+        """Take a heartbeat. `can_type` means that the person could choose a key just now.
+
+        It is `proven` once a selection has run to its end. A keyboard that keeps being restarted must prove it.
+        """
+        status, now_s, awaited = self._status, self.now_s(), self._awaits_amplifier
+        self._reported_s, self._awaits_amplifier = now_s, awaits_amplifier
         if status.day != "typing" or status.pause:
             return
+        if awaited and not awaits_amplifier:  # whoever answered the reminder cannot know of a fault that comes now
+            self._due_s = min(self._due_s, now_s + LOST_INPUT_S)
+        can_type &= proven or now_s > self._restarts_s[0] + REPEAT_S
         self.change(can_type=can_type, has_typed=status.has_typed or can_type, hindrance=hindrance)
         if can_type:
             self._recover()
@@ -162,8 +170,15 @@ class Watch:
         self.report(False, hindrance)
         self._call_automatically("fault")
 
+    def repeat(self) -> None:
+        """Send a call that stands to the phones again."""
+        if self._status.call:
+            self._announce(f"Still unanswered: {self._status.headline}.")
+
     def note(self, text: str, topic: Topic = "note") -> None:
         """Put a line into the carer's log."""
+        if topic == "restart":
+            self._restarts_s.append(self.now_s())
         self.on_entry(topic, text, "")
 
     def _recover(self) -> None:
@@ -193,9 +208,10 @@ class Watch:
     def _follow_switch(self, now_s: float) -> None:
         """A hold is an emergency. A press belongs to the keyboard, and where there is none it calls gently."""
         gesture, status = self._switch.gesture(now_s), self._status
+        has_keyboard = status.day == "typing" and now_s <= self._reported_s + _REPORT_HOLDS_S
         if "hold" in (gesture, self._far_click.gesture(now_s)):
             self.call("emergency")
-        elif gesture and status.day == "typing" and not (status.pause or status.hindrance):
+        elif gesture and has_keyboard and not (status.pause or status.hindrance):
             self.change(presses=status.presses + 1)
         elif gesture and status.day != "idle" and not self._switch_is_typed:
             self.call("gentle")
@@ -222,7 +238,7 @@ class Watch:
         elif status.automatic_call == "reminder" and now_s >= self._automatic_call_s + ESCALATION_S:
             self._call_automatically("fault")
         elif status.call and now_s >= self._announced_s + REPEAT_S:
-            self._announce(f"Still unanswered: {status.headline}.")
+            self.repeat()
 
     def _announce(self, text: str, words: str = "") -> None:
         self._announced_s = self.now_s()

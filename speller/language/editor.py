@@ -55,9 +55,9 @@ class Editor:
         self._slots = suggests * sum(name.startswith("WORD") for name in layout.keys)
         self._earlier: deque[str] = deque(maxlen=100)
         self._shift = self._after_whole_word = False
-        self.take_up(layout, wording, predictor)
+        self.change_language(layout, wording, predictor)
 
-    def take_up(self, layout: Layout, wording: Wording, predictor: Predictor | None) -> None:
+    def change_language(self, layout: Layout, wording: Wording, predictor: Predictor | None) -> None:
         """Switch to another language, on the same cells. The text and the page stay."""
         self.layout, self.wording, self._predictor = layout, wording, predictor
         self.paging.layout = layout

@@ -103,7 +103,7 @@ class Guarding:
     def takes(self, press: Press, space_pauses: bool = False) -> bool:
         """Pass on a key that is the guardian's, and return whether it was. Any key of the window answers a call."""
         name, time_s = press.name, self._guard.now_s() - (self._now() - press.time_s)
-        if name == OTHER_KEY or (self._switch and name.removesuffix(RELEASED) == self._switch):
+        if name == OTHER_KEY or name.removesuffix(RELEASED) in (self._switch, self._status.switch):
             self._guard.tell("key", name=name, time_s=time_s)
         elif name in ("pause", "f9") or (name == "space" and space_pauses):
             self._guard.tell("key", name="pause", time_s=time_s)
@@ -144,4 +144,5 @@ class Guarding:
             self._steady_s = self._now() + _STEADY_S
         if self._is_keyboard:
             hindrance = fault or _NO_EVIDENCE * (not self._has_evidence)
-            self._guard.tell("report", can_type=not hindrance and self._now() >= self._steady_s, hindrance=hindrance)
+            can_type, proven = not hindrance and self._now() >= self._steady_s, self._steady_s == -math.inf
+            self._guard.tell("report", can_type=can_type, hindrance=hindrance, proven=proven)

@@ -5,7 +5,10 @@ import numpy as np
 _LIMITS_S = (0.3, 10.0)
 _GAIN = 0.15  # how far one key moves the pace, once that is known
 _GUESS_WORTH = 2  # keys: what a guess at the pace counts for
-_MOST_STEP = 0.5  # of the logarithm, so that a stop to think is not taken for slowness
+_OUTLIER, _OUTLIER_STEP = (
+    0.9,
+    0.15,
+)  # in logarithms: a search so far off is more likely a stop to think, and counts little
 _PAUSED_SHARE = 0.6  # of the usual search: an earlier start only flashes at somebody who is still reading
 
 
@@ -25,5 +28,6 @@ class Pace:
         """Learn from the search for a key that was typed, if its length is known."""
         if search_s:
             self._keys += 1
-            step = np.clip(np.log(search_s / self.usual_s), -_MOST_STEP, _MOST_STEP)
+            off = np.log(search_s / self.usual_s)
+            step = _OUTLIER_STEP if off > _OUTLIER else max(off, -_OUTLIER)
             self.usual_s = float(np.clip(self.usual_s * np.exp(max(_GAIN, 1 / self._keys) * step), *_LIMITS_S))

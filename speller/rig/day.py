@@ -30,6 +30,8 @@ def begin_day(user: str | None) -> None:
     with locked(home() / "start.lock", 0, _STARTED), closing(Guardian()) as guardian:
         _introduce(guardian, profile)
         guardian.tell("open", daily=True)
+        if profile:
+            profile.note_spelling(None)  # also where they spell privately, tomorrow's start must be theirs
         if problem:
             guardian.tell("fail", hindrance=problem)
         _serve(guardian, wire.Address.new())
@@ -42,6 +44,7 @@ def take_over(console_pid: int) -> None:
     with locked(home() / "start.lock", _HANDING_OVER_S, _STARTED), closing(Guardian(status)) as guardian:
         with suppress(SpellerError, OSError):
             _introduce(guardian, Profile.open(status.person))
+        guardian.tell("repeat")  # its message to the phones may have died with the last one
         guardian.tell("note", text="The guardian of the call failed, and was started again.", topic="restart")
         _serve(guardian, wire.Address.inherited() or wire.Address.new(), console_pid)
 

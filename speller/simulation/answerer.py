@@ -5,7 +5,7 @@ from typing import Any
 
 from speller.loop.showing import Marker
 from speller.simulation.subject import Subject
-from speller.simulation.typist import Errand, Typist
+from speller.simulation.typist import SpellingTask, Typist
 from stimuli.layout import ANSWERS, Layout
 
 
@@ -19,9 +19,9 @@ def answers_in(text: str, layout: Layout) -> list[str]:
 class Answerer(Typist):
     """A typist who gives a list of answers. The next question follows each answer, right or wrong."""
 
-    def __init__(self, subject: Subject, errand: Errand, answers: list[str]) -> None:
+    def __init__(self, subject: Subject, task: SpellingTask, answers: list[str]) -> None:
         self._answers, self._given, self._asked_s = answers, list[dict[str, Any]](), 0.0
-        super().__init__(subject, errand)
+        super().__init__(subject, task)
 
     def read(self, time_s: float, marker: Marker) -> None:
         if self.spelling and marker["event"] == "decision" and marker["name"] and self._meant:

@@ -22,7 +22,7 @@ _KEY_NAMES = {" ": "SPACE", "\n": "ENTER"}
 
 
 @dataclass(frozen=True)
-class Errand:
+class SpellingTask:
     """What a simulated typist is to spell, for how long at most, and with which troubles."""
 
     text: str  # empty: look at no key
@@ -38,32 +38,32 @@ class _Choice(NamedTuple):
 
 
 class Typist(SimulatedWorld):
-    """A simulated world whose person spells the errand's text, and ends the run when done or out of time.
+    """A simulated world whose person spells the task's text, and ends the run when done or out of time.
 
     They take the longest suggestion that fits, erase errors, and obey a cue.
     """
 
-    def __init__(self, subject: Subject, errand: Errand) -> None:
-        self._errand, self._rng = errand, np.random.default_rng([errand.seed, 1])
+    def __init__(self, subject: Subject, task: SpellingTask) -> None:
+        self._task, self._rng = task, np.random.default_rng([task.seed, 1])
         self._keyboard: Marker = {}
         self._wanted: int | None = None
         self._choices: list[_Choice] = []
         self._began_s, self._text = np.inf, ""
         self.spelling = False
-        subject.troubles = Troubles(errand.troubles, errand.seed)
+        subject.troubles = Troubles(task.troubles, task.seed)
         super().__init__(subject)
 
     def begin_spelling(self) -> None:
         """Let their troubles set in, and start the clock at the next keyboard."""
         self.spelling = True
-        self.participant.troubles.begin(self.now_s, self._errand.seconds)
+        self.participant.troubles.begin(self.now_s, self._task.seconds)
 
     def look(self, key: int | None) -> None:
         """Ignore the key that is meant: a typist reads the keyboard instead."""
 
     def sleep(self, seconds: float) -> None:
-        """Move the clock on, but not past the errand's end, and press Escape once that is reached."""
-        end_s = self._began_s + self._errand.seconds
+        """Move the clock on, but not past the task's end, and press Escape once that is reached."""
+        end_s = self._began_s + self._task.seconds
         super().sleep(min(seconds, max(0.0, end_s - self.now_s)))
         if self.now_s >= end_s:
             self.presses.put(Press("escape", self.now_s))
@@ -80,9 +80,9 @@ class Typist(SimulatedWorld):
 
     def summary(self) -> dict[str, Any]:
         """Return the run's figures: correct characters a minute, the waits, all and wrong keys, and the text."""
-        right = commonprefix([_tidied(self._text), _tidied(self._errand.text)])
+        right = commonprefix([_tidied(self._text), _tidied(self._task.text)])
         characters = sum(
-            len(_tidied(self._errand.text[:end])) <= len(right) for end in range(1, len(self._errand.text) + 1)
+            len(_tidied(self._task.text[:end])) <= len(right) for end in range(1, len(self._task.text) + 1)
         )
         times_s = np.array([self._began_s, *(choice.time_s for choice in self._choices), self.now_s]) - self._began_s
         return {
@@ -96,11 +96,11 @@ class Typist(SimulatedWorld):
         }
 
     def _next_key(self, names: list[str], labels: list[str]) -> int | None:
-        return wanted_key(self._errand.text, self._text, names, labels)
+        return wanted_key(self._task.text, self._text, names, labels)
 
     def _search(self, keyboard: Marker) -> None:
         names, cue = keyboard["names"], keyboard["cue"]
-        free = cue is None and bool(self._errand.text)
+        free = cue is None and bool(self._task.text)
         self._wanted = self._next_key(names, keyboard["labels"]) if free else cue
         if free and self._wanted is None:
             self.presses.put(Press("escape", self.now_s))
@@ -119,7 +119,7 @@ class Typist(SimulatedWorld):
         offered = [place for place, name in enumerate(keyboard["names"]) if free and name.startswith("WORD")]
         words = sum(len(keyboard["labels"][place].split()) for place in offered)
         effort = 1 + max(0, words - _EASY_WORDS) / 9 if free else _CUED_EFFORT
-        search_s = self._errand.search_s * effort * self._rng.lognormal(0, _SEARCH_SPREAD)
+        search_s = self._task.search_s * effort * self._rng.lognormal(0, _SEARCH_SPREAD)
         *times_s, found_s = self.now_s + troubles.pause_s() + np.linspace(search_s / 2, search_s, len(offered) + 1)
         yield self.now_s, self.gazed_place, False
         yield from ((at_s, place, False) for at_s, place in zip(times_s, offered))

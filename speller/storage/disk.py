@@ -106,26 +106,33 @@ def write_twice(path: Path, data: bytes) -> None:
 
 
 def read_or_recover(path: Path, read: Callable[[Path], Content], or_do_without: bool = True) -> Content | None:
-    """Return what `read` makes of a file, or None if there is none. A damaged file gives way to its good copy.
+    """Return what `read` makes of a file, or None if there is none. A damaged or missing one gives way to its good copy.
 
     With no good copy it is set aside too, or if the caller cannot do without it, refused and left as it is.
     """
-    with suppress(Damaged):
-        return read(path) if path.exists() else None
+    if not is_kept(path):
+        return None
+    with suppress(Damaged, FileNotFoundError):
+        return read(path)
     with locked(path.with_name("recovery.lock"), 10, "Another program is mending a damaged file. Try again."):
         try:
-            return read(path) if path.exists() else None  # another process may have mended it meanwhile
-        except Damaged:
+            return read(path) if is_kept(path) else None  # another process may have mended it meanwhile
+        except (Damaged, FileNotFoundError) as error:
             content = _read_copy(path, read)
             if content is None and not or_do_without:
-                raise
+                raise (error if isinstance(error, Damaged) else Damaged(path, "it is missing")) from None
         _put_copy_in_place(path, content is not None)
         return content
 
 
+def is_kept(path: Path) -> bool:
+    """Return whether a file is there, or at least its copy."""
+    return path.exists() or _copy_of(path).exists()
+
+
 def remove(path: Path) -> None:
     """Delete a file, with its copy and any damaged ones that were set aside."""
-    for each in (_copy_of(path), *path.parent.glob(f"{path.name}.damaged-*"), path):
+    for each in (_copy_of(path), *path.parent.glob(f"{path.name}*.damaged-*"), path):
         each.unlink(missing_ok=True)
 
 
@@ -146,11 +153,13 @@ def _put_copy_in_place(path: Path, is_good: bool) -> None:
     """
     if path not in _still_in_place:
         instead = "Its last good copy is used." if is_good else "It had no good copy, so the speller does without it."
-        tell_carer(f"The file {path.name} was damaged, and is kept aside. {instead}")
+        tell_carer(f"The file {path.name} was damaged or missing. Nothing was overwritten. {instead}")
     _still_in_place.add(path)
     with suppress(OSError, SpellerError):
         _set_aside(path)
-        if is_good:
+        if not is_good:
+            _set_aside(_copy_of(path))
+        else:
             _copy_of(path).replace(path)
             write_whole(_copy_of(path), path.read_bytes())
 

@@ -14,7 +14,7 @@ from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 
 _LONGEST_NAME = 100
-_LASTING = ("call.", "recordings.")  # a command line that does not name these leaves them as they were
+_LASTING = ("call.", "recordings.", "switch.")  # a command line that does not name these leaves them as they were
 
 
 class Unreadable(SpellerError):
@@ -72,7 +72,7 @@ class Profile:
         folder = folder_of(name)
         if _is_lost(folder / "profile.json"):
             create = True  # the name is known, and the text, words and calibrations lie beside it
-        if not (folder / "profile.json").exists():
+        if not disk.is_kept(folder / "profile.json"):
             if not create:
                 known = [profile.name for profile in everyone()[0]]
                 raise SpellerError(f"There is nobody named '{name}'. {nearest(name, known)}")
@@ -172,7 +172,7 @@ def owner_of(recording: Path) -> str:
 def everyone() -> tuple[list[Profile], dict[Path, str]]:
     """Return the profiles sorted by name, and the folders of any that cannot be opened, with why."""
     profiles, problems = [], {}
-    for path in (home() / "people").glob("*/profile.json"):
+    for path in filter(disk.is_kept, (folder / "profile.json" for folder in (home() / "people").glob("*"))):
         try:
             profiles.append(Profile(path.parent))
         except SpellerError as error:
@@ -201,7 +201,9 @@ def _names(paths: list[Path]) -> list[str]:
 
 def _changed(folder: Path) -> str:
     """Return when a profile was last written, in local time. Each start of spelling writes it."""
-    return datetime.fromtimestamp((folder / "profile.json").stat().st_mtime).isoformat(timespec="seconds")
+    return datetime.fromtimestamp(max(path.stat().st_mtime for path in folder.glob("profile.json*"))).isoformat(
+        timespec="seconds"
+    )
 
 
 def _read_facts(path: Path) -> Facts:
@@ -210,7 +212,7 @@ def _read_facts(path: Path) -> Facts:
 
 def _is_lost(path: Path) -> bool:
     """Return whether a profile was there, but was damaged beyond its copy. It has then been set aside."""
-    return path.exists() and disk.read_or_recover(path, _read_facts) is None
+    return disk.is_kept(path) and disk.read_or_recover(path, _read_facts) is None
 
 
 def _tidied(name: str) -> str:

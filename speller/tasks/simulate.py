@@ -16,7 +16,7 @@ from speller.simulation.resting import Resting
 from speller.simulation.simulated_time import LEAD_IN_S, START_S
 from speller.simulation.subject_model import SubjectModel
 from speller.simulation.surrogate import Surrogate
-from speller.simulation.typist import Errand, Typist
+from speller.simulation.typist import SpellingTask, Typist
 from speller.storage.recording import Recording
 from speller.tasks.calibrate.calibration import calibration_trials
 from speller.tasks.cueing import INTRODUCTION_S
@@ -30,16 +30,16 @@ _CHARACTERS_PER_S = 2.0  # more than anybody types, so that the sentences last
 def simulate(
     keyboard: Keyboard,
     subject_model: SubjectModel | None,
-    errand: Errand,
+    task: SpellingTask,
     calibrated: bool,
     recovery_s: float = RECOVERY_S,
 ) -> dict[str, Any]:
-    """Let a simulated person do the errand, after a calibration if asked, and return the run's figures.
+    """Let a simulated person do the task, after a calibration if asked, and return the run's figures.
 
     The person is the surrogate of the subject model, or without one the built-in participant.
     """
-    answers, seed = answers_in(errand.text, keyboard.layout), errand.seed
-    _check(keyboard, subject_model, "" if answers else errand.text, calibrated)
+    answers, seed = answers_in(task.text, keyboard.layout), task.seed
+    _check(keyboard, subject_model, "" if answers else task.text, calibrated)
     if subject_model:
         plan = keyboard.plan(random.Random(0))
         subject_model = replace(
@@ -49,7 +49,7 @@ def simulate(
         Surrogate(subject_model, START_S, seed) if subject_model else Participant(replace(MIDDLING, seed=seed), START_S)
     )
     subject.eyes = Eyes(keyboard.layout, recovery_s)
-    typist = Answerer(subject, errand, answers) if answers else Typist(subject, errand)
+    typist = Answerer(subject, task, answers) if answers else Typist(subject, task)
     run, began_s = Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist.now_s
     calibration = calibration_trials(run) if calibrated else None
     calibration_s = round(typist.now_s - began_s - INTRODUCTION_S, 1) if calibrated else None
@@ -62,7 +62,7 @@ def simulate_rest(keyboard: Keyboard, recording: Recording, most_s: float) -> di
     subject = Resting(recording, START_S)
     if subject.seconds < 2 * LEAD_IN_S:
         raise SpellerError(f"{recording.path} lasts only {subject.seconds:.0f} s. Use a minute of rest or more.")
-    typist = Typist(subject, Errand("", min(most_s, subject.seconds - LEAD_IN_S)))
+    typist = Typist(subject, SpellingTask("", min(most_s, subject.seconds - LEAD_IN_S)))
     return _spelled(Run(typist.rig(), keyboard, warned=True, allow_risky=True), typist, Known())
 
 

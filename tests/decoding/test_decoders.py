@@ -16,11 +16,15 @@ from speller.tasks.spell.writer import Writer, copies_of, spell
 from tests.helpers import SURE, calibration, copy_run, keyboard
 
 FOUR_KEYS = ("layout=five-line", "flicker.frequencies=[7,8.2,9.6,12.2,13]", "calibration.selections=25")
-EVERY = [(paradigm, name) for paradigm in ("p300", "ssvep") for name in PARADIGMS[paradigm].decoders]
+EVERY = [(paradigm, name) for paradigm in PARADIGMS for name in PARADIGMS[paradigm].decoders]
 
 
 def fitted(paradigm, name):
-    preset = ("ssvep-yes-no", *FOUR_KEYS) if paradigm == "ssvep" else ("p300-five-line", "calibration.selections=15")
+    preset = {
+        "ssvep": ("ssvep-yes-no", *FOUR_KEYS),
+        "p300": ("p300-five-line", "calibration.selections=15"),
+        "cvep": ("cvep-screen", "layout=five-line", "calibration.selections=15", "calibration.gaze_s=3"),
+    }[paradigm]
     trials = calibration(*preset, f"decoding.decoder={name}", traits=Traits(strength=4)).trials
     decoder = decoder_class(paradigm, name)()
     decoder.fit(trials[:-5])
@@ -41,7 +45,7 @@ def test_every_decoder_finds_a_strong_response_and_survives_missing_eeg(paradigm
     assert posterior(nothing, np.full(5, 0.2)).max() < 0.5
 
 
-@pytest.mark.parametrize("paradigm", ["p300", "ssvep"])
+@pytest.mark.parametrize("paradigm", PARADIGMS)
 def test_the_defaults_give_the_same_evidence_in_steps_as_at_once(paradigm):
     decoder, trials = fitted(paradigm, "default")
     whole = odds(decoder, trials[0].until(3))

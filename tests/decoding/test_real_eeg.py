@@ -8,6 +8,7 @@ import pytest
 from benchmarks.artefacts import ARTEFACTS
 from speller.analysis.evaluation import decode, settings_of
 from speller.storage.opening import open_recording
+from tests.helpers import copy_run
 
 
 def pair(recordings, folder):
@@ -25,7 +26,16 @@ def test_three_of_bci2000s_four_keys_are_right(recordings):
 @pytest.mark.parametrize("folder", ["p300/wadsworth", "ssvep/nakanishi", "cvep/donders"])
 def test_no_decision_depends_on_the_answers_or_on_later_eeg(recordings, folder):
     test, train = pair(recordings, folder)
-    test = replace(test, selections=test.selections[:4])
+    assert_no_look_ahead(replace(test, selections=test.selections[:4]), train)
+
+
+@pytest.mark.parametrize("preset", ["p300-sub-block", "ssvep-screen", "cvep-screen"])
+def test_nor_does_one_on_simulated_eeg_with_every_delay_in_question(preset):
+    test = open_recording(copy_run(preset, "QUIZ")[0].recording)
+    assert_no_look_ahead(replace(test, samples=test.all_samples()), None)
+
+
+def assert_no_look_ahead(test, train):
     first = decode(test, train, settings_of(test))
     samples = test.samples.copy()
     later = test.stamps_s > test.selections[2].stimuli.onset_s + first[2].seconds + 1e-6
@@ -38,7 +48,7 @@ def test_no_decision_depends_on_the_answers_or_on_later_eeg(recordings, folder):
 @pytest.mark.parametrize("folder", ["p300/wadsworth", "ssvep/nakanishi"])
 def test_an_artefact_in_every_selection_causes_no_confident_error(recordings, folder, artefact):
     test, train = pair(recordings, folder)
-    test = replace(test, selections=test.selections[1:13])  # Wadsworth's first is in doubt even when clean
+    test = replace(test, selections=test.selections[:12])
     results = decode(ARTEFACTS[artefact](test, np.random.default_rng(0)), train, settings_of(test), may_abstain=True)
     assert [result for result in results if result.key not in (None, result.target)] == []
     assert sum(result.key is not None for result in results) >= len(results) / 2

@@ -113,3 +113,26 @@ def test_only_an_answer_or_the_person_ends_their_call(steps):
         acts |= {"wait": lambda: day.after(70), "gentle": lambda: day.call("gentle")}
         acts[step]() if step in acts else day.tell(step)
         assert day.status.call == "emergency"
+
+
+def test_a_keyboard_that_keeps_crashing_before_a_selection_ends_calls():
+    day, calls = Day(), set()
+    for _ in range(6):
+        day.note("The keyboard was started again.", "restart")
+        day.after(15)
+        day.report(True, proven=False)
+        calls.add(day.status.call)
+    assert "fault" in calls
+
+
+def test_an_answered_reminder_does_not_hide_the_fault_that_follows():
+    day = Day()
+    day.report(False, "The amplifier has not been found.", awaits_amplifier=True)
+    day.after(55)
+    day.answer()
+    day.report(False, "The window could not be opened.")
+    assert day.after(55).call == "fault"
+
+
+def test_a_press_while_the_keyboard_is_still_opening_calls():
+    assert Day().press("f12", 0.1).call == "gentle"

@@ -47,7 +47,14 @@ def test_without_a_copy_the_speller_does_without_and_a_named_person_keeps_their_
         path.write_bytes(b"")
     again = Profile.open("Ann")
     assert (again.name, writing.load_text(again.folder), calibrations.calibrations(again)) == ("Ann", "I wan", [])
-    assert len(list(again.folder.rglob("*.damaged-*"))) == 2
+    assert len(list(again.folder.rglob("*.damaged-*"))) == 4
+
+
+def test_a_missing_file_comes_back_from_its_copy():
+    writing.save_text(folder := Profile.open("Ann", create=True).folder, "I wan")
+    for name in ("profile.json", "text.json"):
+        (folder / name).unlink()
+    assert (last_person(but="Demo").name, writing.load_text(folder)) == ("Ann", "I wan")
 
 
 def test_deleted_text_is_gone_from_every_copy(tmp_path):

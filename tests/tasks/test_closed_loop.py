@@ -3,22 +3,17 @@
 import json
 import random
 from dataclasses import replace
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from speller.loop.attention import Attention
-from speller.loop.second_opinion import SecondOpinion
 
-from speller.decoding.stopping import posterior
-from speller.loop.selector import Decision
 from speller.paradigms.cvep.blinking import bits_of
 from speller.paradigms.p300.flashes import Flashes
 from speller.rig.run import Run
 from speller.simulation.participant import MIDDLING, Participant
 from speller.simulation.simulated_time import START_S
 from speller.simulation.subject_model import fit_subject_model
-from speller.simulation.typist import Errand, Typist
+from speller.simulation.typist import SpellingTask, Typist
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from speller.tasks.personal import Known, known_of
@@ -35,9 +30,9 @@ def simulated(cli, *arguments):
     return json.loads(cli("simulate", "--json", *arguments))
 
 
-def typing(preset, errand, traits=STRONG, known=None, profile=None):
-    typist, keys = Typist(Participant(traits, START_S), errand), keyboard(preset)
-    typist.spelling = True
+def typing(preset, task, traits=STRONG, known=None, profile=None):
+    typist, keys = Typist(Participant(traits, START_S), task), keyboard(preset)
+    typist.begin_spelling()
     spell(run := Run(typist.rig(), keys, profile, warned=True), Writer(keys, profile=profile), known or Known())
     return typist.summary(), run
 
@@ -48,13 +43,13 @@ def test_a_middling_person_with_no_calibration_gets_their_text(cli, home, preset
     assert (found["typed"], found["first_key_s"] < 90, home.exists()) == ("Hi ", True, False)
 
 
-def test_the_weakest_real_persons_double_gets_a_key(cli, recordings):
+def test_the_weakest_real_persons_surrogate_gets_a_key(cli, recordings):
     like = [f"--like={recordings}/ssvep/nakanishi/s03_{part}_eeg.vhdr" for part in ("train", "test")]
     assert simulated(cli, *like, "--text", "i ", "--seconds", 120)["typed"] == "I "
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_a_calibration_stops_early_and_its_recording_makes_a_double(cli, preset):
+def test_a_calibration_stops_early_and_its_recording_makes_a_surrogate(cli, preset):
     run, verdict = calibration_run(preset, "calibration.most_selections=30")
     assert (verdict.text[:4], len(open_recording(run.recording).selections) < 15) == ("Good", True)
     assert simulated(cli, "--like", run.recording, "--calibrated", "--text", "no ", "--seconds", 60)["typed"] == "No "
@@ -64,34 +59,28 @@ def test_a_calibration_stops_early_and_its_recording_makes_a_double(cli, preset)
 
 
 def test_a_calibration_goes_on_for_somebody_weak_and_a_set_number_is_kept_to():
-    weak = calibration("ssvep-screen", "calibration.most_selections=20", traits=replace(MIDDLING, strength=0.18))
+    weak = calibration("ssvep-screen", "calibration.most_selections=20", traits=replace(MIDDLING, strength=0.2))
     assert (len(weak.trials), len(calibration("ssvep-screen", "calibration.selections=20").trials)) == (20, 20)
 
 
 def test_the_pace_follows_a_slow_person_and_is_remembered():
     profile = Profile.open("Ann", create=True)
     found, run = typing(
-        "ssvep-screen", Errand("zq xj kv wz qx jv ", 90, 2.5), known=Known(calibration("ssvep-screen")), profile=profile
+        "ssvep-screen",
+        SpellingTask("zq xj kv wz qx jv ", 90, 2.5),
+        known=Known(calibration("ssvep-screen")),
+        profile=profile,
     )
     pauses_s = [each.asked["pause_s"] for each in open_recording(run.recording).selections]
-    assert (found["typed"], pauses_s[-1] > 1.3 * pauses_s[0]) == ("Zq xj kv wz qx jv ", True)
+    assert (found["typed"], pauses_s[-1] > 1.7 * pauses_s[0]) == ("Zq xj kv wz qx jv ", True)
     assert known_of(profile, run.keyboard, simulated=True).search_s == pytest.approx(2.5, rel=0.3)
-
-
-@pytest.mark.parametrize(("erased_after_s", "slower"), [(0.5, True), (1.0, False)])
-def test_erasing_a_key_that_came_too_quickly_slows_the_pace(erased_after_s, slower):
-    attention = Attention(1.5, known_search_s=1.0)
-    for search_s in (erased_after_s, 1.0):
-        attention.note(Decision(0, 0, 0.99, 1.0, np.zeros(2), np.zeros(2), search_s))
-    attention.note_erase()
-    assert attention.usual_search_s == pytest.approx(1.25 if slower else 1.0)
 
 
 @pytest.mark.parametrize("preset", ["p300-sub-block", "cvep-screen"])
 def test_a_cap_that_sits_quite_otherwise_than_at_calibration_still_types(preset):
     model = calibration(preset)
     moved = replace(model, trials=tuple(replace(each, eeg=-each.eeg, before=-each.before) for each in model.trials))
-    assert typing(preset, Errand("no ", 200), known=Known(moved))[0]["typed"] == "No "
+    assert typing(preset, SpellingTask("no ", 200), known=Known(moved))[0]["typed"] == "No "
 
 
 def test_attempts_that_give_nothing_are_shown_and_advised_on_and_a_key_still_comes_after_them():
@@ -161,13 +150,7 @@ def test_codes_differ_most_among_neighbours_and_fast_ones_need_the_override():
 def test_steering_does_not_chase_the_rhythms_of_somebody_who_rests(recordings):
     """This person's EEG has one that fits a key which flashes every third time."""
     like = [open_recording(recordings / f"idle/shaabani/s03_{part}_eeg.vhdr") for part in ("train", "test")]
-    assert simulate(keyboard("p300-sub-block"), fit_subject_model(like), Errand("", 120, seed=39), False)["keys"] == 0
-
-
-def test_a_second_opinion_types_nothing_on_one_burst_and_is_heard_in_full_once_it_has_led():
-    decoder, usual = Mock(), np.full(36, -20.0)
-    decoder.log_odds.return_value = burst = np.append(18.0, np.zeros(35))
-    second, prior = SecondOpinion(decoder, 0), np.full(36, 1 / 36)
-    assert posterior(second.blend(usual, None), prior, 0.99)[0] < 0.1
-    assert second.judge(prior, 0.99)
-    assert second.blend(usual, None) == pytest.approx(burst, abs=0.1)
+    assert (
+        simulate(keyboard("p300-sub-block"), fit_subject_model(like), SpellingTask("", 120, seed=39), False)["keys"]
+        == 0
+    )

@@ -67,7 +67,7 @@ def test_by_ear_it_answers_calls_tells_what_happens_and_stays_silent_at_rest(mon
     monkeypatch.setattr(Voice, "say", lambda _, text: said.append(text))
     writer = free_run("p300-spoken", person, SURE)[1]
     assert [each["name"] for each in writer.decisions if each["name"]] == ["SAY_YES", "SAY_NO", "HELP"]
-    assert [text.split()[0] for text in said if text.strip()][-5:] == ["Listen", "Answer", "Yes", "No", "Help,"]
+    assert [text.split()[0] for text in said if text.strip()] == ["Listen", "Answer", "Yes", "No", "Help,"]
     assert list(filter(None, person.scenes[1].aloud.texts)) == ["Help", "Yes", "Phrases", "No", "Spell"]
 
 
@@ -98,7 +98,7 @@ def suited(sight, flicker, traits):
 )
 def test_the_check_tries_only_what_is_allowed_and_stops_once_it_knows(sight, flicker, presets):
     tried, seconds = suited(sight, flicker, STRONG)
-    assert ([each.preset for each in tried], seconds < 500) == (presets, True)
+    assert ([each.preset for each in tried], seconds < 300) == (presets, True)
     assert f"({presets[0]}). Expect about" in keyboard_choice.in_words(tried)
     assert calibrations.latest(Profile.open("Ann"), tried[0].keyboard, simulated=True)
 

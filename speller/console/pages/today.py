@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QComboBox, QLineEdit, QListWidget, QPushButton, QWidget
 
 from speller.console import situation
@@ -45,6 +46,7 @@ class TodayPage(Page):
         self._entries: list[Entry] | None = None
         self._notice, self._states = "", dict[str, str]()
         spell.command.update.connect(self._take)
+        QShortcut(QKeySequence("Escape"), self).activated.connect(self._stop)
         self._lay_out()
 
     def lacks(self) -> str:

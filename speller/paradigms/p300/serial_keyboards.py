@@ -9,7 +9,7 @@ from typing import ClassVar
 from speller.decoding.decoder import Decoder
 from speller.loop.keyboard import Dial, Keyboard, Steering
 from speller.paradigms.p300.flash_settings import FlashSettings, check_length, is_steered, rate_conflicts, rate_dial
-from speller.paradigms.p300.steering import WHIM, Steerer
+from speller.paradigms.p300.steering import ORDER_NOISE, Steerer
 from speller.settings.schema import LONGEST_SELECTION_S, Settings
 from stimuli import safety
 from stimuli.errors import SpellerError
@@ -19,7 +19,7 @@ from stimuli.plans import Plan
 
 _CUED_AMONG = 6  # keys, so that the cued one is rare, but not so rare that a calibration drags
 _LEAST_STEERED = 3  # fewer keys come at uneven times instead, so that each is an event
-_LEAST_STEERED_UNTAUGHT, _WHIM_UNTAUGHT = 9, 0.8
+_LEAST_STEERED_UNTAUGHT, _ORDER_NOISE_UNTAUGHT = 9, 0.8
 _UNEVEN_GAPS_S = (0.6, 1.3)
 
 
@@ -76,7 +76,7 @@ class SerialKeyboard(Keyboard):
             len(self.layout.keys),
             gap=1 if taught else 2,
             at_hand=at_hand,
-            whim=WHIM if taught else _WHIM_UNTAUGHT,
+            order_noise=ORDER_NOISE if taught else _ORDER_NOISE_UNTAUGHT,
         )
 
     @property

@@ -17,7 +17,7 @@ _REFRACTORY, _RECOVERY_S = 0.75, 0.55  # measured on real P300 recordings
 _PARTING = 0.3  # how far one flash that is still to be judged is expected to part two keys
 _FLATTENING = 0.7  # of the probabilities; less spends more flashes on unlikely keys
 _SOON = 22  # flashes
-WHIM = 0.1  # so that no rhythm sets in which the person could foresee
+ORDER_NOISE = 0.1  # so that no rhythm sets in which the person could foresee
 
 
 class Steerer:
@@ -27,9 +27,11 @@ class Steerer:
     against lose their weight, and the next take their turn, so the least likely is reached too.
     """
 
-    def __init__(self, plan: FlashPlan, keys: int, gap: int, at_hand: Sequence[int] = (), whim: float = WHIM) -> None:
+    def __init__(
+        self, plan: FlashPlan, keys: int, gap: int, at_hand: Sequence[int] = (), order_noise: float = ORDER_NOISE
+    ) -> None:
         """Keep `gap` other flashes between two of one key, and show keys `at_hand` regularly, however unlikely."""
-        self._plan, self._gap, self._whim = plan, gap, whim
+        self._plan, self._gap, self._order_noise = plan, gap, order_noise
         self._groups = list(dict.fromkeys(plan.groups))
         self._index = {group: index for index, group in enumerate(self._groups)}
         self._lit = np.array([[key in group for key in range(keys + 1)] for group in self._groups], float)  # and no key
@@ -63,5 +65,5 @@ class Steerer:
         recent = frozenset[int]().union(*before[max(0, len(before) - self._gap) :])
         allowed = [not group & recent for group in self._groups]
         return self._groups[
-            int(np.argmax(np.where(allowed, worth * self._rng.lognormal(0, self._whim, len(worth)), -1)))
+            int(np.argmax(np.where(allowed, worth * self._rng.lognormal(0, self._order_noise, len(worth)), -1)))
         ]

@@ -74,16 +74,16 @@ def carriers(codes: Codes, first: int, end: int) -> Complex:
 def expect(codes: Codes, examples: Sequence[Example], components: int, locked: bool) -> Expected:
     """Return what each code is expected to evoke, given the examples. Without `locked` phases, templates are empty."""
     steady = {code: np.zeros((TEMPLATE_SAMPLES, components)) for code in (*codes, *(e.code for e in examples))}
-    doubt = np.zeros((len(codes), len(HARMONICS), components, components))
+    uncertainty = np.zeros((len(codes), len(HARMONICS), components, components))
     templates = np.zeros((len(codes), 0, components))
     if locked:
-        steady, doubt = _convolved(codes, examples, components)
+        steady, uncertainty = _convolved(codes, examples, components)
         templates = np.array([steady[code] for code in codes])
         templates += _own_parts(codes, examples, steady, templates)
     hz = np.array(codes)[:, :1] * HARMONICS
     groups, group_of = np.unique(np.round(hz / _GROUP_HZ) * 10 + HARMONICS, return_inverse=True)
     covariances = _amplitude_covariances(groups // 10 * _GROUP_HZ, groups.astype(int) % 10, examples, steady)
-    covariances += [doubt[group_of.reshape(hz.shape) == group].mean(axis=0) for group in range(len(groups))]
+    covariances += [uncertainty[group_of.reshape(hz.shape) == group].mean(axis=0) for group in range(len(groups))]
     spreads, axes = np.linalg.eigh(covariances)
     return Expected(templates, axes[group_of.reshape(hz.shape)], spreads[group_of.reshape(hz.shape)])
 
@@ -130,8 +130,8 @@ def _convolved(
     settled = np.array([_features(code)[48:64] for code in codes]).reshape(len(codes), 16, len(HARMONICS), -1)
     projected = settled.swapaxes(1, 2) @ response.basis.reshape(len(HARMONICS), len(_LAGS), -1)
     variance = 2 * np.mean(projected**2, axis=2) @ response.variance
-    doubt = response.rotation * variance[..., None, :] @ response.rotation.T
-    return {code: _features(code) @ impulse for code in {*codes, *sums}}, doubt
+    uncertainty = response.rotation * variance[..., None, :] @ response.rotation.T
+    return {code: _features(code) @ impulse for code in {*codes, *sums}}, uncertainty
 
 
 def _own_parts(

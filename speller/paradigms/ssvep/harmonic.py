@@ -20,7 +20,8 @@ _SELF_TAUGHT = 0.5  # a key of its own choosing may be wrong, and one wrong temp
 _FLOOR = 0.08
 _PASSBAND = signal.firwin(33, [7, 32], pass_zero=False, fs=expectation.RATE_HZ)
 _SCALES = np.array([0.32, 1.12, 4.0])[:, None, None, None, None] / 4  # a trial's response may be weak or strong
-_TEMPER = 1.0
+# The log odds of a narrow line, as of interference, at one harmonic of a key. At the first, alpha stands for it.
+_LONE_LINE = np.array([-np.inf, -10.0, -4.0, -4.0])
 
 
 class HarmonicDecoder(LikelihoodDecoder):
@@ -79,7 +80,7 @@ class _Evidence(Accumulator):
     def __init__(self, whitener: Whitener, codes: Codes, expected: Expected) -> None:
         self.whitener, self._codes, self._expected = whitener, codes, expected
         self._axes, self._spreads = expected.axes.conj(), expected.spreads * _SCALES
-        self._hz = np.array(codes)[:, 0]
+        self._hz, self._explained = np.array(codes)[:, 0], np.zeros(len(codes))
         nearest = np.abs(self._hz - 10).argmin()
         self._alpha = AlphaRival(expected.axes[nearest, 0], expected.spreads[nearest, 0], self._hz)
 
@@ -88,7 +89,14 @@ class _Evidence(Accumulator):
 
     def add(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Array:
         odds = super().add(trial, first, white, robust_weights)
-        return np.where(self._hz > 0, odds - _TEMPER * self._alpha.add(first, *self._latest), -1e3)
+        return np.where(self._hz > 0, odds - self._lone_line() - self._alpha.add(first, *self._latest), -1e3)
+
+    def _lone_line(self) -> Array:
+        """Return how much of each key's log odds a line at one harmonic explains. Like alpha's share, it never falls."""
+        _, amplitudes, samples = self._sums
+        by_harmonic = np.logaddexp.reduce(self._varying(amplitudes[:1], samples[:1])[:, 0]) - np.log(len(_SCALES))
+        self._explained = np.maximum(self._explained, np.logaddexp.reduce(by_harmonic + _LONE_LINE, axis=-1, initial=0))
+        return self._explained
 
     def gather(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Sums:
         end = len(trial.eeg)
@@ -107,6 +115,11 @@ class _Evidence(Accumulator):
 
     def log_odds(self, *sums: np.ndarray) -> Array:
         fit, amplitudes, samples = sums
+        return np.asarray(
+            fit + np.logaddexp.reduce(self._varying(amplitudes, samples).sum(axis=-1)) - np.log(len(_SCALES))
+        )
+
+    def _varying(self, amplitudes: np.ndarray, samples: Array) -> Array:
+        """Return the log odds of a sinusoid of free amplitude, as (scales, spans, keys, harmonics)."""
         spread = 1 + self._spreads * samples
-        varying = (np.abs(amplitudes) ** 2 * self._spreads / spread - np.log(spread)).sum(axis=(-2, -1))
-        return np.asarray(_TEMPER * (fit + np.logaddexp.reduce(varying) - np.log(len(_SCALES))))
+        return np.asarray((np.abs(amplitudes) ** 2 * self._spreads / spread - np.log(spread)).sum(axis=-1))

@@ -9,7 +9,7 @@ from speller.loop.session import Session
 from speller.paradigms.ssvep import ranking
 from speller.paradigms.ssvep.harmonic import HarmonicDecoder
 from speller.rig.run import Run, session_for, warn_first
-from speller.storage import calibrations, models
+from speller.storage import calibrations, disk, models
 from speller.storage.profile import FrequencyPlan
 from speller.tasks import cueing
 from speller.tasks.screening.planner import Planner
@@ -31,7 +31,7 @@ def screen(run: Run, planner: Planner, short: bool = False) -> str:
         raise SpellerError("Simulated EEG would replace a real person's frequencies. Try it under another name.")
     montage, band = run.rig.source.montage, HarmonicDecoder.band
     path = planner.profile.folder / "screening" / f"{planner.keyboard.kind}{'-simulated' * run.rig.simulated}.npz"
-    model = models.load(path) if path.exists() else Model(band, montage.pick(()), len(montage.names))
+    model = models.load_kept(path) or Model(band, montage.pick(()), len(montage.names))
     model = model.on(montage.match(model.channels, model.source_channels)[0])
     result = ""
     with session_for(run, "screening", band, model.channels) as session:
@@ -44,7 +44,7 @@ def screen(run: Run, planner: Planner, short: bool = False) -> str:
             responses = zip(map(_frequency, model.trials), ranking.responses_db(model.trials).round(2).tolist())
             facts.responses[planner.keyboard.kind] = sorted(responses)
         result = _check_and_adopt(session, planner, planner.from_responses(), model, short)
-        path.unlink()
+        disk.remove(path)
     return result or f"Stopped after {len(model.trials)} frequencies. Run it again to go on from there."
 
 

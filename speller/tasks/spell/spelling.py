@@ -129,7 +129,7 @@ class Spelling:
 
     @property
     def _pause_s(self) -> float:
-        own_s = self.pace.pause_s if self._selector.follows_gaze else 0.0
+        own_s = self.pace.pause_s if self._selector.follows_gaze and not self._misses else 0.0
         least_s = _MISSED_S if self._misses else _ANSWERED_S if self.editor.page == ANSWERS else 0.0
         return max(self._preferences.pause_factor * max(self._session.settings.pause_s, own_s), least_s)
 

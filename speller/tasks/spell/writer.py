@@ -128,7 +128,7 @@ def _switching(
     present = writer.language
     while True:
         present, coming = coming, present._replace(wording=editor.wording)
-        editor.take_up(present.layout, present.wording, present.predictor)
+        editor.change_language(present.layout, present.wording, present.predictor)
         editor.other_language = own_name(coming.wording.language)
         text_store.lexicon = present.predictor.lexicon if present.predictor else None
         session.speak_in(present.wording)
