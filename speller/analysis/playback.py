@@ -127,6 +127,7 @@ class Replayer:
             asked.get("rest", max(_LEAST_REST, odds / (1 + odds)) * self._may_abstain),
             Search(*asked["search"]) if asked.get("search") else None,
             asked.get("continues", False),
+            asked.get("cued", False),
         )
 
 

@@ -17,7 +17,10 @@ _KEPT_TO = 1.0  # log odds for each of those spans, against a key that is new in
 
 
 class Accumulator(ABC):
-    """A response too faint to show in one attempt does in several, since it is the same in each and noise is not."""
+    """Adds up the evidence of one selection.
+
+    A response too faint to show in one attempt does in several, since it is the same in each and noise is not.
+    """
 
     whitener: Whitener
     _sums: Sums = ()  # each with a first axis for the spans, the first of which holds no earlier attempt
@@ -25,11 +28,11 @@ class Accumulator(ABC):
 
     @abstractmethod
     def gather(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Sums:
-        """The sums over the whitened samples from `first` on."""
+        """Return the sums over the whitened samples from `first` on."""
 
     @abstractmethod
     def log_odds(self, *sums: np.ndarray) -> Array:
-        """(spans, keys)."""
+        """Return the log odds that these sums give, as (spans, keys)."""
 
     def restarted(self) -> Self:
         """Return an accumulator with the same fit and no evidence."""
@@ -38,7 +41,7 @@ class Accumulator(ABC):
         return blank
 
     def recall(self, attempts: Sequence[tuple[Trial, Array]]) -> None:
-        """Before anything is added: undecided trials with their whitened EEG, newest first."""
+        """Start from the undecided trials before this one, given newest first with their whitened EEG."""
         if not attempts:
             return
         each = [self.gather(trial, 0, white, RobustWeights(self.whitener, trial.rate_hz)) for trial, white in attempts]

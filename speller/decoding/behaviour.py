@@ -31,8 +31,8 @@ LOOKING_FADES = 0.2  # that chance after a key, as a share of what it was, unles
 HABIT_CHANGE = 0.03  # the chance that steadiness is drawn afresh after a key
 KEEPING_CHANCE = 0.9  # that somebody whose key did not come keeps to it
 
-SPREAD = 0.5  # of the logarithm of the time that a search or a thought takes
-THINKING_S = 3.5  # the median
+SEARCH_SPREAD = 0.5  # of the logarithm of its length; less is quicker for an even person, and worse for the others
+THINKING_S, THINKING_SPREAD = 3.5, 0.35  # a thought's median length, and likewise. A repeat must outlast it
 LOOK_S = 0.6  # the mean time for which the eyes rest on a key that is not searched for, or not held steadily
 GLANCE_S = 0.15  # the same within a search. Longer makes a passing gaze safer, and every key slower
 SLIP_S = 0.3  # the mean time for which an unsteady gaze is off its key
@@ -63,6 +63,9 @@ def first_state(prior: Array, rest: float, looking: float, from_key: int | None)
     state[LOOKING, :-1] = (1 - rest) * looking * interest(prior)
     state[THINKING, gaze] = (1 - rest) * (1 - looking) * THINKING_CHANCE
     state[SEARCHING, gaze] = (1 - rest) * (1 - looking) * (1 - THINKING_CHANCE)
+    if from_key is not None:  # who wants that key again need not move their eyes
+        state[CHOOSING.start + from_key, from_key] = prior[from_key] * state[SEARCHING, gaze]
+        state[SEARCHING, gaze] *= 1 - prior[from_key]
     return state
 
 
@@ -89,8 +92,8 @@ def change_activity(state: Array, glances: Array, search: Search, step_s: float)
     from_s, to_s = search.elapsed_s, search.elapsed_s + step_s
     waking = state[..., RESTING, -1] * _leaving(step_s, min(LONGEST_REST_S, (THINKING_S + from_s) / WAKING))
     done_looking = state[..., LOOKING, :] * _leaving(step_s, LOOKING_S)
-    done_thinking = state[..., THINKING, :] * _ending(THINKING_S, from_s, to_s)
-    found = state[..., SEARCHING, :] * _ending(search.usual_s, from_s, to_s)
+    done_thinking = state[..., THINKING, :] * _ending(THINKING_S, THINKING_SPREAD, from_s, to_s)
+    found = state[..., SEARCHING, :] * _ending(search.usual_s, SEARCH_SPREAD, from_s, to_s)
     state[..., RESTING, -1] += done_looking.sum(axis=-1) - 2 * waking
     state[..., LOOKING, :] += waking[..., None] * np.append(glances, 0.0) - 2 * done_looking
     state[..., THINKING, :] -= done_thinking
@@ -111,7 +114,7 @@ def _leaving(step_s: float, mean_s: float) -> float:
     return -float(np.expm1(-step_s / mean_s))
 
 
-def _ending(median_s: float, from_s: float, to_s: float) -> float:
+def _ending(median_s: float, spread: float, from_s: float, to_s: float) -> float:
     """Return the chance that a log-normal wait ends between two times. One that is overdue takes a median or less."""
-    left, later = special.log_ndtr(np.log(median_s / np.maximum([from_s, to_s], 1e-3)) / SPREAD)
+    left, later = special.log_ndtr(np.log(median_s / np.maximum([from_s, to_s], 1e-3)) / spread)
     return max(-float(np.expm1(later - left)), _leaving(to_s - from_s, median_s) * (from_s > median_s))

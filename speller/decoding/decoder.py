@@ -20,12 +20,12 @@ class Decoder(ABC):
         """Learn from calibration trials, whose `target` is set."""
 
     def begin(self, history: Sequence[Trial]) -> None:  # noqa: B027
-        """A selection starts. `history` holds the earlier ones; `target` is set in those decided with confidence."""
+        """Note that a selection starts. `history` holds the earlier ones, with `target` set in the confident ones."""
 
     @abstractmethod
     def scores(self, trial: Trial) -> Array:
-        """(keys,): higher is likelier. Called again and again as the trial grows."""
+        """Return a score for each key, higher for a likelier one. It is called again and again as the trial grows."""
 
     def log_odds(self, scores: Array, trial: Trial) -> Array:
-        """(keys,): the log likelihood of each key against the person looking at none."""
+        """Return the log likelihood of each key against the person looking at none, as (keys,)."""
         return scores

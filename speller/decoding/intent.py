@@ -24,6 +24,7 @@ class Terms(NamedTuple):
     rest: float = 0.0  # the chance of resting, if the keyboard is new
     search: Search | None = None  # without it, the gaze is taken to be in place from the first stimulus
     continues: bool = False  # the keyboard is that of the last try, which gave nothing
+    cued: bool = False  # the person is told their key, and so need not look over the others
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,12 @@ class IntentFilter:
 
     @property
     def probabilities(self) -> Array:
-        """(keys,): the chance that the person is choosing each. What they leave of 1 is the chance of none."""
+        """The chance that the person is choosing each key. What they leave of 1 is the chance of none."""
         return np.asarray(self._alpha[:, :, CHOOSING].sum(axis=(0, 1, 3)))
 
     @property
     def weights(self) -> Array:
-        """(hypotheses,): the chance that each is the right one."""
+        """The chance that each hypothesis is the right one."""
         return np.asarray(self._alpha.sum(axis=(1, 2, 3)))
 
     def advance(self, seconds: float) -> None:
@@ -113,7 +114,7 @@ class IntentFilter:
             return belief.state
         state = np.zeros((2, CHOOSING.start + keys, keys + 1))
         if self._follows:
-            one = behaviour.first_state(terms.prior, terms.rest, belief.looking, self._search.from_key)
+            one = behaviour.first_state(terms.prior, terms.rest, belief.looking * (not terms.cued), self._search.from_key)
             state[STEADY], state[UNSTEADY] = (1 - belief.unsteady) * one, belief.unsteady * one
         else:
             state[STEADY, (RESTING, SEARCHING), -1], self._elapsed_s = (

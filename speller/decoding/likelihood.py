@@ -19,9 +19,10 @@ _LOOSE = 5.0  # times its usual size, measured against the other channels
 
 
 class LikelihoodDecoder(Decoder):
-    """Keeps trials rather than weights, and refits as each selection starts.
+    """A decoder that gives true likelihoods.
 
-    Learning a letter, unlearning it and losing a channel are then all the same operation.
+    It keeps trials rather than weights, and refits as each selection starts. Learning a letter, unlearning it and
+    losing a channel are then all the same operation.
     """
 
     order: ClassVar[int]
@@ -108,7 +109,7 @@ class LikelihoodDecoder(Decoder):
 
 
 def lead_in(trial: Trial, order: int, first: int = 0) -> Array:
-    """The EEG from sample `first` on, with `order` samples before it."""
+    """Return the EEG from sample `first` on, with `order` samples before it."""
     if first >= order:
         return trial.eeg[first - order :]
     padding = np.full((max(0, order - first - len(trial.before)), trial.eeg.shape[1]), np.nan)
@@ -116,11 +117,12 @@ def lead_in(trial: Trial, order: int, first: int = 0) -> Array:
 
 
 def learnable(memory: Sequence[Trial]) -> list[Trial]:
+    """Return the trials that are labelled with a key."""
     return [trial for trial in memory if trial.target is not None and trial.target >= 0]
 
 
 def label(trial: Trial) -> tuple[int, float] | None:
-    """The key that a trial teaches, and the chance that it is the right one."""
+    """Return the key that a trial teaches, and the chance that it is the right one."""
     if isinstance(trial, SoftLabelledTrial):
         return (trial.guess, trial.chance) if trial.chance > _LEAST_CHANCE else None
     return (trial.target, 1.0) if trial.target is not None and trial.target >= 0 else None
@@ -139,7 +141,7 @@ def _usable(trial: Trial, usual_size: Array) -> Mask:
 
 
 def channel_sizes(eeg: Array) -> Array:
-    """Each channel's typical step between samples; NaN where it is often missing while others are not."""
+    """Return each channel's typical step between samples; NaN where it is often missing while others are not."""
     steps = np.abs(np.diff(eeg, axis=0))
     steps = steps[(steps > 0).any(axis=1)]
     if len(steps) < 4:

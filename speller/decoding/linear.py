@@ -33,6 +33,8 @@ class _Sums(NamedTuple):
 
 
 class LinearDecoder(LikelihoodDecoder):
+    """A decoder whose expected response is linear in features of what was shown."""
+
     prior: ClassVar[Array]  # the variance of each own feature's weight
     floor: ClassVar[float]  # see `fit_whitener`
     passband: ClassVar[Array]
@@ -41,18 +43,21 @@ class LinearDecoder(LikelihoodDecoder):
 
     @abstractmethod
     def features(self, trial: Trial, first: int, basis: Array) -> tuple[Array, Array]:
-        """From that sample on: the common (samples, features), and each key's own (keys, samples, features) @ basis."""
+        """Return the features from sample `first` on.
+
+        They are the common ones, (samples, features), and each key's own times `basis`, (keys, samples, features).
+        """
 
     @abstractmethod
     def design(self, trial: Trial) -> Array:
-        """(samples, common and own features), the own ones for the key of its `label`, times that chance."""
+        """Return the (samples, features) to learn from: the common ones, then those of the label times its chance."""
 
     def usual_gram(self, trials: Sequence[Trial]) -> Array | float:
-        """Roughly any key's own XᵀX, where features overlap so much that this must be known even with no label."""
+        """Return roughly any key's own XᵀX, where features overlap so much that it must be known with no label."""
         return 0.0
 
     def drifting(self, trial: Trial, common: Array) -> Array:
-        """Those of the common features whose weights may have changed since they were learned."""
+        """Return those of the common features whose weights may have changed since they were learned."""
         return common[:, :0]
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":

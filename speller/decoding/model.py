@@ -13,13 +13,15 @@ _OTHER_UNIT = 20.0
 
 @dataclass(frozen=True)
 class Model:
+    """A person's trials, with the band and the channels that they were cut for."""
+
     band: Band
     channels: tuple[str, ...]
     source_channels: int  # how many the source had in all, to tell whether numbered channels still mean the same
     trials: tuple[Trial, ...] = ()
 
     def on(self, channels: Sequence[str]) -> "Model":
-        """With these channels in this order. One that it never had is missing throughout."""
+        """Return the model with these channels in this order. One that it never had is missing throughout."""
         columns = [self.channels.index(name) if name in self.channels else -1 for name in channels]
 
         def pick(eeg: Array) -> Array:
@@ -30,6 +32,7 @@ class Model:
 
 
 def typical_size(eeg: Array) -> float:
+    """Return the median channel's typical step between samples, or NaN if no channel has one."""
     sizes = channel_sizes(eeg)
     return np.nan if np.isnan(sizes).all() else float(np.nanmedian(sizes))
 

@@ -18,6 +18,8 @@ _EVENNESS = 0.5  # less lifts the quiet directions further, and with them whatev
 
 @dataclass(frozen=True)
 class Whitener:
+    """A filter that makes one person's background EEG white in space and time."""
+
     usable: Mask  # (channels,)
     mix: Array  # (usable channels, components)
     taps: Array  # ((order + 1) × components, components), oldest sample first
@@ -25,10 +27,12 @@ class Whitener:
 
     @property
     def components(self) -> int:
+        """The number of spatial directions that it keeps."""
         return int(self.mix.shape[1])
 
     @property
     def order(self) -> int:
+        """The number of earlier samples that predict each sample."""
         return len(self.taps) // self.components - 1
 
     def __call__(self, eeg: Array) -> Array:

@@ -21,10 +21,12 @@ class Response:
 
 
 def fit_response(gram: Array, moment: Array, prior: Array) -> Response:
-    """`gram` is XᵀX, `moment` XᵀY, and `prior` each feature's variance. With no data, the prior comes back.
+    """Fit the posterior of the weights.
 
-    A response comes from a few sources, so most spatial directions hold only noise. MacKay's fixed-point
-    updates find the others, and shrink the rest to nothing.
+    `gram` is XᵀX, `moment` XᵀY, and `prior` each feature's variance. With no data, the prior comes back.
+
+    A response comes from a few sources, so most spatial directions hold only noise. MacKay's fixed-point updates find
+    the others, and shrink the rest to nothing.
     """
     root = np.sqrt(prior)
     strengths, vectors = np.linalg.eigh(gram * root * root[:, None])
@@ -41,7 +43,7 @@ def fit_response(gram: Array, moment: Array, prior: Array) -> Response:
 
 
 def one_source_odds(gradient: Array, information: Array, variance: Array) -> Array:
-    """The log odds of a response that has one unknown pattern over the components, against none.
+    """Return the log odds of a response that has one unknown pattern over the components, against none.
 
     `gradient` is XᵀY as (…, features, components), `information` the diagonal of XᵀX, and `variance` each weight's
     prior. Far fewer responses are of this kind than of any, so a faint one shows much sooner.

@@ -11,13 +11,15 @@ from speller.decoding.trial import Array
 
 
 def posterior(log_odds: Array, prior: Array, rest: float = 0.0) -> Array:
-    """Each key's probability. With a prior `rest` on the person looking at no key, they sum to less than 1."""
+    """Return each key's probability. With a prior `rest` on the person looking at no key, they sum to less than 1."""
     with np.errstate(divide="ignore"):
         joint = log_odds + np.log(prior * (1 - rest))
         return np.asarray(np.exp(joint - np.logaddexp(np.logaddexp.reduce(joint), np.log(rest))))
 
 
 class StoppingRule(Protocol):
+    """A rule that says when a selection has evidence enough."""
+
     @property
     def earliest_s(self) -> float:
         """No scores are needed before this."""
@@ -27,7 +29,7 @@ class StoppingRule(Protocol):
         """The selection ends here at the latest, or when the stimuli have."""
 
     def is_met(self, scores: Sequence[Array], probabilities: Array) -> bool:
-        """`scores` holds every update since `earliest_s`."""
+        """Return whether to stop now. `scores` holds every update since `earliest_s`."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Posterior:
 
 @dataclass(frozen=True)
 class FixedWindow:
+    """Stop only at the end of the window, or of the stimuli."""
+
     limit_s: float = np.inf
     earliest_s: float = np.inf
 

@@ -26,13 +26,16 @@ class Band(NamedTuple):
 
 
 def same_eeg(first: Band, second: Band) -> bool:
-    """Whether trials cut for one serve the other. A notch takes out only what was never a response."""
+    """Return whether trials cut for one band serve the other. A notch takes out only what was never a response."""
     return first._replace(notch=False) == second._replace(notch=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Sample i of `eeg` lies i / rate_hz after the first stimulus. Missing samples are NaN."""
+    """One selection's EEG and stimuli.
+
+    Sample i of `eeg` lies i / rate_hz after the first stimulus. Missing samples are NaN.
+    """
 
     eeg: Array  # (samples, channels)
     before: Array  # (samples, channels): what led up to it, back to the previous decision
@@ -45,20 +48,22 @@ class Trial:
 
     @property
     def keys(self) -> int:
+        """The number of keys."""
         return len(self.frequencies) or self.lit.shape[1]
 
     @property
     def seconds(self) -> float:
+        """The length of the EEG since the first stimulus."""
         return len(self.eeg) / self.rate_hz
 
     def until(self, seconds: float) -> "Trial":
-        """The trial as a live decoder would have had it at that time, without the answer."""
+        """Return the trial as a live decoder would have had it at that time, without the answer."""
         shown = self.onsets_s < seconds
         eeg = self.eeg[: round(seconds * self.rate_hz)]
         return replace(self, eeg=eeg, onsets_s=self.onsets_s[shown], lit=self.lit[shown], target=None)
 
     def epochs(self, start_s: float, length_s: float) -> Array:
-        """(flashes, samples, channels) for the flashes whose epoch is complete. Missing samples are 0."""
+        """Return the complete epochs after the flashes, as (flashes, samples, channels). Missing samples are 0."""
         firsts = np.round((self.onsets_s + start_s) * self.rate_hz).astype(int)
         length = round(length_s * self.rate_hz)
         whole = firsts[firsts + length <= len(self.eeg), None]
@@ -74,11 +79,12 @@ class SoftLabelledTrial(Trial):
 
     @classmethod
     def of(cls, trial: Trial, guess: int, chance: float) -> "SoftLabelledTrial":
+        """Return that trial with a soft label."""
         return cls(**vars(trial), guess=guess, chance=chance)
 
 
 def once_per_trial(work: Callable[[Trial], Array]) -> Callable[[Trial], Array]:
-    """A cache that lets go of each result with its trial, so that forgotten EEG does not fill the memory."""
+    """Cache a function's result for as long as its trial lives, so that forgotten EEG does not fill the memory."""
     results = WeakKeyDictionary[Trial, Array]()
 
     def cached(trial: Trial) -> Array:

@@ -10,6 +10,6 @@ MAY_SLEEP = "This desktop does not let the speller hold off suspend and the scre
 
 @contextmanager
 def staying_awake() -> Iterator[bool]:
-    """Yields whether the system agreed."""
+    """Keep the computer awake within the block, and yield whether the system agreed."""
     with keep.presenting(on_fail="pass") as mode:
         yield bool(mode.active)

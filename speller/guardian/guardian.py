@@ -52,7 +52,10 @@ def settings_among(choices: Mapping[str, str]) -> tuple[Switch, Calling]:
 
 
 class Guardian:
-    """Serves from its own thread until it is closed. `status` carries on from a guardian that has died."""
+    """The guardian of one person.
+
+    Serves from its own thread until it is closed. `status` carries on from a guardian that has died.
+    """
 
     def __init__(self, status: Status | None = None) -> None:
         self.now_s: Callable[[], float] = time.monotonic

@@ -18,7 +18,10 @@ _RETRY_S = 0.1
 
 
 class GuardianLink:
-    """Orders are numbered and kept until the guardian confirms them. Heartbeats are not, as they go stale."""
+    """A client's end of the line.
+
+    Orders are numbered and kept until the guardian confirms them. Heartbeats are not, as they go stale.
+    """
 
     def __init__(self, address: wire.Address, role: str) -> None:
         self.address, self._role = address, role

@@ -29,7 +29,7 @@ class Peer:
 
 
 class Server:
-    """Each client has a thread of its own, so that a frozen one holds up no other."""
+    """The guardian's end of the line. Each client has a thread of its own, so that a frozen one holds up no other."""
 
     def __init__(self, guard: Guard, address: wire.Address) -> None:
         self.address, self._guard = address, guard

@@ -11,9 +11,9 @@ from contextlib import suppress
 import psutil
 
 from speller.guardian import server, wire
-from speller.guardian.link import Guard
+from speller.guardian.link import GuardianLink
 from speller.guardian.processes import is_running, kill_family
-from speller.guardian.status import Guard
+from speller.guardian.status import Guard, Status
 
 _START = (sys.executable, "-P", "-m", "speller", "start")
 _PID_VARIABLE = f"{wire.VARIABLE}_PID"

@@ -10,11 +10,11 @@ from speller.guardian.switch import FAR_CLICK, SwitchWatch
 from speller.settings.schema import Switch
 from stimuli.stage import Press
 
-LOST_INPUT_S = 50.0  # leaves room to notice a fault and start the player within the promised minute
+LOST_INPUT_S = 55.0  # leaves room to notice a fault and start the player within the promised minute
 ESCALATION_S = 120.0  # an unanswered gentle call or reminder then turns loud
 REPEAT_S = 300.0  # an unanswered loud call is sent to the phones again
 CARE_MINUTES = 15.0  # the length of a pause that names none, and the time that an answer leaves to mend a fault
-_AFTER_TAKEOVER_S = 35.0  # what is left of LOST_INPUT_S when a guardian has been replaced
+_AFTER_TAKEOVER_S = 40.0  # what is left of LOST_INPUT_S when a guardian has been replaced
 _REPORT_HOLDS_S = 6.0  # a keyboard reports every second, and every five in simulated time
 _ECHO_S = 0.25  # a window and the system-wide listener both report one F9 within this
 _FAR_CLICK_HOLD_S = 2.0  # the carer's own clicks are shorter

@@ -15,7 +15,7 @@ _MOST_BYTES = 2**20
 
 
 class Address(NamedTuple):
-    """Other users of the computer can see the name, so a client must also know the secret."""
+    """Where a guardian listens. Other users of the computer can see the name, so a client must also know the secret."""
 
     name: str
     secret: str

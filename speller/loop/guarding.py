@@ -137,6 +137,7 @@ class Guarding:
     def note_selection(self, has_evidence: bool) -> None:
         """Note that a selection ran to its end. EEG that gives no evidence either way is as good as none."""
         self._has_evidence, self._steady_s = has_evidence, -math.inf
+        self.report(None)
 
     def report(self, fault: str | None) -> None:
         """Send the heartbeat. After a fault it says yes only once the keyboard has proved itself."""

@@ -16,7 +16,7 @@ _RESTART = "Restart the amplifier and its program; spelling goes on when it is b
 
 
 class Health:
-    """EEG that arrives but cannot be used is as good as none, whatever the cause."""
+    """Judges the running signal. EEG that arrives but cannot be used is as good as none, whatever the cause."""
 
     def __init__(self, source: Source, channels: tuple[str, ...], buffer: EegBuffer) -> None:
         self._source, self._channels, self._buffer = source, channels, buffer
@@ -27,6 +27,7 @@ class Health:
         self.states: dict[str, State] = {}
 
     def review(self, now_s: float) -> None:
+        """Judge the last seconds of EEG, and bring `fault`, `notice` and `states` up to date."""
         if self._source.samples < self._source.rate_hz:
             return
         eeg = self._source.recent_eeg(_JUDGED_S, self._channels)
@@ -41,7 +42,7 @@ class Health:
         self.notice = f"Going on without: {', '.join(dead[:6])}." if dead and not all_dead else ""
 
     def recheck(self) -> None:
-        """Before a key is typed. A repeated packet looks like flicker, and can win a key between two reviews."""
+        """Look for a hung driver before a key is typed. A repeated packet looks like flicker, and can win a key."""
         eeg = self._source.recent_eeg(_JUDGED_S, self._channels)
         self.fault = self.fault or self._hung(novelty(eeg, self._source.rate_hz))
 

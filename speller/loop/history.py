@@ -19,10 +19,11 @@ class History:
         self.count = 0
 
     def since(self, number: float = -float("inf")) -> list[Trial]:
+        """Return the trials from that number on, oldest first."""
         return [trial for own, trial in self._trials.items() if own >= number]
 
     def add(self, trial: Trial) -> None:
-        """Keep the newest. Labelled ones have their own allowance, so a long rest cannot push them out."""
+        """Add a trial, and drop the oldest. Labelled ones have their own allowance, so a rest cannot push them out."""
         self._trials[self.count] = trial
         self.count += 1
         room_s = {True: _LABELLED_S, False: _UNLABELLED_S}
@@ -33,8 +34,10 @@ class History:
             room_s[labelled] -= max(past.seconds, _LABELLED_S / _MOST_TRIALS)
 
     def unlearn(self, number: int) -> None:
+        """Take the label off the trial of that number."""
         if number in self._trials:
             self._trials[number] = replace(self._trials[number], target=None)
 
     def rescale(self, size: float) -> None:
+        """Bring the trials into the unit of EEG of that typical size."""
         self._trials = dict(zip(self._trials, in_unit_of(size, self.since())))

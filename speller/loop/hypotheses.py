@@ -14,9 +14,10 @@ from speller.loop.showing import Stimuli
 
 _BEFORE_S = (1.0, 30.0)  # the least and the most EEG that a trial keeps from before its first stimulus
 _MOST_DELAY_S = 0.12  # either way: more than a new monitor, driver or radio link adds
-_DELAY_CHANCE = 0.2  # that the delay is not what it was, when that is in doubt
+_DELAY_CHANCE = 0.5  # that the delay is not what it was, when that is in doubt
 _AFRESH_CHANCE = 0.02  # that what was learned no longer holds. Higher rescues sooner, and slows the usual decoder
 _DISMISSED = 1e-4  # a hypothesis of less weight is dropped, to save its time
+_SETTLED = 0.995  # the weight near one delay from which trials are learned; at a wrong one they would confirm it
 _RIVAL_STEP_S = 0.25  # how often the less likely delays are brought up to date
 
 
@@ -83,12 +84,18 @@ class Doubts:
         total = sum(self._weights.values())
         return {doubt: self._weights[doubt] / total for doubt in order}
 
+    def delay_is_settled(self, step_s: float) -> bool:
+        """Return whether the usual decoder's weight lies nearly all within a step of one delay."""
+        usual = {doubt.delay_s: weight for doubt, weight in self.ranked.items() if doubt.first is None}
+        near = sum(weight for delay_s, weight in usual.items() if abs(delay_s - next(iter(usual))) < 1.5 * step_s)
+        return near >= _SETTLED * sum(usual.values())
+
     def doubt_delay(self, decoder: LikelihoodDecoder) -> None:
         """Put every delay in question again."""
         steps = round(_MOST_DELAY_S / decoder.delay_step_s)
         for step in range(-steps, steps + 1):
             doubt = Doubt(round(step * decoder.delay_step_s, 4))
-            self._weights[doubt] = max(self._weights.get(doubt, 0.0), _DELAY_CHANCE / (2 * steps))
+            self._weights[doubt] = max(self._weights.get(doubt, 0.0), _DELAY_CHANCE / (1 - _DELAY_CHANCE) / (2 * steps))
 
     def doubt_learning(self, first: int) -> None:
         """Hear a decoder that starts afresh from that selection, unless one is being heard already."""

@@ -21,12 +21,15 @@ _FEW = 5
 
 
 class Keyboard:
-    """A paradigm's own refuses a layout that it cannot use. This plain one plans nothing, as in a replay."""
+    """What to show for each selection.
+
+    A paradigm's own kind refuses a layout that it cannot use; this plain one plans nothing, as in a replay.
+    """
 
     frames_cue: ClassVar[bool] = True  # whether a cued key keeps its frame during the stimuli
     sight: ClassVar[Sight] = "keys"  # what the person must be able to see
     cue: ClassVar[str] = "cue"  # the saying that comes before a cued key
-    guessed_search_s: ClassVar[float] = 1.5  # for a newcomer; generous, since a glance at flicker is enough to type
+    guessed_search_s: ClassVar[float] = 1.2  # for a newcomer, until their pace is learned
     types_by_gaze: ClassVar[bool] = True  # whether a gaze that only stays on a key looks like a choice
     device: Device = "screen"
     kind = ""  # calibrations serve every keyboard of their kind
@@ -37,42 +40,48 @@ class Keyboard:
         self.settings, self.layout = settings, layout
 
     def plan(self, rng: random.Random, calibrating: bool = False) -> Plan:
+        """Return the stimuli of one selection among all keys."""
         raise NotImplementedError
 
     def plan_for(self, keys: Sequence[int], rng: random.Random) -> Plan:
-        """Only these keys light, as when the person is asleep."""
+        """Return stimuli in which only these keys light, as when the person is asleep."""
         raise NotImplementedError
 
     def plan_among(self, labels: Sequence[str], rng: random.Random) -> Plan:
-        """A screen does not draw a key without a label, so only a few keys need a plan of their own."""
+        """Return the stimuli for the keys that have a label.
+
+        A screen draws no others, so only a few keys need a plan of their own.
+        """
         keys = [key for key, label in enumerate(labels) if label]
         own = len(keys) < len(self.layout.keys) and (len(keys) <= _FEW or self.on_board)
         return self.plan_for(keys, rng) if own else self.plan(rng)
 
     def plan_cued(self, key: int, rng: random.Random) -> Plan:
-        """For a calibration. It must not give the key away."""
+        """Return the stimuli of a calibration's trial. They must not give the key away."""
         return self.plan(rng, calibrating=True)
 
     def cued_labels(self, labels: tuple[str, ...]) -> tuple[str, ...]:
+        """Return what the keys are called during a calibration."""
         return labels
 
     def conflicts(
         self, allow_risky: bool, refresh_hz: float | None = None, sampling_hz: float | None = None
     ) -> list[safety.Conflict]:
+        """Return what is unsafe or unworkable about its stimuli, at those rates of the screen and the EEG."""
         return []
 
     def steering(
         self, plan: Plan, taught: bool = True, missed: bool = False, at_hand: Sequence[int] = ()
     ) -> Steering | None:
-        """What chooses the next stimuli by the evidence.
+        """Return what chooses the next stimuli by the evidence.
 
-        `taught`: the decoder knows the person's response. `missed`: the last attempt gave nothing.
-        Keys `at_hand` must not be kept waiting, however unlikely.
+        `taught`: the decoder knows the person's response. `missed`: the last attempt gave nothing. Keys `at_hand` must
+        not be kept waiting, however unlikely.
         """
         return None
 
     def why_calibrate(self, decoder: type[Decoder]) -> str:
-        """Why it cannot be used without a calibration, if so."""
+        """Return why it cannot be used without a calibration, if so."""
         return (
             f"The decoder '{self.settings.decoding.decoder}' needs a calibration with this keyboard."
             * decoder.needs_calibration
@@ -90,10 +99,12 @@ class Keyboard:
 
     @property
     def shows_light(self) -> bool:
+        """Whether its stimuli are seen rather than heard."""
         return self.sight != "none"
 
     @property
     def on_board(self) -> bool:
+        """Whether its keys are those of the LED board."""
         return self.device == "board"
 
     @property
@@ -104,6 +115,7 @@ class Keyboard:
 
     @property
     def calibration_s(self) -> float:
+        """The longest that a calibration takes."""
         each_s = self.plan_cued(0, random.Random(0)).length_s + self.settings.cue_s
         return self.settings.calibration.planned * each_s
 

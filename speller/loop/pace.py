@@ -13,7 +13,7 @@ _PAUSED_SHARE = 0.6  # of the usual search: an earlier start only flashes at som
 
 
 class Pace:
-    """`usual_s` is the median time from a keyboard coming up to the gaze reaching its key."""
+    """A person's pace. `usual_s` is the median time from a keyboard coming up to the gaze reaching its key."""
 
     def __init__(self, guessed_s: float, known_s: float | None = None) -> None:
         self.usual_s = known_s or guessed_s

@@ -43,6 +43,7 @@ class _Showing:
 
 
 def take_shown(session: Session) -> list[Shown]:
+    """Return the stimuli that have appeared since the last call, and mark each."""
     rig, keys, taken = session.rig, session.keyboard.layout.keys, []
     while not rig.stage.shown.empty():
         shown = rig.stage.shown.get()

@@ -97,7 +97,7 @@ class Selector:
 
     @property
     def probabilities(self) -> Array:
-        """(keys,): the chance that the person is choosing each."""
+        """The chance that the person is choosing each key."""
         return self._filter.probabilities
 
     @property
@@ -142,9 +142,9 @@ class Selector:
 
     def commit(self, decision: Decision) -> None:
         """Learn from a decision that stands. Without this call, its try leaves no trace."""
+        self._doubts.update([each.doubt for each in self._readings], self._filter.weights)
         self._history.add(self._labelled(decision))
         self._belief, self._since_s = self._filter.belief_after(decision.key), self._ended_s
-        self._doubts.update([each.doubt for each in self._readings], self._filter.weights)
         self._misses = self._misses + 1 if decision.key is None else 0
         adapts = self.decoding.adapt and self.decoding.second_opinion and isinstance(self.decoder, LikelihoodDecoder)
         if self._misses == _MISSES_TO_DOUBT and adapts and learnable(self._memory):
@@ -223,7 +223,8 @@ class Selector:
         assert trial
         if decision.search_s and self._terms.search:
             trial = _missing_until(trial, decision.search_s - self._terms.search.elapsed_s)
-        if not self.decoding.adapt:
+        step_s = self.decoder.delay_step_s if isinstance(self.decoder, LikelihoodDecoder) else 1.0
+        if not (self.decoding.adapt and (self._leader.doubt.first is not None or self._doubts.delay_is_settled(step_s))):
             return trial
         if decision.key is not None and decision.confidence >= _LEARNED_FROM:
             return replace(trial, target=decision.key)

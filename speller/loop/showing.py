@@ -13,6 +13,8 @@ Marker = dict[str, Any]  # `event` names its kind; docs/formats.md lists them
 
 @dataclass(frozen=True)
 class Stimuli(ABC):
+    """The stimuli that one selection has shown so far, on a keyboard of so many keys."""
+
     shown: tuple[Shown, ...]
     keys: int
     open_ended: ClassVar[bool] = False  # whether its length is known only once it has ended
@@ -20,6 +22,7 @@ class Stimuli(ABC):
 
     @property
     def onset_s(self) -> float:
+        """The time of the first stimulus."""
         return self.shown[0].onset_s
 
     @property
@@ -28,18 +31,19 @@ class Stimuli(ABC):
         return self.shown[0].duration_s
 
     def later(self, seconds: float) -> Self:
+        """Return the same stimuli, so much later."""
         return replace(self, shown=tuple(replace(each, onset_s=each.onset_s + seconds) for each in self.shown))
 
     @abstractmethod
     def trial(self, eeg: Array, before: Array, rate_hz: float) -> Trial:
-        """This EEG, with all that was shown."""
+        """Return a trial of this EEG, with all that was shown."""
 
     @staticmethod
     @abstractmethod
     def marker(shown: Any, keys: Sequence[str]) -> Marker:
-        """The fields of its marker, besides `event` and `duration_s`."""
+        """Return the fields of a stimulus's marker, besides `event` and `duration_s`."""
 
     @staticmethod
     @abstractmethod
     def unmarked(time_s: float, marker: Marker, keys: Sequence[str]) -> Shown:
-        """The reverse."""
+        """Return the stimulus that a marker describes."""

@@ -106,7 +106,7 @@ def write_twice(path: Path, data: bytes) -> None:
 
 
 def read_or_recover(path: Path, read: Callable[[Path], Content], or_do_without: bool = True) -> Content | None:
-    """Return what `read` makes of a file, or None if there is none. A damaged or missing one gives way to its good copy.
+    """Return what `read` makes of a file, or None if there is none. A damaged one gives way to its good copy.
 
     With no good copy it is set aside too, or if the caller cannot do without it, refused and left as it is.
     """

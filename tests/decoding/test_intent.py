@@ -38,7 +38,7 @@ def test_a_passing_gaze_types_nothing_and_the_arrival_is_found():
 def test_a_gaze_that_stays_on_the_last_key_types_it_only_after_any_thought_or_after_a_look_away():
     lingering = Search(1.0, 0.4, from_key=3)
     assert followed([(6, 3), (8, 7)], lingering)[0] == 7
-    assert followed([(15, 3)], lingering)[0] == followed([(0.3, 3), (1.3, None), (3, 3)], lingering)[0] == 3
+    assert followed([(10, 3)], lingering)[0] == followed([(0.3, 3), (1.3, None), (3, 3)], lingering)[0] == 3
 
 
 def test_after_several_glances_a_key_takes_a_longer_look_and_the_next_one_too():
@@ -51,8 +51,8 @@ def test_after_several_glances_a_key_takes_a_longer_look_and_the_next_one_too():
 def test_a_gaze_that_keeps_slipping_is_learned_and_a_slip_then_types_nothing():
     slipping = [(0.3, 7), (0.6, 6), (0.9, 7), (1.3, 8), (1.7, 7), (2, 6), (5, 7)]
     key, _, intent = followed(slipping, belief=Belief(looking=0.002))
-    assert (key, intent.belief_after(7).unsteady > 0.8) == (7, True)
-    assert [followed([(0.2, 7), (0.8, 6), (4, 7)], belief=each)[0] for each in (intent.belief_after(7), TYPIST)] == [
+    assert (key, intent.belief_after(7).unsteady > 0.7) == (7, True)
+    assert [followed([(0.1, 7), (1.1, 6), (5, 7)], belief=each)[0] for each in (intent.belief_after(7), TYPIST)] == [
         7,
         6,
     ]

@@ -7,7 +7,7 @@ from speller.language.copying import Copy
 from speller.language.editor import Editor
 from speller.language.lexicon import Lexicon
 from speller.language.predictor import Predictor
-from speller.language.prior import Prior
+from speller.language.prior import Keystroke, Prior
 from speller.settings.files import load_layout, load_wording
 from stimuli.errors import SpellerError
 
@@ -112,9 +112,9 @@ def test_doubt_favours_backspace_and_an_erased_key_yields_to_its_runner_up():
     odds = np.where(np.array(editor.names) == "X", 6.0, 0) + np.where(np.array(editor.names) == "C", 4.0, 0)
     for confidence in (0.999, 0.9):
         prior = Prior(True)
-        prior.note_key("", "X", "X", editor.names.index("X"), confidence, odds)
+        prior.note_key(Keystroke("", "letters", editor.names.index("X"), odds), "X", "X", confidence)
         found[confidence] = chances(editor_for("board", text="X"), prior)["BACKSPACE"]
-    prior.note_key("X", "", "BACKSPACE", 10, 0.99, odds)
+    prior.note_key(Keystroke("X", "letters", 10, odds), "", "BACKSPACE", 0.99)
     fresh, after = chances(editor, Prior(True)), chances(editor, prior)
     assert found[0.9] > 3 * found[0.999]
     assert after["X"] < fresh["X"] / 2

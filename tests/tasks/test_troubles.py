@@ -15,7 +15,7 @@ from speller.settings.files import load_layout, load_wording
 from speller.simulation.participant import Participant
 from speller.simulation.simulated_time import START_S
 from speller.simulation.troubles import Troubles
-from speller.simulation.typist import Errand, Typist
+from speller.simulation.typist import SpellingTask, Typist
 from speller.storage import models
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
@@ -27,8 +27,8 @@ FLICKER = ["ssvep-screen", "cvep-screen"]
 
 
 def troubled(preset, trouble, text, seconds, profile=None):
-    errand = Errand(text, seconds, troubles=frozenset([trouble]))
-    return typing(preset, errand, known=Known(calibration(preset)), profile=profile)
+    task = SpellingTask(text, seconds, troubles=frozenset([trouble]))
+    return typing(preset, task, known=Known(calibration(preset)), profile=profile)
 
 
 @pytest.mark.parametrize("preset", FLICKER)
@@ -68,7 +68,7 @@ def test_each_trouble_changes_the_eeg_as_it_says():
 
 
 def test_an_unsteady_gaze_alternates_between_the_key_and_those_beside_it():
-    typist = Typist(Participant(STRONG, START_S), Errand("a", 60, troubles=frozenset(["unsteady"])))
+    typist = Typist(Participant(STRONG, START_S), SpellingTask("a", 60, troubles=frozenset(["unsteady"])))
     typist.begin_spelling()
     boxes = [[100 * place, 0, 100 * place + 90, 90] for place in range(4)]
     typist.read(

@@ -28,9 +28,10 @@ class AlphaRival:
         self._log_odds = np.zeros((len(_STRENGTHS), len(ALPHA_HZ)))
 
     def add(self, first: int, weighted: Array, weights: Array) -> Array:
-        """(keys,): how much of each key's log odds alpha explains. Far from a key's frequency, both can be there.
+        """Take in more samples, and return how much of each key's log odds alpha explains.
 
-        It never falls, or a key would gain from alpha that wavers.
+        Far from a key's frequency, both can be there. The amount never falls, or a key would gain from alpha that
+        wavers.
         """
         for start in range(0, len(weights), 8):
             self._step(first + start, weighted[start : start + 8], float(weights[start : start + 8].sum()))

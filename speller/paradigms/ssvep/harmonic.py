@@ -25,12 +25,14 @@ _LONE_LINE = np.array([-np.inf, -10.0, -4.0, -4.0])
 
 
 class HarmonicDecoder(LikelihoodDecoder):
+    """Weighs whitened EEG under each key's template and harmonics, less what alpha or a lone line explains."""
+
     paradigm = "ssvep"
     band = Band(3.0, expectation.HIGHEST_HZ, expectation.RATE_HZ, notch=True)
     step_s = 1 / 32
     learns_phases = True
     order = 12
-    latency_s, delay_step_s = 0.13, 0.012
+    latency_s, delay_step_s = 0.13, 0.01
     learns_from_pauses = True
 
     def _prepare(self, memory: Sequence[Trial], trial: Trial, usable: Mask, own_noise: bool) -> "_Evidence | None":
@@ -92,7 +94,7 @@ class _Evidence(Accumulator):
         return np.where(self._hz > 0, odds - self._lone_line() - self._alpha.add(first, *self._latest), -1e3)
 
     def _lone_line(self) -> Array:
-        """Return how much of each key's log odds a line at one harmonic explains. Like alpha's share, it never falls."""
+        """Return how much of each key's log odds a line at one harmonic explains. Like alpha's, it never falls."""
         _, amplitudes, samples = self._sums
         by_harmonic = np.logaddexp.reduce(self._varying(amplitudes[:1], samples[:1])[:, 0]) - np.log(len(_SCALES))
         self._explained = np.maximum(self._explained, np.logaddexp.reduce(by_harmonic + _LONE_LINE, axis=-1, initial=0))

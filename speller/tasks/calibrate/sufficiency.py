@@ -12,6 +12,7 @@ from speller.decoding.trial import Trial
 _ENOUGH = 50.0
 _MOST_EACH = 12.0  # so that several keys are seen, however clear each is
 _LEAST_S = 18.0
+_HURRIED = 0.4  # so far into a time limit, half the evidence will do: it tells how well a keyboard suits
 _HOPELESS = (0.7, 1.0)  # so far into a time limit, less evidence than this ends it
 
 
@@ -35,4 +36,5 @@ class Sufficiency:
         self._evidence += float(np.clip(lead, 0, _MOST_EACH))
         if (used := self._time_used()) >= 1 or (used > _HOPELESS[0] and self._evidence < _HOPELESS[1]):
             return True
-        return self._evidence >= _ENOUGH and sum(trial.seconds for trial in trials) >= _LEAST_S
+        enough = _ENOUGH / 2 if used > _HURRIED else _ENOUGH
+        return self._evidence >= enough and sum(trial.seconds for trial in trials) >= _LEAST_S

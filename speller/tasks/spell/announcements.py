@@ -15,6 +15,8 @@ _EXPLAINED = (ASLEEP, WAKING, CANCELLING, ANSWERS, MESSAGES, SAVING)  # each by 
 
 
 class Announcer:
+    """Shows each keyboard, and speaks what each key did."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self.echo = session.settings.speech.letters
@@ -31,6 +33,7 @@ class Announcer:
         return self._last_key if self._session.keyboard.types_by_gaze and not self._has_spare else None
 
     def offer(self, editor: Editor, misses: int, copied: str, target: int | None) -> None:
+        """Show the keyboard for the coming try, with the hint that fits. `copied` and `target` are for a copy."""
         session, labels, says = self._session, editor.labels, self._session.wording.says
         asleep = editor.page in (ASLEEP, WAKING)
         trying = "stuck" if misses >= MISSES_TO_ADVISE else "unsure" if misses else session.keyboard.instruction
@@ -49,13 +52,14 @@ class Announcer:
         session.offer(replace(scene, chosen=chosen, dim=asleep, missed=missed, urgent=urgent), editor.names, target)
 
     def note_choice(self, editor: Editor, key: int | None) -> None:
-        """Before the key takes effect. Its frame stays only while it is the same key."""
+        """Note a key before it takes effect. Its frame stays only while it is the same key."""
         self._chosen = None if key is None else (key, editor.labels[key])
         if key is not None:
             self.said, self._last_key = "", key
             self._moved = None if self._has_spare and key == self._moved else key
 
     def speak(self, outcome: Outcome, typed: bool) -> None:
+        """Speak what a key did. A sentence that was not `typed` is also shown."""
         if outcome.sentence and not typed and outcome.name not in CALLS:
             self.said = f"“{outcome.sentence}”"
         wording = self._session.wording
@@ -64,6 +68,7 @@ class Announcer:
         self._session.voice.say(outcome.sentence or " ".join([word, wording.aloud(outcome.label) * echo]))
 
     def announce(self, text: str) -> None:
+        """Speak the text, and show it until the next key."""
         self.said = text
         self._session.voice.say(text)
 

@@ -19,16 +19,19 @@ _PASS_S = 0.08  # what simulated time is charged for a pass that was not foresee
 
 
 def wants_model(settings: Settings) -> bool:
+    """Return whether these settings would use a language model."""
     wanted = settings.prediction
     return bool(wanted.model) and settings.language in wanted.model_languages and (wanted.prior or wanted.suggestions)
 
 
 def model_folder(settings: Settings) -> Path | None:
+    """Return the folder of the language model, if one is wanted and is on this computer."""
     return local_folder(settings.prediction.model) if wants_model(settings) else None
 
 
 @contextmanager
 def forecasting(run: Run, settings: Settings, predictor: Predictor | None) -> Iterator[None]:
+    """Give the predictor its model within the block: in a process of its own, or in this one in simulated time."""
     if predictor is None or (folder := model_folder(settings)) is None:
         if wants_model(settings) and settings.prediction.model != Prediction().model:
             run.note(f"The language model '{settings.prediction.model}' is not here. Fetch it with `speller model`.")
@@ -49,4 +52,5 @@ def forecasting(run: Run, settings: Settings, predictor: Predictor | None) -> It
 
 @cache
 def word_model(folder: Path, language: str) -> WordModel:
+    """Load the model for that language's words, once for the whole process."""
     return WordModel(folder, *Lexicon(language).vocabulary)

@@ -17,6 +17,8 @@ from stimuli.screen.lettering import hangul_font, has_hangul
 
 
 class LoadedLanguage(NamedTuple):
+    """One language's keys, words and predictions. `notice` says what could not be loaded."""
+
     settings: Settings
     layout: Layout
     wording: Wording
@@ -25,6 +27,7 @@ class LoadedLanguage(NamedTuple):
 
 
 def load_language(settings: Settings, layout: Layout, profile: Profile | None) -> LoadedLanguage:
+    """Load the settings' language, with the person's own phrases and words."""
     wording, notice = load_wording(settings.language), ""
     if profile:
         wording, notice = phrase_book.own_wording(profile.folder, wording)
@@ -39,7 +42,7 @@ def load_language(settings: Settings, layout: Layout, profile: Profile | None) -
 
 
 def other_language(keyboard: Keyboard) -> tuple[Settings, Layout] | None:
-    """The one that is set, or else the next that this keyboard has. Its keys must lie just as these do."""
+    """Return the other language that is set, or else the next of this keyboard. Its keys must lie as these do."""
     settings = keyboard.settings
     wanted = [settings.other_language] if settings.other_language not in ("", settings.language) else None
     for language in wanted or languages(settings.layout):
@@ -53,5 +56,6 @@ def other_language(keyboard: Keyboard) -> tuple[Settings, Layout] | None:
 
 
 def own_name(language: str) -> str:
+    """Return what a language calls itself, or its code if its file does not say."""
     name = load_wording(language).labels["this_language"]
     return name if language == "en" or name != own_name("en") else language

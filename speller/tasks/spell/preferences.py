@@ -15,7 +15,7 @@ _USUAL_PACE, _MOST = 4, 5
 
 
 class LivePreferences:
-    """They hold from then on, unless nothing is kept."""
+    """The person's Options during a run. A change holds from then on, unless nothing is kept."""
 
     def __init__(self, session: Session, announcer: Announcer, profile: Profile | None, keeps: bool) -> None:
         self._session, self._announcer, self._profile = session, announcer, profile if keeps else None
@@ -25,10 +25,11 @@ class LivePreferences:
 
     @property
     def pause_factor(self) -> float:
+        """How many times the usual pause the person's pace asks for."""
         return _PAUSES[_stepped(self._own.pace or _USUAL_PACE, 0) - 1]
 
     def grant(self, outcome: Outcome, editor: Editor) -> bool:
-        """Returns whether it was one. The person is then told how things stand."""
+        """Carry out a key of Options, tell the person how things stand, and return whether it was such a key."""
         own, says, step = self._own, self._session.wording.says, 1 if outcome.name.endswith("_UP") else -1
         match outcome.name:
             case "PACE_UP" | "PACE_DOWN":

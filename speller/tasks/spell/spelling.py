@@ -37,6 +37,8 @@ _ERASABLE = 50  # how many keys back an erase still unlearns
 
 
 class Spelling:
+    """Runs one selection after another, and turns each into text, speech or a call."""
+
     def __init__(
         self,
         session: Session,
@@ -64,6 +66,7 @@ class Spelling:
         session.listeners.notices.append(lambda: what_to_try(session.settings) if self._stuck else "")
 
     def copy(self, copy: Copy, most_selections: float = float("inf")) -> None:
+        """Have the person copy a text, in at most so many selections."""
         self._copy, self._typed, keys, selections = copy, [], 0, 0
         self._start_afresh()
         while selections < most_selections and (target := copy.next_key(self.editor, keys)) is not None:
@@ -71,7 +74,7 @@ class Spelling:
             selections += 1
 
     def spell(self) -> None:
-        """Until the operator ends the run."""
+        """Let the person spell freely, until the operator ends the run."""
         self._session.guarding.open_keyboard()
         while True:
             self._session.insist(lambda: self._selection(None))
@@ -101,7 +104,7 @@ class Spelling:
         name = None if target is None else session.keyboard.layout.keys[target]
         asked = terms._asdict() | {"prior": prior.tolist(), "target": name, "forced": forced}
         decision = select(session, selector, plan, asked | {"pause_s": round(self._pause_s, 3)}, steering)
-        self.pace.note(decision.search_s)
+        self.pace.note(None if terms.search and decision.key == terms.search.from_key else decision.search_s)
         session.guarding.note_selection(bool(np.abs(decision.log_odds[lit]).max() > _NOTHING))
         self._act(decision, target)
         return decision
@@ -179,7 +182,7 @@ class Spelling:
         gazed = self._announcer.gazed_key
         elapsed_s = round(self._session.rig.now() - shown_s, 3)
         search = Search(round(self.pace.usual_s, 3), elapsed_s, gazed if gazed is not None and prior[gazed] else None)
-        return Terms(prior, rest, search, continues=self._tried and not self._copy)
+        return Terms(prior, rest, search, continues=self._tried and not self._copy, cued=bool(self._copy))
 
     def _watch_keys(self) -> None:
         editor, shown = self.editor, {"said": self._announcer.said, "pause_s": self._pause_s}

@@ -14,7 +14,10 @@ UNSAVED = "UNSAVED: this text could not be written to disk. Free some space; it 
 
 
 class TextStore:
-    """Without a folder, as in private mode, nothing is written. Only the person's free text teaches words."""
+    """Keeps the text.
+
+    Without a folder, as in private mode, nothing is written. Only the person's free text teaches words.
+    """
 
     def __init__(
         self, folder: Path | None, kind: writing.Kind, lexicon: Lexicon | None = None, outputs: Outputs | None = None
@@ -24,7 +27,7 @@ class TextStore:
         self.notice = ""
 
     def save(self, text: str) -> None:
-        """Before the text is shown."""
+        """Write the text to disk. Call it before the text is shown."""
         try:
             if self._folder:
                 writing.save_text(self._folder, text, self._kind)
@@ -37,11 +40,12 @@ class TextStore:
         return words.last_sentence(message)[-200:] if self._folder else ""
 
     def retry(self) -> None:
+        """Try again to write a text that could not be saved."""
         if self._unsaved is not None:
             self.save(self._unsaved)
 
     def pass_on(self, before: str, after: str, restored: bool = False) -> None:
-        """After it is shown. A word that is erased is unlearned again."""
+        """Send a change to other programs and learn its words, after it is shown. An erased word is unlearned."""
         if self._outputs:
             self._outputs.send(after, restored)
         start = max(0, len(commonprefix([before, after])) - 200)

@@ -61,16 +61,18 @@ class Writer:
         self.predictor = self.language.predictor
 
     def editor(self, copying: str | None) -> Editor:
+        """Return an editor on the person's text, or an empty one for copying."""
         text, suggests = "" if copying else self.text, self.keyboard.settings.prediction.suggestions
         return Editor(self.keyboard.layout, self.language.wording, text, self.predictor, copying, suggests)
 
 
 def copies_of(texts: Sequence[str], keyboard: Keyboard) -> list[Copy]:
+    """Return the texts as copies, or refuse one that the keyboard cannot spell."""
     return [Copy(text, keyboard.layout, load_wording(keyboard.settings.language)) for text in texts]
 
 
 def spell(run: Run, writer: Writer, known: Known) -> None:
-    """Leaves the text and the decisions in `writer`."""
+    """Run free spelling or the writer's copies, and leave the text and the decisions in `writer`."""
     settings = run.keyboard.settings
     calibration, history, notes = on_montage(known, settings, run.rig.source.montage)
     run.note(*notes, *filter(None, [writer.language.notice]))
