@@ -105,10 +105,17 @@ class Layout:
         places = {}
         for row in range(round(self.size[1])):
             keys = [key for key, cell in enumerate(self.cells) if cell.y == row]
-            for part in np.array_split(keys, len(keys) if len(keys) <= 4 else 3):
-                width = sum(self.cells[key].width for key in part)
-                places[int(part[(len(part) - 1) // 2])] = Cell(self.cells[part[0]].x, row, width)
+            parts = np.array_split(keys, len(keys) if len(keys) <= 4 else 3)
+            for at, part in enumerate(parts):
+                key = self.back_key if self.back_key in part else part[(len(part) - 1) // 2]
+                places[int(key)] = Cell(at * self.size[0] / len(parts), row, self.size[0] / len(parts))
         return places
+
+    @property
+    def back_key(self) -> int:
+        """The position of Back on the second page, which it keeps on every menu; or -1 where there is none."""
+        second = self.pages.get(MORE, ())
+        return second.index("BACK") if "BACK" in second else -1
 
     @cached_property
     def cells_with_spare(self) -> tuple[Cell, ...] | None:

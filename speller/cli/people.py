@@ -1,5 +1,6 @@
 """Commands on what is stored about people."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -77,6 +78,27 @@ def words(
     elif forget:
         forget_words(folder, forget)
     print_table(["Word", "Times"], own_words(folder).most_common())
+
+
+@app.command()
+def names(
+    user: User,
+    add: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A person or a place; repeatable.")] = None,
+    learn: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Text that they wrote; repeatable.")] = None,
+    remove: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A name or a file; repeatable.")] = None,
+) -> None:
+    """Show or change the names, places and earlier writing from which a person's suggestions learn."""
+    from speller.storage import vocabulary
+    from speller.storage.profile import Profile
+
+    with vocabulary.editing(Profile.open(user).folder) as own:
+        for name in remove or ():
+            own.remove(name)
+        own.add_names(add or ())
+        for path in learn or ():
+            own.learn_from(path)
+    files = [(name, f"a file of {source.words} words") for name, source in own.sources.items()]
+    print_table(["Name", "What it is"], [*((name, "a name") for name in own.names), *files])
 
 
 @app.command()

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 User = Annotated[str, typer.Option(metavar="NAME", help="The person.")]
 Config = Annotated[str, typer.Option(metavar="PRESET_OR_FILE", help="`speller presets` lists the presets.")]
 Changes = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting; repeatable.")]
-Language = Annotated[str | None, typer.Option(metavar="CODE", help="en, ko, or one that you added.")]
+Language = Annotated[str | None, typer.Option(metavar="CODE", help="en, es, fr, de, pt, ko, or one that you added.")]
 Stream = Annotated[str | None, typer.Option(metavar="NAME", help="The LSL stream's name or source id.")]
 Amplifier = Annotated[
     str | None, typer.Option(metavar="NAME[:PLACE]", help="Read it directly, without LSL; see `speller amplifiers`.")

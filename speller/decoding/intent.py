@@ -114,7 +114,9 @@ class IntentFilter:
             return belief.state
         state = np.zeros((2, CHOOSING.start + keys, keys + 1))
         if self._follows:
-            one = behaviour.first_state(terms.prior, terms.rest, belief.looking * (not terms.cued), self._search.from_key)
+            one = behaviour.first_state(
+                terms.prior, terms.rest, belief.looking * (not terms.cued), self._search.from_key
+            )
             state[STEADY], state[UNSTEADY] = (1 - belief.unsteady) * one, belief.unsteady * one
         else:
             state[STEADY, (RESTING, SEARCHING), -1], self._elapsed_s = (

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from speller.language import hangul, words
+from speller.language.forecast import MARKS
 from speller.language.paging import CALLS, MESSAGES, OPENS, OPTION_KEYS, OPTIONS, SAVING, Paging
 from speller.language.predictor import Prediction, Predictor
 from speller.language.wording import Wording
-from stimuli.layout import ANSWERS, BLANK, MORE, PHRASES, Layout
+from stimuli.layout import ANSWERS, BLANK, MAIN, MORE, PHRASES, Layout
 
 ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
 _CONTROLS = {*OPENS, *ERASERS, "SPEAK", *CALLS, "SHIFT", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
@@ -54,7 +55,7 @@ class Editor:
         self._copying = copying
         self._slots = suggests * sum(name.startswith("WORD") for name in layout.keys)
         self._earlier: deque[str] = deque(maxlen=100)
-        self._shift = self._after_whole_word = False
+        self._shift = self._after_whole_word = self._after_number = self._holds_page = False
         self.change_language(layout, wording, predictor)
 
     def change_language(self, layout: Layout, wording: Wording, predictor: Predictor | None) -> None:
@@ -93,6 +94,7 @@ class Editor:
             return "" if name == BLANK else self.other_language
         called = "CANCEL_CALL" if name == self.calling else name
         called = "BACK_TO_TEXT" if name == "BACK" and self.page == ANSWERS else called
+        called = "NUMBER_DONE" if name == "BACK" and self._in_number else called
         own = self.wording.labels.get(called.lower())
         if own or (whole := self._whole(name)) is None:
             return own or (hangul.SHIFTED.get(name, name) if self._shift else name)
@@ -108,11 +110,13 @@ class Editor:
             self._earlier.append(before)
         if after != before:
             self._after_whole_word, self._prediction = bool(whole) or name == "NEW_MESSAGE", None
+            self._after_number = name == "BACK"
+        self._holds_page = name.isdecimal() and len(name) == 1 and self._copying is None
         self._shift = not self._shift if name == "SHIFT" else self._shift and after == before
         self.text = after
         if whole and name.startswith("CATEGORY_"):
             self.paging.open(PHRASES, whole)
-        else:
+        elif not self._in_number:
             self.paging.turn(name, names.index(name) if name in names else 0, self.calling)
         return outcome
 
@@ -126,6 +130,8 @@ class Editor:
         """Return the text as this key would leave it, without pressing it."""
         if self._restores(name):
             return self._earlier[-1] if self._earlier else self.text
+        if name == "BACK" and self._in_number:
+            return f"{self.text} "
         if name == "BACKSPACE":
             return hangul.erase(self.text)
         if name == "ERASE_WORD":
@@ -190,19 +196,38 @@ class Editor:
         start = self.text[: len(self.text) - len(current)]
         if self._copying is not None:
             return start + self._cased(start, word + " ")
+        if word in MARKS:
+            return self._with_character(word)
         start += " " * bool(not current and _RUN_TOGETHER.match(start[-1:] + word))
-        cased = self._cased(start, word + " ", capital=current[:1].isupper())
+        first = self._cased(start, word[0], capital=current[:1].isupper() or word[0].isupper())
+        cased = first + word[1:] + " " * (not word.endswith("'"))
         if len(current.rstrip("'")) > 1 and current.isupper():
-            first, _, rest = cased.partition(" ")
-            return f"{start}{''.join(map(self.layout.upper, first))} {rest}"
+            head, space, rest = cased.partition(" ")
+            return start + "".join(map(self.layout.upper, head)) + space + rest
         return start + (current + cased[len(current) :] if any(map(str.isupper, current[1:])) else cased)
 
     def _with_character(self, char: str) -> str:
-        if char in ".,?!" and self._after_whole_word and self.text.endswith(" ") and self._copying is None:
-            return self.text[:-1] + char + " " if self.text[-2:-1] not in ".?!" else self.text[:-2] + char + " "
+        if char in MARKS and self._copying is None and (tidied := self._with_mark(char)):
+            return tidied
         char = hangul.SHIFTED.get(char, char) if self._shift else char
         text = hangul.append(self.text, self._cased(self.text, char))
         return text[:-2] + "I" + char if self._capital_i and _ENGLISH_I.match(text, max(0, len(text) - 2)) else text
+
+    def _with_mark(self, mark: str) -> str | None:
+        """Return the text with a mark set before the space at its end, or None where it does not end in one."""
+        last, ending = self.text[-2:-1], self.text[:-1]
+        if not (self.text.endswith(" ") and last.strip()):
+            return None
+        if last in MARKS:  # it replaces the mark that a phrase or a suggestion brought
+            return f"{ending[:-1]}{mark} " if self._after_whole_word else None
+        if last.isdigit() and mark in ".," and self._after_number:  # a decimal mark, most likely
+            return ending + mark
+        return f"{ending} {mark} " if self.wording.language == "fr" and mark in "?!" else f"{ending}{mark} "
+
+    @property
+    def _in_number(self) -> bool:
+        """Whether a digit has just been typed on a page that stays up for the next."""
+        return self._holds_page and self.page != MAIN
 
     @property
     def _capital_i(self) -> bool:

@@ -1,11 +1,12 @@
 """What a language model says of the next word, and the contract for asking it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+MARKS = ".,?!"
 _REMEMBERED = 100
 
 
@@ -14,6 +15,7 @@ class Forecast(NamedTuple):
 
     words: np.ndarray  # a chance for each of the lexicon's common words
     stop: float  # that the sentence ends here
+    marks: Mapping[str, float]  # the chance of each punctuation mark that can be suggested
 
 
 class Forecaster(ABC):

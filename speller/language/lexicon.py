@@ -1,18 +1,18 @@
 """Which word, and so which keystroke, comes next. Words are held as their keystrokes."""
 
-from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from functools import cache, cached_property
+from collections.abc import Iterator, Mapping
+from functools import cache
 from importlib.resources import files
 
 import numpy as np
 
 from speller.language import hangul, korean_words
 from speller.language.forecast import Forecast
+from speller.language.orthography import Orthography, unaccented
+from speller.language.word_list import END, GrowingWordList, Trigrams, WordList
 from speller.language.words import strokes
 
-END = " "
 _PAIR_SHARE = 0.55
 _MODEL_SHARE = 0.9  # less helps where the model is wrong, and costs where it is right
 _WHOLE_SHARE = 0.8
@@ -20,76 +20,44 @@ _UNKNOWN_SHARE = 0.04
 _OWN_BESIDE_MODEL = 0.5  # it already knows the everyday ones among the person's words
 _OWN_SHARE, _OWN_PAIR_SHARE = 0.3, 0.4  # reached as the person's own counts grow
 _OWN_HALF_WAY, _OWN_PAIR_HALF_WAY = 150, 2
-
-
-class _Words:
-    """Words with shares that sum to 1, found by prefix."""
-
-    def __init__(self, counts: Mapping[str, float]) -> None:
-        self.total = sum(counts.values())
-        self.words = sorted(counts)
-        self.shares = [counts[word] / self.total for word in self.words]
-
-    @cached_property
-    def best(self) -> str:
-        return self.words[int(np.argmax(self.shares))]
-
-    def starting(self, prefix: str) -> Iterable[tuple[str, float]]:
-        span = slice(bisect_left(self.words, prefix), bisect_left(self.words, prefix + "\uffff"))
-        return zip(self.words[span], self.shares[span])
-
-    def share_of(self, word: str) -> float:
-        at = bisect_left(self.words, word)
-        return self.shares[at] if self.words[at : at + 1] == [word] else 0.0
-
-    def with_shares(self, chances: np.ndarray) -> "_Words":
-        other = _Words({})
-        other.total, other.words, other.shares = 1.0, self.words, (chances / chances.sum()).tolist()
-        return other
-
-
-class _Spelling:
-    """A model of how a name or a rare word is likely to go on: keystroke trigrams over distinct words."""
-
-    def __init__(self, words: Iterable[str]) -> None:
-        self._after: dict[str, Counter[str]] = defaultdict(Counter)
-        triples = Counter(f"^^{word}{END}"[at : at + 3] for word in words for at in range(len(word) + 1))
-        for triple, count in triples.items():
-            for context in (triple[:2], triple[1], ""):
-                self._after[context][triple[2]] += count
-
-    def following(self, prefix: str) -> dict[str, float]:
-        result, padded = dict[str, float](), f"^^{prefix}"
-        for context, share in ((padded[-2:], 0.65), (padded[-1], 0.25), ("", 0.1)):
-            counts = self._after.get(context, Counter())
-            total = counts.total()
-            for stroke, count in counts.items():
-                result[stroke] = result.get(stroke, 0.0) + share * count / total
-        return result
-
-    def chance(self, prefix: str) -> float:
-        chance = 1.0
-        for at, stroke in enumerate(prefix[:30]):
-            chance *= self.following(prefix[:at]).get(stroke, 1e-4)
-        return chance
+_LIKELY_MEANT = 1e-5  # the share of a common word from which a word that was typed once, one key off, is a slip
+_MOST_LETTERS = 60
 
 
 class Lexicon:
-    """The chances of a language's words, mixed from common words, word pairs, the person's own and a forecast."""
+    """The chances of a language's words, mixed from common words, word pairs, the person's own and a forecast.
 
-    def __init__(self, language: str, own_pairs: Mapping[tuple[str, str], int] | None = None) -> None:
-        self._common, self._spelling = _common(language)
+    `own_pairs` counts the person's words by (word before, word), and `capitals` has their own forms by lower case.
+    """
+
+    def __init__(
+        self,
+        language: str,
+        own_pairs: Mapping[tuple[str, str], int] | None = None,
+        capitals: Mapping[str, str] | None = None,
+    ) -> None:
+        self.orthography, self._common, self._spelling = _common(language)
         self._pairs = _common_pairs() if language == "en" else {}
-        self._whole = _whole_korean() if language == "ko" else _Words({})
-        self.learn(own_pairs or {})
-
-    def learn(self, own_pairs: Mapping[tuple[str, str], int]) -> None:
-        """Replace what is known of the person's own words: counts by (word before, word)."""
+        self._whole = _whole_korean() if language == "ko" else WordList({})
+        self._capitals, self._letters = dict(capitals or {}), self._spelling.letters[:_MOST_LETTERS]
         words, pairs = Counter[str](), defaultdict[str, Counter[str]](Counter)
-        for (before, word), count in own_pairs.items():
-            words[strokes(word)] += count
-            pairs[strokes(before)][strokes(word)] += count
-        self._own, self._own_pairs = _Words(words), pairs
+        for (before, word), count in self._in_strokes(own_pairs or {}):
+            words[word] += count
+            pairs[before][word] += count
+        self._own = GrowingWordList(words)
+        self._own_pairs = {before: GrowingWordList(counts) for before, counts in pairs.items()}
+
+    def learn(self, change: Mapping[tuple[str, str], int], capitals: Mapping[str, str]) -> None:
+        """Count these pairs so many times more, or less, and note these forms."""
+        self._capitals |= capitals
+        for (before, word), count in self._in_strokes(change):
+            self._own.add(word, count)
+            self._own_pairs.setdefault(before, GrowingWordList({})).add(word, count)
+
+    def written(self, word: str) -> str:
+        """Return a word as text, with the capitals that the person or the language gives it."""
+        lower = hangul.compose(word).lower()
+        return self._capitals.get(lower) or self.orthography.written(lower)
 
     @property
     def vocabulary(self) -> tuple[list[str], list[float]]:
@@ -99,11 +67,13 @@ class Lexicon:
     def chances(self, before: str, prefix: str, forecast: Forecast | None = None) -> tuple[dict[str, float], float]:
         """Return the chance of each word that begins with the keystrokes `prefix`, and of all unknown ones that do.
 
-        `before` is the word before. The chances are not normalised.
+        `before` is the word before. A plain letter also stands for that letter with an accent. The chances are not
+        normalised.
         """
         chances, left = defaultdict[str, float](float), 1 - _UNKNOWN_SHARE
+        starts = self._accented(prefix)
         for words, share in self._sources(strokes(before), forecast):
-            for word, chance in words.starting(prefix):
+            for word, chance in (found for start in starts for found in words.starting(start)):
                 chances[word] += left * share * chance
             left *= 1 - share
         return chances, _UNKNOWN_SHARE * self._spelling.chance(prefix)
@@ -113,6 +83,8 @@ class Lexicon:
         mass = defaultdict(float, {key: unknown * share for key, share in self._spelling.following(prefix).items()})
         for word, chance in chances.items():
             mass[word[len(prefix) : len(prefix) + 1] or END] += chance
+        for stroke in [each for each in mass if unaccented(each) != each]:  # a suggestion will bring the accent
+            mass[unaccented(stroke)] += mass[stroke]
         total = sum(mass.values()) or 1.0
         return {stroke: value / total for stroke, value in mass.items()}
 
@@ -124,16 +96,48 @@ class Lexicon:
             word: float(sum(left * share * words.share_of(word) for left, (words, share) in zip(lefts, sources)))
             for word in (words.best for words, _ in sources if words.total)
         }
-        return max(chances.items(), key=lambda item: item[1])
+        offered = {word: chance for word, chance in chances.items() if self.may_offer(word)}
+        return max(offered.items(), key=lambda item: item[1], default=("", 0.0))
+
+    def may_offer(self, word: str) -> bool:
+        """Return whether a word may be suggested: not a foreign one, a slip, or an obscenity that they never used."""
+        lower, used = hangul.compose(word).lower(), self._own.counts[word]
+        if not used:
+            return self.is_whole(word) and not self.orthography.is_offensive(lower)
+        in_script = not self._letters or word[0] in self._letters or unaccented(word[0]) in self._letters
+        return in_script and self.is_whole(word) and not (self.orthography.is_foreign(lower) or self._is_slip(word))
 
     def is_whole(self, word: str) -> bool:
         """Return whether people write this word by itself. Korean's common list is of morphemes."""
         known = not self._whole.total or self._whole.share_of(word) or self._own.share_of(word)
         return bool(known) and (word.isascii() or not _has_lone_jamo(word))
 
-    def _sources(self, before: str, forecast: Forecast | None) -> list[tuple[_Words, float]]:
+    def _is_slip(self, word: str) -> bool:
+        """Return whether an unknown word was typed only once, and lies one key from a common one."""
+        if self._own.counts[word] > 1 or self._common.share_of(word) or hangul.compose(word).lower() in self._capitals:
+            return False
+        cuts = [(word[:at], word[at:]) for at in range(len(word) + 1)]
+        near = (head + put + tail[skip:] for head, tail in cuts for put in ("", *self._letters) for skip in (0, 1))
+        return len(word) > 3 and any(self._common.share_of(each) > _LIKELY_MEANT for each in near)
+
+    def _accented(self, prefix: str) -> list[str]:
+        """Return the prefix, and each way in which a known word begins with it once accents are added."""
+        starts = [""]
+        for stroke in prefix:
+            longer = [start + each for start in starts for each in self._letters if each != stroke == unaccented(each)]
+            known = [each for each in longer if self._common.has_start(each) or self._own.has_start(each)]
+            starts = [start + stroke for start in starts] + known
+        return starts
+
+    def _in_strokes(self, pairs: Mapping[tuple[str, str], int]) -> Iterator[tuple[tuple[str, str], int]]:
+        """Yield the pairs as keystrokes, with an elided word as a word of its own."""
+        for (before, word), count in pairs.items():
+            elided, rest = self.orthography.split_elision(word)
+            yield (strokes(elided or before), strokes(rest or word)), count
+
+    def _sources(self, before: str, forecast: Forecast | None) -> list[tuple[WordList, float]]:
         """Return the word lists, the most specific first, each with its share of what the earlier ones left."""
-        own_pairs, pairs = _Words(self._own_pairs.get(before, {})), _Words(self._pairs.get(before, {}))
+        own_pairs, pairs = self._own_pairs.get(before) or WordList({}), WordList(self._pairs.get(before, {}))
         own = _OWN_BESIDE_MODEL if forecast else 1.0
         return [
             (own_pairs, own * _OWN_PAIR_SHARE * own_pairs.total / (own_pairs.total + _OWN_PAIR_HALF_WAY)),
@@ -150,24 +154,23 @@ def _has_lone_jamo(word: str) -> bool:
 
 
 @cache
-def _common(language: str) -> tuple[_Words, _Spelling]:
-    import wordfreq
-
-    known = language in wordfreq.available_languages("small")
-    counts = wordfreq.get_frequency_dict(language, "small") if known else {}
-    words = {strokes(word): count for word, count in counts.items() if word.replace("'", "").isalpha()}
-    return _Words(words), _Spelling(words)
+def _common(language: str) -> tuple[Orthography, WordList, Trigrams]:
+    orthography = Orthography(language)
+    words = {strokes(word): count for word, count in orthography.frequencies().items()}
+    return orthography, WordList(words), Trigrams(words)
 
 
 @cache
-def _whole_korean() -> _Words:
-    return _Words({strokes(word): count for word, count in korean_words.counts().items()})
+def _whole_korean() -> WordList:
+    return WordList({strokes(word): count for word, count in korean_words.counts().items()})
 
 
 @cache
 def _common_pairs() -> dict[str, dict[str, float]]:
     text = (files("symspellpy") / "frequency_bigramdictionary_en_243_342.txt").read_text("utf-8")
+    known = set(_common("en")[1].words)
     cells, pairs = text.upper().split(), defaultdict[str, dict[str, float]](dict)
     for before, word, count in zip(cells[::3], cells[1::3], cells[2::3]):
-        pairs[before][word] = float(count)
+        if word in known or len(word) > 8:  # the short ones that it lacks are slips, such as DIDNT
+            pairs[before][word] = float(count)
     return pairs

@@ -76,8 +76,10 @@ class Paging:
         return {last: "WAKE"} if self.page == ASLEEP else {0: "WAKE", last // 2: "HELP"}
 
     def _menu(self, entries: Sequence[str]) -> dict[int, str]:
-        first, *inner, last = places = self.layout.places
-        placed = {first: "HELP", last: "BACK"}
+        places = self.layout.places
+        back = self.layout.back_key if self.layout.back_key in list(places)[1:] else list(places)[-1]
+        first, *inner = (key for key in places if key != back)
+        placed = {first: "HELP", back: "BACK"}
         if len(entries) > len(inner):
             placed[inner.pop()] = "NEXT_PAGE"
             entries = entries[self._sheet % -(-len(entries) // len(inner)) * len(inner) :]

@@ -7,9 +7,10 @@ import numpy as np
 from speller.decoding.trial import Array
 from speller.language import words
 from speller.language.editor import ERASERS, Editor
-from speller.language.lexicon import END
+from speller.language.orthography import unaccented
 from speller.language.paging import ASLEEP, WAKING
 from speller.language.predictor import Prediction
+from speller.language.word_list import END
 from stimuli.layout import ANSWERS, BLANK, MAIN
 
 _EVEN_SHARE = 0.15  # spread over all keys, so that none is ever locked out
@@ -74,7 +75,8 @@ class Prior:
     def _by_language(self, editor: Editor, prediction: Prediction) -> Array:
         typed, chances = words.strokes(words.split_last(editor.text)[1]), dict(prediction.strokes)
         for slot, (word, chance) in enumerate(prediction.suggestions.items(), 1):
-            stroke = words.strokes(word)[len(typed) :][:1]
+            stroke = unaccented(words.strokes(word)[len(typed) :][:1]) or END
+            stroke = stroke if stroke.isalpha() or stroke == "'" else END  # what follows the word is a space or a mark
             chances[stroke] = max(0.0, chances.get(stroke, 0.0) - _UPTAKE * chance)
             chances[f"WORD{slot}"] = _UPTAKE * chance
         ending, ends = (chances.pop(END, 0.0), _WORD_ENDS) if typed else _between_words(editor.text, prediction.stop)

@@ -1,18 +1,30 @@
-"""Finds words and sentences in typed text."""
+"""Finds words and sentences in typed text, in any script."""
 
-import re
+from collections.abc import Iterator
+
+import regex
 
 from speller.language import hangul
 
-_WORD = re.compile(r"[^\W\d_]+(?:'[^\W\d_]*)?")
-_BETWEEN_SENTENCES = re.compile(r"(?<=[.?!])\s+|\n")
+WORD = regex.compile(r"\p{L}[\p{L}\p{M}]*(?:'[\p{L}\p{M}]*)?")
+_STOPS = ".?!।؟。"
+# A full stop after one of these, or after an initial, ends no sentence. They are of all the shipped languages.
+_ABBREVIATIONS = (
+    "mr mrs ms dr prof st mt rev sr jr capt sgt vs etc approx dept appt tel ave rd inc ltd feb apr aug sept oct nov "
+    "dec sra srta dra dña ud uds avda núm pág mme mlle mm cf av bd env hr fr frl bzw ca usw nr str evtl ggf inkl "
+    "vgl exma exmo"
+)
+_BETWEEN_SENTENCES = regex.compile(
+    rf"(?<=[{_STOPS}])(?<!\b(?:{'|'.join(_ABBREVIATIONS.split())})\.|(?<!['\w])[a-hj-z]\.|\b\p{{L}}\.\p{{L}}\.)\s+|\n",
+    regex.IGNORECASE,
+)
 _TAIL = 200
 
 
 def split_last(text: str) -> tuple[str, str]:
     """Return the word before, which is empty at a sentence's start, and the word being typed."""
     tail = text[-_TAIL:]
-    found = list(_WORD.finditer(tail))
+    found = list(WORD.finditer(tail))
     current = found.pop()[0] if found and found[-1].end() == len(tail) else ""
     joined = found and not tail[found[-1].end() : len(tail) - len(current)].strip(" ,")
     return found[-1][0] if joined else "", current
@@ -20,24 +32,48 @@ def split_last(text: str) -> tuple[str, str]:
 
 def pairs(text: str) -> list[tuple[str, str]]:
     """Return (word before, word) for each finished word, in lower case."""
-    ends = [match.end() for match in _WORD.finditer(text) if match.end() < len(text)]
-    return [split_last(text[max(0, end - _TAIL) : end].lower()) for end in ends]
+    return [(before.lower(), word.lower()) for before, word in _in_context(text)]
+
+
+def capitals(text: str) -> dict[str, str]:
+    """Return, by their lower case, the words that last stood with capitals where a sentence did not begin."""
+    latest = {word.lower(): word for before, word in _in_context(text) if before}
+    return {lower: word for lower, word in latest.items() if word != lower and not (word.isupper() and len(word) > 3)}
+
+
+def _in_context(text: str) -> Iterator[tuple[str, str]]:
+    before, end = "", 0
+    for match in WORD.finditer(text):
+        if match.end() < len(text):
+            yield "" if text[end : match.start()].strip(" ,") else before, match[0]
+        before, end = match[0], match.end()
+
+
+def sentences(text: str) -> list[str]:
+    """Return the text's sentences, of which the last may be unfinished or empty."""
+    return [each.strip() for each in _BETWEEN_SENTENCES.split(text)]
 
 
 def last_sentence(text: str) -> str:
     """Return the text's last sentence, finished or not."""
-    return _BETWEEN_SENTENCES.split(text.rstrip())[-1].strip()
+    return sentences(text[-20 * _TAIL :].rstrip())[-1]
+
+
+def open_sentence(text: str) -> str:
+    """Return the sentence that is being typed, with any space at its end. It is empty between sentences."""
+    return str(_BETWEEN_SENTENCES.split(text[-_TAIL:])[-1]).lstrip()
 
 
 def latest_sentences(text: str, most: int = 30) -> list[str]:
     """Return at most `most` distinct sentences, the newest first, finished or not."""
-    sentences = (each.strip() for each in reversed(_BETWEEN_SENTENCES.split(text[-20 * _TAIL :])))
-    return list(dict.fromkeys(each for each in sentences if any(map(str.isalnum, each))))[:most]
+    found = reversed(sentences(text[-20 * _TAIL :]))
+    return list(dict.fromkeys(each for each in found if any(map(str.isalnum, each))))[:most]
 
 
 def starts_sentence(text: str) -> bool:
-    """Return whether what is typed after this text begins a sentence."""
-    return not text.strip() or text.rstrip(" ")[-1] in ".?!\n"
+    """Return whether what is typed after this text begins a sentence, or at least takes a capital as after `Dr.`."""
+    tail = text[-_TAIL:].rstrip(" ¿¡")
+    return not tail.strip() or tail[-1] in f"{_STOPS}\n"
 
 
 def strokes(text: str) -> str:

@@ -224,7 +224,9 @@ class Selector:
         if decision.search_s and self._terms.search:
             trial = _missing_until(trial, decision.search_s - self._terms.search.elapsed_s)
         step_s = self.decoder.delay_step_s if isinstance(self.decoder, LikelihoodDecoder) else 1.0
-        if not (self.decoding.adapt and (self._leader.doubt.first is not None or self._doubts.delay_is_settled(step_s))):
+        if not (
+            self.decoding.adapt and (self._leader.doubt.first is not None or self._doubts.delay_is_settled(step_s))
+        ):
             return trial
         if decision.key is not None and decision.confidence >= _LEARNED_FROM:
             return replace(trial, target=decision.key)

@@ -27,7 +27,7 @@ from stimuli.board.stage import BoardStage
 from stimuli.board.virtual import VirtualBoard
 from stimuli.errors import SpellerError
 from stimuli.flicker import Flickering, FlickerPlan
-from stimuli.screen.lettering import hangul_font, has_hangul
+from stimuli.screen.fonts import require_fonts
 from stimuli.screen.messages import WindowOptions
 from stimuli.screen.stage import ScreenStage, has_display, require_display
 from stimuli.stage import Stage
@@ -143,8 +143,7 @@ def _check_before_opening(keyboard: Keyboard, allow_risky: bool) -> None:
     keyboard.check(allow_risky)
     if not keyboard.shows_light:
         return
-    if has_hangul("".join(keyboard.layout.keys)) and not hangul_font():
-        raise SpellerError("No installed font has Hangul. Install NanumGothic (Debian and Ubuntu: fonts-nanum).")
+    require_fonts("".join(name for names in keyboard.layout.pages.values() for name in names))
     require_display()
 
 

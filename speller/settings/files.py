@@ -93,7 +93,8 @@ def load_layout(name: str, language: str = "en") -> Layout:
 def languages(layout: str) -> list[str]:
     """Return the codes of the languages in which this layout exists, English first."""
     endings = (name.removeprefix(f"{layout}-") for name in config_files("layouts") if name.startswith(f"{layout}-"))
-    return ["en", *(ending for ending in endings if len(ending) <= 3)]
+    codes = [ending for ending in endings if len(ending) <= 3]
+    return ["en", *sorted(codes, key=lambda code: code != "ko")]  # the order decides what Options offers by default
 
 
 def load_wording(language: str) -> Wording:
@@ -105,7 +106,19 @@ def load_wording(language: str) -> Wording:
     paths = [path for path in paths if path.is_file()]
     values: dict[str, Any] = reduce(_overlaid, map(read_toml, paths))
     found = validated(_LanguageFile, values, str(paths[-1]))
-    return Wording(found.labels, found.says, found.phrases, (), found.spoken, found.notices, language)
+    phrases, categories = _in_categories(found.phrases)
+    return Wording(found.labels, found.says, phrases, categories, found.spoken, found.notices, language)
+
+
+def _in_categories(lines: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the phrases and the category of each. A line like `## Care` starts a category."""
+    category, found = "", []
+    for line in lines:
+        if line.startswith("## "):
+            category = line.removeprefix("## ")
+        else:
+            found.append((line, category))
+    return tuple(phrase for phrase, _ in found), tuple(category for _, category in found)
 
 
 def _overlaid(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

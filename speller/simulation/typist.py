@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from speller.language.words import strokes
+from speller.language.words import split_last, strokes
 from speller.loop.showing import Marker
 from speller.simulation.simulated_time import Glance, SimulatedWorld
 from speller.simulation.subject import Subject
@@ -159,18 +159,22 @@ def wanted_key(goal: str, text: str, names: list[str], labels: list[str]) -> int
     elif text.endswith(tuple(".,?!")):
         ways = ["SPACE"]
     else:
-        start = re.sub(r"[\w']*$", "", text)
         fitting = {
             name: len(label)
             for name, label in zip(names, labels)
-            if name.startswith("WORD") and target.startswith(_tidied(f"{start}{label} "))
+            if name.startswith("WORD") and target.startswith(_tidied(_with_suggestion(text, label)))
         }
         left = target[len(typed) :]
         stroke = left[1] if re.match(" [.,?!]", left) else left[0]
         ways = [*sorted(fitting, key=fitting.__getitem__, reverse=True), _KEY_NAMES.get(stroke, stroke)]
         ways += [name for name in names if re.fullmatch(".–.", name) and name[0] <= stroke <= name[2]]
-        ways += ["SYMBOLS"] * (not stroke.isalpha() and stroke != " ")
+        ways += ["NUMBERS"] * stroke.isdigit() + ["SYMBOLS"] * (not stroke.isalpha() and stroke != " ")
     return next((names.index(name) for name in (*ways, "WAKE", "BACK", "MORE") if name in names), None)
+
+
+def _with_suggestion(text: str, label: str) -> str:
+    start = text if label in (".", ",", "?", "!") else text.removesuffix(split_last(text)[1])
+    return start + label + " " * (not label.endswith("'"))
 
 
 def _tidied(text: str) -> str:

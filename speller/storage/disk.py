@@ -130,9 +130,9 @@ def is_kept(path: Path) -> bool:
     return path.exists() or _copy_of(path).exists()
 
 
-def remove(path: Path) -> None:
-    """Delete a file, with its copy and any damaged ones that were set aside."""
-    for each in (_copy_of(path), *path.parent.glob(f"{path.name}*.damaged-*"), path):
+def remove(path: Path, damaged_too: bool = True) -> None:
+    """Delete a file with its copy, and usually with any damaged ones that were set aside."""
+    for each in (_copy_of(path), *(path.parent.glob(f"{path.name}*.damaged-*") if damaged_too else ()), path):
         each.unlink(missing_ok=True)
 
 

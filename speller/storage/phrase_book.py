@@ -25,7 +25,7 @@ def path_of(folder: Path, wording: Wording) -> Path:
     """Return the path of the phrase file for this language. A missing one is first written with the usual phrases."""
     path = folder / ("phrases.txt" if wording.language == "en" else f"phrases-{wording.language}.txt")
     if not path.exists():
-        write(path, map(Phrase, wording.phrases))
+        write(path, map(Phrase, wording.phrases, wording.categories or [""] * len(wording.phrases)))
     return path
 
 

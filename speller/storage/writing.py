@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -10,6 +10,7 @@ from speller.storage import disk
 from stimuli.layout import Layout
 
 Kind = Literal["text", "answers", "copied", "simulated"]
+_LONG, _WORKED_ON = 10_000, 4000  # characters: a text this long is worked on only at its end
 _FORGOTTEN = "-"  # stands before a word in place of one that is not to be kept
 
 
@@ -17,6 +18,12 @@ class Text(disk.Stored):
     """The stored form of a typed text."""
 
     text: str = ""
+
+
+class TextEnd(Text):
+    """The end of a long text, which stands for all that its own file has from `start` on."""
+
+    start: int
 
 
 class Words(disk.Stored):
@@ -38,19 +45,42 @@ def kind_of(layout: Layout, copying: bool, simulated: bool) -> Kind:
 
 
 def load_text(folder: Path, kind: Kind = "text") -> str:
-    """Return the person's stored text of this kind, or "" if there is none."""
-    return disk.load(folder / f"{kind}.json", Text).text
+    """Return all of the person's text of that kind."""
+    return "".join(load_in_two(folder, kind))
+
+
+def load_in_two(folder: Path, kind: Kind = "text") -> tuple[str, str]:
+    """Return the text as a start that is left alone, which only a long text has, and the end that is worked on."""
+    text = disk.load(folder / f"{kind}.json", Text).text
+    if end := disk.read_or_recover(folder / f"{kind}-end.json", lambda path: disk.parse(path, TextEnd)):
+        return text[: end.start], end.text
+    start = max(text.rfind(gap, 0, len(text) - _WORKED_ON) for gap in " \n") + 1 if len(text) > _LONG else 0
+    return text[:start], text[start:]
 
 
 def save_text(folder: Path, text: str, kind: Kind = "text") -> None:
-    """Replace the person's stored text of this kind."""
+    """Replace all of the person's text of that kind."""
     disk.save(folder / f"{kind}.json", Text(text=text))
+    disk.remove(folder / f"{kind}-end.json", damaged_too=False)
+
+
+def save_end(folder: Path, start: int, text: str, kind: Kind = "text") -> None:
+    """Replace the text from that character on, at a cost that does not depend on what comes before."""
+    disk.save(folder / f"{kind}-end.json", TextEnd(start=start, text=text))
 
 
 def clear_texts(folder: Path) -> None:
-    """Delete the person's stored texts of every kind."""
+    """Delete the person's text of every kind."""
     for kind in get_args(Kind):
+        disk.remove(folder / f"{kind}-end.json")
         disk.remove(folder / f"{kind}.json")
+
+
+def words_bytes(folder: Path) -> int:
+    """Return the size of the file of the person's words."""
+    with suppress(OSError):
+        return (folder / "words.json").stat().st_size
+    return 0
 
 
 def own_pairs(folder: Path) -> Counter[tuple[str, str]]:

@@ -1,46 +1,57 @@
 """Fits text into boxes, and makes pictures of it that are coloured when they are drawn."""
 
-from functools import cache, lru_cache
-from importlib.util import find_spec
+import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, features
 
-_HANGUL_FONTS = ("NanumGothic.ttf", "malgun.ttf", "AppleSDGothicNeo.ttc", "NotoSansCJK-Regular.ttc")
-_HANGUL_BOLD_FONTS = ("NanumGothicBold.ttf", "malgunbd.ttf", *_HANGUL_FONTS)
+from stimuli.screen.fonts import font_of
+
 _LONGEST_LABEL = 20
+_FIRST_SHAPED = "\u0300"  # before it lies Latin, which needs no shaping and is laid out much sooner without
+_Run = tuple[str, ImageFont.FreeTypeFont]
 
 
-def has_hangul(text: str) -> bool:
-    """Return whether the text has a Hangul letter or syllable."""
-    return any("\u3131" <= char <= "\u318e" or "\uac00" <= char <= "\ud7a3" for char in text)
+def is_right_to_left(text: str) -> bool:
+    """Return whether the text's first letter is of a script that runs from right to left."""
+    return next((kind for char in text if (kind := unicodedata.bidirectional(char)) in ("L", "R", "AL")), "L") != "L"
 
 
-@cache
-def hangul_font(bold: bool = False) -> str | None:
-    """Return the path of an installed font that has Hangul, or None."""
-    for name in _HANGUL_BOLD_FONTS if bold else _HANGUL_FONTS:
-        try:
-            return str(ImageFont.truetype(name).path)
-        except OSError:
-            continue
-    return None
+def width_of(text: str, size: float, bold: bool = False) -> float:
+    """Return the width of one line of text at `size` pixels."""
+    return sum(font.getlength(part) for part, font in _runs(text, max(6, round(size)), bold))
 
 
-def font_for(text: str, size: float, bold: bool = False) -> ImageFont.FreeTypeFont:
-    """Return the font for this text at `size` pixels: DejaVu Sans, or a Hangul font where one is needed."""
-    return _font(has_hangul(text), max(6, round(size)), bold)
+def _runs(text: str, size: int, bold: bool) -> list[_Run]:
+    """Split a line where its font changes, from left to right. Raqm shapes and orders each part, where it is there."""
+    shaped = max(text, default="") >= _FIRST_SHAPED
+    if shaped and not features.check("raqm"):
+        text, shaped = _reordered(text), False
+    parts: list[tuple[str, Path | None]] = []
+    for char in text:
+        path = font_of(char, bold) or font_of(" ", bold)
+        if parts and (path == parts[-1][1] or unicodedata.category(char) in ("Mn", "Mc", "Cf", "Zs")):
+            parts[-1] = (parts[-1][0] + char, parts[-1][1])
+        else:
+            parts.append((char, path))
+    runs = [(part, _font(path, size, shaped)) for part, path in parts]
+    return runs[::-1] if shaped and is_right_to_left(text) else runs
 
 
-@lru_cache(128)
-def _font(hangul: bool, size: int, bold: bool) -> ImageFont.FreeTypeFont:
-    # Matplotlib ships DejaVu, so the keyboard looks the same on every system.
-    matplotlib = find_spec("matplotlib")
-    assert matplotlib and matplotlib.origin
-    dejavu = Path(matplotlib.origin).parent / "mpl-data/fonts/ttf" / f"DejaVuSans{'-Bold' * bold}.ttf"
-    return ImageFont.truetype((hangul and hangul_font(bold)) or dejavu, size, layout_engine=ImageFont.Layout.BASIC)
+def _reordered(text: str) -> str:
+    """Return the text with Arabic joined and all in visual order, for a Pillow that cannot shape."""
+    from arabic_reshaper import reshape
+    from bidi.algorithm import get_display
+
+    return str(get_display(reshape(text)))
+
+
+@lru_cache(256)
+def _font(path: Path, size: int, shaped: bool) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.RAQM if shaped else ImageFont.Layout.BASIC)
 
 
 def text_picture(text: str, size: int, bold: bool = False) -> NDArray[np.uint8]:
@@ -49,9 +60,11 @@ def text_picture(text: str, size: int, bold: bool = False) -> NDArray[np.uint8]:
 
 
 def _picture(text: str, size: int, bold: bool) -> NDArray[np.uint8]:
-    font = font_for(text, size, bold)
-    picture = Image.new("L", (round(font.getlength(text)) + 4, round(size * 1.4)))
-    ImageDraw.Draw(picture).text((2, size * 1.06), text, 255, font, anchor="ls")
+    runs = _runs(text, max(6, size), bold)
+    lefts = np.cumsum([2, *(font.getlength(part) for part, font in runs)])
+    picture = Image.new("L", (round(lefts[-1]) + 2, round(size * 1.4)))
+    for left, (part, font) in zip(lefts, runs):
+        ImageDraw.Draw(picture).text((left, size * 1.06), part, 255, font, anchor="ls")
     return np.asarray(picture)
 
 
@@ -61,11 +74,11 @@ _label_picture, _line_picture = lru_cache(600)(_picture), lru_cache(32)(_picture
 
 def wrap(text: str, size: float, width: float) -> list[str]:
     """Break text into lines that fit, also in bold."""
-    font, lines = font_for(text, size, bold=True), []
+    lines = []
     for paragraph in text.split("\n"):
         line = ""
         for word in paragraph.split(" "):
-            if line and font.getlength(f"{line} {word}") > width:
+            if line and width_of(f"{line} {word}", size, bold=True) > width:
                 lines.append(line)
                 line = word
             else:
@@ -79,7 +92,7 @@ def fit(text: str, size: float, width: float, height: float) -> tuple[list[str],
     """Return the text's lines, and the largest size up to `size` at which they fit the box."""
     while True:
         lines = wrap(text, size, width)
-        widest = max(font_for(text, size, bold=True).getlength(line) for line in lines)
+        widest = max(width_of(line, size, bold=True) for line in lines)
         if size <= 7 or (widest <= width and len(lines) * size * 1.25 <= height):
             return lines, size
         size *= 0.88
@@ -88,14 +101,13 @@ def fit(text: str, size: float, width: float, height: float) -> tuple[list[str],
 def tail(text: str, size: float, width: float) -> str:
     """Return as much of the text's end as fits on one line, after an ellipsis if the rest is cut."""
     shown = text[-150:].replace("\n", " ↵ ")
-    font = font_for(shown, size)
-    widths = np.cumsum([_advance(font, char) for char in reversed(shown)])
+    widths = np.cumsum([_advance(char, size) for char in reversed(shown)])
     if len(text) <= 150 and (widths <= width).all():
         return shown
-    return "…" + shown[(widths > width - _advance(font, "…")).sum() :]
+    return "…" + shown[(widths > width - _advance("…", size)).sum() :]
 
 
 @lru_cache(4096)
-def _advance(font: ImageFont.FreeTypeFont, char: str) -> float:
+def _advance(char: str, size: float) -> float:
     """Return a character's width. Measuring whole lines would show each letter of a long text 10 ms later."""
-    return font.getlength(char)
+    return width_of(char, size)

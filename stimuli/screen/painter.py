@@ -72,7 +72,7 @@ class Painter:
         box = spot_box(scene, self._width, self._height)
         for key, label in enumerate(scene.labels):
             wanted = box.height * (0.76 if len(label) == 1 else 0.5)
-            self._add_spot_text(key, label[:_LONGEST_LABEL], wanted, box, LABEL if scene.dim else WHITE)
+            self._add_spot_text(key, _shortened(label), wanted, box, LABEL if scene.dim else WHITE)
         if scene.cue is not None:
             self._add_spot_text(_GLIMPSE, scene.labels[scene.cue], 0.6 * box.height, box, CUE)
         elif scene.glimpse:
@@ -131,7 +131,7 @@ class Painter:
         if label and self._scene.text is not None:
             self._add_meter(box)
         size = min(box.height, box.width) * (0.56 if large else 0.42) * self._scene.text_size
-        lines, size = lettering.fit(label[:_LONGEST_LABEL], size, 0.94 * box.width, 0.96 * box.height)
+        lines, size = lettering.fit(_shortened(label), size, 0.94 * box.width, 0.96 * box.height)
         self._tiles.append(self._add_tile(box, TILE))
         for bold in (False, True):
             self._labels += [
@@ -162,7 +162,8 @@ class Painter:
             size = 5.4 * unit * scene.text_size
             typed = lettering.tail(scene.text, size, room - size) + "_"
             y = (0.14 if scene.calling else 0.122 if scene.prompt else 0.095) * height
-            self._add_lines([typed], size, left, y, LABEL if scene.dim else WHITE, anchor=0)
+            anchor = lettering.is_right_to_left(typed)
+            self._add_lines([typed], size, left + anchor * room, y, LABEL if scene.dim else WHITE, anchor=anchor)
         hint_size = (3.4 if scene.urgent else 2.7) * unit * scene.text_size
         lines, size = lettering.fit(scene.hint, hint_size, width, 0.06 * height)
         self._add_lines(lines, size, self._width / 2, 0.202 * height, CUE if scene.urgent else QUIET)
@@ -213,3 +214,7 @@ class Painter:
             left, middle = x - anchor * picture.shape[1], top + row * size * spacing
             added.append(self._canvas.add_picture(picture, round(left), round(middle - picture.shape[0] / 2), colour))
         return added
+
+
+def _shortened(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1].rstrip()}…"

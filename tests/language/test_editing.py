@@ -35,7 +35,7 @@ def typed(names, **options):
     ("names", "text"),
     [
         ("H I . SPACE O K", "Hi. Ok"),
-        ("A SPACE MORE SHIFT B O MORE 4 MORE ?", "A Bo4?"),
+        ("A SPACE MORE SHIFT B O MORE 4 ?", "A Bo4?"),
         ("A B SPACE C D MORE ERASE_WORD", "Ab "),
         ("A B SPACE C D MORE ERASE_WORD MORE UNDO", "Ab cd"),
         ("T H A N WORD1 .", "Thanks. "),

@@ -30,8 +30,8 @@ def simulated(cli, *arguments):
     return json.loads(cli("simulate", "--json", *arguments))
 
 
-def typing(preset, task, traits=STRONG, known=None, profile=None):
-    typist, keys = Typist(Participant(traits, START_S), task), keyboard(preset)
+def typing(preset, task, traits=STRONG, known=None, profile=None, changes=()):
+    typist, keys = Typist(Participant(traits, START_S), task), keyboard(preset, *changes)
     typist.begin_spelling()
     spell(run := Run(typist.rig(), keys, profile, warned=True), Writer(keys, profile=profile), known or Known())
     return typist.summary(), run

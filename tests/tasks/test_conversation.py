@@ -8,6 +8,7 @@ from speller.feedback.hotkeys import OTHER_KEY
 from speller.feedback.voice import Voice
 from speller.guardian.switch import SwitchWatch
 from speller.language.lexicon import Lexicon
+from speller.language.predictor import Predictor
 from speller.log import take_news
 from speller.loop.session import Session
 from speller.settings.files import load_settings, load_wording
@@ -43,7 +44,7 @@ def test_an_earlier_message_is_said_again_and_saved_as_a_phrase_and_the_draft_st
     script = ["More", "Messages", "Open the door.", "More", "Messages", "Save as a phrase…", "Open the door."]
     _, text, run = converse(script, draft="Open the door. I wa")
     assert (text, spoken.count("Open the door."), spoken[-1]) == ("Open the door. I wa", 1, "Saved as a phrase.")
-    assert phrase_book.read(run.profile.folder / "phrases.txt")[-1].text == "Open the door."
+    assert ("Open the door.", "") in phrase_book.read(run.profile.folder / "phrases.txt")
 
 
 def test_phrases_come_in_categories_on_wide_keys(spoken):
@@ -152,7 +153,7 @@ def test_damaged_words_stop_nobody_and_can_be_cleared(cli):
 
 def test_a_forgotten_word_takes_no_other_with_it_and_does_not_come_back_before_the_next():
     folder = Profile.open("Ann", create=True).folder
-    text_store = TextStore(folder, "text", Lexicon("en"))
+    text_store = TextStore(folder, "text", Predictor(Lexicon("en")))
     text_store.pass_on("", "zorblat today zorblat ")
     writing.forget_words(folder, ["zorblat"])
     text_store.pass_on("zorblat today zorblat ", "zorblat today zorblat now ")

@@ -20,21 +20,21 @@ from speller.storage import models
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from stimuli.stage import Press
-from tests.helpers import STRONG, Person, calibration, copy_run, free_run
+from tests.helpers import STRONG, SURE, Person, calibration, copy_run, free_run
 from tests.tasks.test_closed_loop import Known, typing
 
 FLICKER = ["ssvep-screen", "cvep-screen"]
 
 
-def troubled(preset, trouble, text, seconds, profile=None):
+def troubled(preset, trouble, text, seconds, profile=None, changes=()):
     task = SpellingTask(text, seconds, troubles=frozenset([trouble]))
-    return typing(preset, task, known=Known(calibration(preset)), profile=profile)
+    return typing(preset, task, known=Known(calibration(preset)), profile=profile, changes=changes)
 
 
 @pytest.mark.parametrize("preset", FLICKER)
 def test_somebody_who_thinks_before_every_key_gets_no_repeat_and_can_still_double_a_letter(preset, monkeypatch):
     monkeypatch.setattr("speller.simulation.troubles._PAUSE_CHANCE", 1.0)
-    found, run = troubled(preset, "pauses", "qqq z", 60, Profile.open("Ann", create=True))
+    found, run = troubled(preset, "pauses", "qqq z", 90, Profile.open("Ann", create=True), [SURE])
     assert (found["typed"], found["wrong"]) == ("Qqq z", 0)
     recording = open_recording(run.recording)
     shown = [marker for _, marker in recording.markers if marker["event"] == "keyboard"]
@@ -68,11 +68,12 @@ def test_each_trouble_changes_the_eeg_as_it_says():
 
 
 def test_an_unsteady_gaze_alternates_between_the_key_and_those_beside_it():
-    typist = Typist(Participant(STRONG, START_S), SpellingTask("a", 60, troubles=frozenset(["unsteady"])))
+    typist = Typist(Participant(STRONG, START_S), SpellingTask("a ", 60, troubles=frozenset(["unsteady"])))
     typist.begin_spelling()
     boxes = [[100 * place, 0, 100 * place + 90, 90] for place in range(4)]
     typist.read(
-        0, {"event": "keyboard", "names": list("BACD"), "labels": list("BACD"), "boxes": boxes, "text": "", "cue": None}
+        typist.now_s,
+        {"event": "keyboard", "names": list("BACD"), "labels": list("BACD"), "boxes": boxes, "text": "", "cue": None},
     )
     keys = [typist.sleep(0.1) or typist.participant.eyes.key for _ in range(300)][30:]
     assert (set(keys), keys.count(1) / len(keys)) == ({0, 1, 2}, pytest.approx(2 / 3, abs=0.12))

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QLineEdit, QListWidget
 from speller.console.pages.page import Page
 from speller.console.phrase_editor import PhraseEditor
 from speller.console.state import State
+from speller.console.vocabulary_dialog import VocabularyDialog
 from speller.console.widgets import ask, button, column, confirm, label, panel, row
 from speller.rig import shortcuts
 from speller.settings.files import load_wording
@@ -41,6 +42,7 @@ class PersonPage(Page):
         self.shortcut = button("Make a desktop icon…", self._make_shortcut)
         actions = row(
             self.phrases,
+            button("Names and writing…", lambda: VocabularyDialog(self, self.state.person).exec()),
             button("Reset adaptation…", self._reset),
             button("Delete person…", self._delete),
             None,

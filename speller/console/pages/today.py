@@ -14,6 +14,7 @@ from speller.console.opener import Opener
 from speller.console.pages.page import Page
 from speller.console.pages.spell import SpellPage
 from speller.console.state import State
+from speller.console.vocabulary_dialog import VocabularyDialog
 from speller.console.widgets import button, column, confirm, fill, label, restyle, row
 from speller.guardian.status import Entry, Status
 from speller.settings.schema import Recordings
@@ -43,6 +44,7 @@ class TodayPage(Page):
         self.pause, self.stop = button("Pause for care", self._pause), button("Stop the keyboard", self._stop)
         self.night, self.end = button("Night", self._begin_night), button("End the day…", self.ending.emit)
         self.phones = button("Calls and phones…", self._edit_calls)
+        self.names = button("Names and writing…", lambda: VocabularyDialog(self, state.person).exec())
         self._entries: list[Entry] | None = None
         self._notice, self._states = "", dict[str, str]()
         spell.command.update.connect(self._take)
@@ -98,7 +100,7 @@ class TodayPage(Page):
                 actions,
                 row((self.text, 3), (self.message, 2)),
                 (row((calls, 1), self.head), 1),
-                row(self.phones, None, self._stored, self.limit),
+                row(self.phones, self.names, None, self._stored, self.limit),
             )
         )
         self._stored.setWordWrap(False)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from speller.language.forecast import Forecast
+from speller.language.forecast import MARKS, Forecast
 from speller.language.neural.transformer import MOST_TOKENS, Transformer
 
 _STOPS = (".", "?", "!", "\n")
@@ -28,13 +28,18 @@ class WordModel:
         )
         counts = np.tile(frequencies, (2, 1))
         self._shares = (counts / np.bincount(self._firsts.ravel(), counts.ravel())[self._firsts]).astype(np.float32)
+        self._marks = {mark: self._tokens(mark)[-1] for mark in MARKS}
         self._stops = sorted({self._tokens(stop)[-1] for stop in _STOPS})
 
     def forecasts(self, contexts: Sequence[str]) -> list[Forecast]:
         """Return a forecast of the next word for each context."""
         chances = self._transformer.chances([self._tokens(context)[-MOST_TOKENS:] for context in contexts])
         return [
-            Forecast((each[self._firsts] * self._shares).sum(axis=0), float(each[self._stops].sum()))
+            Forecast(
+                (each[self._firsts] * self._shares).sum(axis=0),
+                float(each[self._stops].sum()),
+                {mark: float(each[token]) for mark, token in self._marks.items()},
+            )
             for each in chances
         ]
 

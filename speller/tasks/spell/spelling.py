@@ -11,9 +11,9 @@ from speller.decoding.trial import Array
 from speller.guardian.status import OwnCall
 from speller.language.copying import Copy
 from speller.language.editor import Editor, Outcome
+from speller.language.hangul import decompose
 from speller.language.paging import ASLEEP, CANCELLING, WAKING
 from speller.language.prior import Keystroke, Prior
-from speller.language.words import strokes
 from speller.loop.pace import Pace
 from speller.loop.presenting import select
 from speller.loop.selector import Decision, Selector
@@ -259,8 +259,8 @@ class Spelling:
             self._session.prompt(says["not_yet"])
 
     def _unlearn_erased(self, before: str) -> None:
-        length = len(strokes(self.editor.text))
-        if length > len(strokes(before)):
+        length = len(decompose(self.editor.text))
+        if length > len(decompose(before)):
             self._typed = [*self._typed[-_ERASABLE:], (self._selector.number - 1, length)]
         while self._typed and self._typed[-1][1] > length:
             number = self._typed.pop()[0]

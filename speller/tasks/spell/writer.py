@@ -56,7 +56,9 @@ class Writer:
                 "Set switch.key to a key that types nothing, such as f12 or click."
             )
         self.kind = writing.kind_of(self.keyboard.layout, bool(self.copies), self.simulated)
-        self.text = writing.load_text(profile.folder, self.kind) if profile and not self.copies else ""
+        self.earlier, self.text = (
+            writing.load_in_two(profile.folder, self.kind) if profile and not self.copies else ("", "")
+        )
         self.language = load_language(settings, self.keyboard.layout, profile)
         self.predictor = self.language.predictor
 
@@ -105,8 +107,8 @@ def _spelling(stack: ExitStack, run: Run, session: Session, selector: Selector, 
     outputs = stack.enter_context(closing(Outputs(session.settings.output, writer.text)))
     session.listeners.notices.append(lambda: outputs.notice)
     folder = writer.profile.folder if writer.profile and writer.keeps else None
-    text_store = TextStore(folder, writer.kind, writer.predictor.lexicon if writer.predictor else None, outputs)
-    stack.callback(text_store.retry)
+    text_store = TextStore(folder, writer.kind, writer.predictor, outputs, writer.earlier)
+    stack.callback(text_store.close)
     announcer, editor = Announcer(session), writer.editor(None)
     preferences = LivePreferences(session, announcer, writer.profile, writer.keeps and not writer.simulated)
     if not writer.copies and (other := other_language(run.keyboard)):
@@ -132,7 +134,7 @@ def _switching(
         present, coming = coming, present._replace(wording=editor.wording)
         editor.change_language(present.layout, present.wording, present.predictor)
         editor.other_language = own_name(coming.wording.language)
-        text_store.lexicon = present.predictor.lexicon if present.predictor else None
+        text_store.predictor = present.predictor
         session.speak_in(present.wording)
         yield
 
