@@ -55,7 +55,7 @@ class GrowingWordList(WordList):
         self._usual = dict.fromkeys(word for word, _ in self.counts.most_common(_MOST_AT_START))
 
     @property
-    def best(self) -> str:  # type: ignore[override]
+    def best(self) -> str:
         """The word that was used most."""
         return max(self._usual, key=self.counts.__getitem__)
 

@@ -86,6 +86,7 @@ class FrameLoop:
         self._progress = self._meter = 0.0
         self._escaped = False
         self._pointed: int | None = None
+        self._pointer: tuple[float, float] | None = None
         self._flip_s = self._due_s = clock()
         # Handlers on the window replace PsychoPy's, whose event buffers would grow all day.
         window.winHandle.on_key_press = self._on_key
@@ -179,6 +180,8 @@ class FrameLoop:
         if scene != self._scene:
             self._scene = scene
             self._painter.set_scene(scene)
+            if self._pointer:  # the key under it may have moved away
+                self._on_motion(*self._pointer, 0, 0)
             self._window.winHandle.set_mouse_visible(scene.pointer or self._window.allowGUI)
 
     def _on_key(self, symbol: int, modifiers: int) -> None:
@@ -194,6 +197,7 @@ class FrameLoop:
         return self._painter.key_at(x * scale, (self._window.winHandle.height - y) * scale)
 
     def _on_motion(self, x: float, y: float, dx: float, dy: float) -> None:
+        self._pointer = x, y
         if (key := self._key_at(x, y)) != self._pointed:
             self._pointed = key
             self._link.send(Point(key))

@@ -98,7 +98,7 @@ class _Evidence(Accumulator):
         _, amplitudes, samples = self._sums
         by_harmonic = np.logaddexp.reduce(self._varying(amplitudes[:1], samples[:1])[:, 0]) - np.log(len(_SCALES))
         self._explained = np.maximum(self._explained, np.logaddexp.reduce(by_harmonic + _LONE_LINE, axis=-1, initial=0))
-        return self._explained
+        return np.asarray(self._explained)
 
     def gather(self, trial: Trial, first: int, white: Array, robust_weights: RobustWeights) -> Sums:
         end = len(trial.eeg)
