@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import NamedTuple
 
+from stimuli.docking import Dock, Monitor, Rect
 from stimuli.layout import Layout
 from stimuli.plans import Plan, Shown
+from stimuli.pointing import Guide
 
 RELEASED = " up"  # after a key's name
 
@@ -65,6 +67,9 @@ class Stage(ABC):
 
     refresh_hz: float | None = None
     size = (1280, 720)  # in pixels
+    monitor = Monitor(Rect(0, 0, 1920, 1080), Rect(0, 0, 1920, 1080))
+    dock: Dock | None = None
+    guide: Guide | None = None
     frames = 0
     late_frames = 0
 
@@ -81,6 +86,11 @@ class Stage(ABC):
     def fault(self) -> str | None:
         """Why nothing can be shown just now."""
         return None
+
+    @property
+    def free_area(self) -> Rect:
+        """The part of the monitor that a docked keyboard leaves to other programs; else all of it."""
+        return self.monitor.beside(self.dock)
 
     @abstractmethod
     def show(self, scene: Scene) -> None:
@@ -99,6 +109,14 @@ class Stage(ABC):
 
     def progress(self, share: float) -> None:  # noqa: B027
         """Show how far the running selection is on its way to a key, from 0 to 1."""
+
+    def place(self, dock: Dock | None) -> None:
+        """Dock the keyboard, or with None let it fill the screen. A plan ends, and `size` is the new one at once."""
+        self.dock, self.size = dock, self.monitor.window(dock)[2:]
+
+    def overlay(self, guide: Guide | None) -> None:
+        """Show the pointer's grid or crosshair over other programs, or with None hide it."""
+        self.guide = guide
 
     def close(self) -> None:
         """Stop all stimuli, and release what the stage holds."""

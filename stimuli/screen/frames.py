@@ -1,11 +1,10 @@
 """The frame loop. It only draws, and it ends as soon as its session is gone."""
 
-import ctypes
 import gc
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -13,47 +12,16 @@ import numpy as np
 import pyglet
 from numpy.typing import NDArray
 
+from stimuli.docking import Dock, Placement
 from stimuli.plans import Plan, Player
 from stimuli.screen import timing
-from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, Revision, WindowOptions
+from stimuli.screen.messages import Frame, Opened, Point, Progress, Request, Revision
 from stimuli.screen.painter import Painter
-from stimuli.screen.palette import BACKGROUND
 from stimuli.stage import RELEASED, Press, Scene
 
 _DRAWING_S = 0.007
 _METER_S = 0.25  # the meter glides, since a jump would evoke a response of its own
 _REDRAW_S = 0.5  # in case another window has covered this one
-
-
-def open_window(options: WindowOptions) -> Any:
-    """Open and return a PsychoPy window on the chosen monitor, no larger than that monitor."""
-    from psychopy import logging, visual
-
-    logging.console.setLevel(logging.CRITICAL)
-    _use_true_pixels()
-    screens = pyglet.canvas.get_display().get_screens()
-    number = options.screen if 0 <= options.screen < len(screens) else len(screens) - 1
-    width, height = screens[number].width, screens[number].height
-    size = (width, height) if options.fullscreen else (min(options.size[0], width), min(options.size[1], height))
-    return visual.Window(
-        size,
-        color=BACKGROUND,
-        colorSpace="rgb255",
-        fullscr=options.fullscreen,
-        screen=number,
-        units="pix",
-        title="Speller",
-        allowGUI=not options.fullscreen,
-        checkTiming=False,
-        autoLog=False,
-    )
-
-
-def _use_true_pixels() -> None:
-    """Keep Windows from stretching the window on a scaled monitor, which blurs it and keeps it from vsync."""
-    if sys.platform == "win32":
-        with suppress(OSError, AttributeError):
-            ctypes.windll.shcore.SetProcessDpiAwareness(2)  # for each monitor
 
 
 def _stay_awake(window: Any) -> None:
@@ -73,10 +41,17 @@ def _name_of(symbol: int) -> str:
 class FrameLoop:
     """Draws what the session requests over `link`, and sends back each frame, key press and pointed key."""
 
-    def __init__(self, window: Any, link: Connection, clock: Callable[[], float]) -> None:
-        self._window, self._link, self._clock = window, link, clock
+    def __init__(
+        self,
+        window: Any,
+        link: Connection,
+        clock: Callable[[], float],
+        place: Callable[[Dock | None], None] = lambda dock: None,
+    ) -> None:
+        self._window, self._link, self._clock, self._place = window, link, clock, place
         width, height = map(int, window.frameBufferSize)
-        self._painter = Painter(width, height)
+        self._painter_of = cache(Painter)  # each holds a texture, so one is kept for each size
+        self._painter = self._painter_of(width, height)
         self._rhythm = timing.measure(self._flip)
         self._scene = Scene()
         self._player: Player | None = None
@@ -157,7 +132,10 @@ class FrameLoop:
 
     def _obey(self) -> bool:
         while self._link.poll():
-            request: Request = self._link.recv()
+            request: Request | Placement = self._link.recv()
+            if isinstance(request, Placement):
+                self._move(request.dock)
+                continue
             if request.what == "close":
                 return False
             if isinstance(request.what, Scene):
@@ -176,13 +154,23 @@ class FrameLoop:
             _stay_awake(self._window)
         return True
 
+    def _move(self, dock: Dock | None) -> None:
+        """Move the window and lay the scene out anew. A plan ends, since its keys are no longer where they were."""
+        self._player, self._drawn = None, (None, None, 0.0)
+        self._place(dock)
+        self._painter = self._painter_of(*map(int, self._window.frameBufferSize))
+        self._lay_out()
+
     def _set_scene(self, scene: Scene) -> None:
         if scene != self._scene:
             self._scene = scene
-            self._painter.set_scene(scene)
-            if self._pointer:  # the key under it may have moved away
-                self._on_motion(*self._pointer, 0, 0)
-            self._window.winHandle.set_mouse_visible(scene.pointer or self._window.allowGUI)
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        self._painter.set_scene(self._scene)
+        if self._pointer:  # the key under it may have moved away
+            self._on_motion(*self._pointer, 0, 0)
+        self._window.winHandle.set_mouse_visible(self._scene.pointer or self._window.allowGUI)
 
     def _on_key(self, symbol: int, modifiers: int) -> None:
         if (name := _name_of(symbol)) == "escape":  # here, not in the session, which may be busy or hung

@@ -7,17 +7,21 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 
+from stimuli.docking import Dock, Monitor, Placement
 from stimuli.errors import SpellerError
 from stimuli.plans import Plan
+from stimuli.pointing import Guide
 from stimuli.screen.messages import Frame, Opened, Order, Point, Progress, Request, Revision, WindowOptions
+from stimuli.screen.overlay import Overlay
 from stimuli.screen.timing import NO_VSYNC
 from stimuli.stage import Press, Scene, Stage
 
 _OPEN_TIMEOUT_S = 120
 _FROZEN_S = 10.0
+_CAN_DOCK = sys.platform in ("linux", "win32")
 _SETTLED_S = 60.0  # a window that fails again sooner would only keep failing
 
 
@@ -35,13 +39,17 @@ def require_display() -> None:
 class ScreenStage(Stage):
     """A stage that is a window in a process of its own. A window that dies or freezes is opened again.
 
-    It starts opening the window at once; `wait_until_open` must precede any use.
+    It starts opening the window at once; `wait_until_open` must precede any use. With a `dock`, the window
+    opens as that strip, whatever the size in the options.
     """
 
-    def __init__(self, options: WindowOptions, clock: Callable[[], float]) -> None:
+    def __init__(self, options: WindowOptions, clock: Callable[[], float], dock: Dock | None = None) -> None:
         super().__init__()
         require_display()
-        self._options, self._clock = options, clock
+        if dock and not _CAN_DOCK:
+            raise SpellerError("The keyboard can be docked only on Windows, or Linux with X11. Choose another preset.")
+        self._options, self._clock, self.dock = options, clock, dock
+        self._overlay = Overlay(self._tell)
         self._lock = threading.Lock()
         self._scene = Scene()
         self._sent = self._play_request = 0
@@ -81,11 +89,30 @@ class ScreenStage(Stage):
     def progress(self, share: float) -> None:
         self._send(Progress(share))
 
+    def place(self, dock: Dock | None) -> None:
+        if not _CAN_DOCK or (dock == self.dock and (dock or self._options.fullscreen)):
+            return
+        with self._lock, suppress(OSError):
+            super().place(dock)
+            self._options = self._options._replace(fullscreen=True)  # for a window that is opened again undocked
+            self._link.send(Placement(dock))
+        self._overlay.show(self.guide, self.monitor, dock)
+
+    def overlay(self, guide: Guide | None) -> None:
+        if guide != self.guide:
+            super().overlay(guide)
+            self._overlay.show(guide, self.monitor, self.dock)
+
     def close(self) -> None:
         self._closing = True
+        self._overlay.close()
         self._send("close")
         self._process.join(2)
         self._process.kill()
+
+    def _tell(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
 
     def _send(self, what: Order) -> None:
         with self._lock, suppress(OSError):  # the listener reports a window that is gone
@@ -96,22 +123,28 @@ class ScreenStage(Stage):
         context = multiprocessing.get_context("spawn")
         with self._lock:
             self._link, far_end = context.Pipe()
-            self._process = context.Process(target=_serve, args=(far_end, self._options, self._clock), daemon=True)
+            arguments = far_end, self._options, self._clock, self.dock
+            self._process = context.Process(target=_serve, args=arguments, daemon=True)
             self._process.start()
         far_end.close()
         self._send(self._scene)
 
     def _opened(self) -> Opened:
-        try:
-            answer = self._link.recv() if self._link.poll(_OPEN_TIMEOUT_S) else "it did not answer"
-        except (EOFError, OSError):
-            answer = "its process ended"
+        if isinstance(answer := self._answer(), Monitor):
+            self.monitor, answer = answer, self._answer()
+            self.size = self.monitor.window(self.dock)[2:] if self.dock else self.size
         if not isinstance(answer, Opened):
             raise SpellerError(
                 f"The window could not be opened ({answer}). Check the display and its OpenGL driver; "
                 "on Debian or Ubuntu, `./run` installs libgl1, libglu1-mesa and the rest."
             )
         return answer
+
+    def _answer(self) -> object:
+        try:
+            return self._link.recv() if self._link.poll(_OPEN_TIMEOUT_S) else "it did not answer"
+        except (EOFError, OSError):
+            return "its process ended"
 
     def _keep_open(self) -> None:
         settled_s = 0.0
@@ -154,16 +187,22 @@ class ScreenStage(Stage):
         self.on_frame(frame)
 
 
-def _serve(link: Connection, options: WindowOptions, clock: Callable[[], float]) -> None:
+def _serve(link: Connection, options: WindowOptions, clock: Callable[[], float], dock: Dock | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the session closes the window
     os.dup2(2, 1)  # standard output belongs to the command's result
     try:
         import pyglet
 
         pyglet.options["debug_gl"] = False
-        from stimuli.screen.frames import FrameLoop, open_window
+        from stimuli.screen.frames import FrameLoop
+        from stimuli.screen.window import Placer, open_window
 
-        FrameLoop(open_window(options), link, clock).run()
+        window = open_window(options, hidden=bool(dock))
+        with closing(Placer(window)) as placer:
+            link.send(placer.monitor)
+            if dock:
+                placer.place(dock)
+            FrameLoop(window, link, clock, placer.place).run()
     except Exception as error:
         with suppress(OSError):
             link.send(f"{type(error).__name__}: {error}")

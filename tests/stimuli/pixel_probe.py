@@ -9,8 +9,9 @@ import numpy as np
 from speller.paradigms.registry import paradigm_of
 from stimuli.geometry import key_boxes
 from stimuli.screen import timing
-from stimuli.screen.frames import FrameLoop, open_window
+from stimuli.screen.frames import FrameLoop
 from stimuli.screen.messages import Request, WindowOptions
+from stimuli.screen.window import open_window
 from stimuli.stage import Scene
 from tests.helpers import keyboard
 

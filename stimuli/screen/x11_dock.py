@@ -1,0 +1,86 @@
+"""Docks the window under X11, by the hints that window managers share (EWMH)."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from Xlib import X, Xatom, Xutil
+from Xlib.display import Display
+from Xlib.protocol.event import ClientMessage, UnmapNotify
+
+from stimuli.docking import Dock, Rect
+
+_TO_MANAGER = X.SubstructureRedirectMask | X.SubstructureNotifyMask
+_ALL_DESKTOPS = 0xFFFFFFFF
+_FROM_PAGER = 2
+_MANAGER_S = 3.0  # the longest wait for the window manager
+
+
+class X11Docker:
+    """See `Docker`. A manager reads a window's type only when it appears, so each change withdraws it first."""
+
+    def __init__(self, handle: Any) -> None:
+        self._handle, self._display = handle, Display()
+        self._root = self._display.screen().root
+        handle.set_wm_class("Speller")  # by which the desktop knows the speller's own windows
+
+    def usable(self, whole: Rect) -> Rect:
+        area = self._numbers(self._root, "_NET_WORKAREA")[:4]
+        return (len(area) == 4 and Rect(*area).within(whole)) or whole
+
+    def place(self, rect: Rect, dock: Dock | None) -> None:
+        window = self._display.create_resource_object("window", self._handle._window)
+        self._withdraw(window)
+        self._handle.set_wm_class("Speller")  # pyglet makes a new window when it leaves full screen
+        self._handle.set_size(rect.width, rect.height)
+        self._handle.get_location()  # a round trip, so that pyglet's requests precede ours
+        self._describe(window, rect, dock)
+        window.configure(x=rect.left, y=rect.top, width=rect.width, height=rect.height)
+        self._display.sync()
+        window.map() if self._handle.visible else self._handle.set_visible(True)
+        self._wait(lambda: window.get_attributes().map_state == X.IsViewable)
+        if not dock:
+            kind, data = self._display.get_atom("_NET_ACTIVE_WINDOW"), (32, [_FROM_PAGER, X.CurrentTime, 0, 0, 0])
+            self._root.send_event(ClientMessage(window=window, client_type=kind, data=data), _TO_MANAGER)
+        self._display.sync()
+
+    def close(self) -> None:
+        """Do nothing, since the strip is freed with the window."""
+
+    def _withdraw(self, window: Any) -> None:
+        window.unmap()
+        self._root.send_event(UnmapNotify(event=self._root, window=window, from_configure=False), _TO_MANAGER)
+        self._wait(lambda: self._numbers(window, "WM_STATE")[:1] in ([], [Xutil.WithdrawnState]))
+
+    def _describe(self, window: Any, rect: Rect, dock: Dock | None) -> None:
+        states = ("ABOVE", "STICKY", "SKIP_TASKBAR", "SKIP_PAGER") if dock else ("FULLSCREEN",)
+        self._set_names(window, "_NET_WM_WINDOW_TYPE", ("DOCK",) if dock else ("NORMAL",))
+        self._set_names(window, "_NET_WM_STATE", states)
+        strut = self._strut(rect, dock)
+        numbers = {"_NET_WM_STRUT_PARTIAL": strut, "_NET_WM_STRUT": strut[:4], "_NET_WM_DESKTOP": [_ALL_DESKTOPS]}
+        for name, values in (numbers | {"_NET_WM_BYPASS_COMPOSITOR": [int(not dock)]}).items():
+            window.change_property(self._display.get_atom(name), Xatom.CARDINAL, 32, values)
+        window.set_wm_hints(flags=Xutil.InputHint, input=int(not dock))
+        window.set_wm_normal_hints(flags=Xutil.USPosition | Xutil.USSize)
+
+    def _strut(self, rect: Rect, dock: Dock | None) -> list[int]:
+        """Return the depth kept at the left, right, top and bottom of the desktop, and then the span along each."""
+        span = [rect.left, rect.right - 1]
+        if not dock:
+            return [0] * 12
+        if dock.edge == "top":
+            return [0, 0, rect.bottom, 0, 0, 0, 0, 0, *span, 0, 0]
+        return [0, 0, 0, self._root.get_geometry().height - rect.top, 0, 0, 0, 0, 0, 0, *span]
+
+    def _set_names(self, window: Any, name: str, members: tuple[str, ...]) -> None:
+        atoms = [self._display.get_atom(f"{name}_{member}") for member in members]
+        window.change_property(self._display.get_atom(name), Xatom.ATOM, 32, atoms)
+
+    def _numbers(self, window: Any, name: str) -> list[int]:
+        found = window.get_full_property(self._display.get_atom(name), X.AnyPropertyType)
+        return list(found.value) if found else []
+
+    def _wait(self, done: Callable[[], bool]) -> None:
+        end_s = time.monotonic() + _MANAGER_S
+        while not done() and time.monotonic() < end_s:
+            time.sleep(0.005)
