@@ -92,6 +92,11 @@ class Stage(ABC):
         """The part of the monitor that a docked keyboard leaves to other programs; else all of it."""
         return self.monitor.beside(self.dock)
 
+    @property
+    def overlay_notice(self) -> str:
+        """Why the pointer's grid or crosshair could not be shown, or nothing."""
+        return ""
+
     @abstractmethod
     def show(self, scene: Scene) -> None:
         """Show this scene from now on."""

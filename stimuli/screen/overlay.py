@@ -6,7 +6,6 @@ It is drawn by a thread of the session's process, so the frame loop has no part 
 import sys
 import threading
 import time
-from collections.abc import Callable
 from contextlib import closing
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, Protocol
@@ -44,10 +43,10 @@ class _Wish(NamedTuple):
 
 
 class Overlay:
-    """Shows the latest guide that it was given. No method waits or raises; a failure goes to `on_failure`."""
+    """Shows the latest guide that it was given. No method waits or raises; a failure is put in `notice`."""
 
-    def __init__(self, on_failure: Callable[[str], None]) -> None:
-        self._on_failure = on_failure
+    def __init__(self) -> None:
+        self.notice = ""
         self._wishes: SimpleQueue[_Wish | None] = SimpleQueue()
         self._thread: threading.Thread | None = None
 
@@ -67,8 +66,9 @@ class Overlay:
             with closing(_open_pane()) as pane:
                 while wish := self._latest(pane):
                     pane.show(_pieces(wish, pane))
+                    self.notice = ""
         except Exception as error:
-            self._on_failure(f"The pointer's grid could not be shown: {error}")
+            self.notice = f"The pointer's grid could not be shown: {error}"
 
     def _latest(self, pane: Pane) -> _Wish | None:
         while True:

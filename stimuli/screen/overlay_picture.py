@@ -11,8 +11,8 @@ from stimuli.screen import lettering
 
 Photograph = Callable[[Rect], Image.Image]  # returns what other programs show there
 _DARK, _BRIGHT = (0, 0, 0), (255, 214, 0)  # always side by side, so that one stands out on any background
-_LABEL_PX = (18, 44)
-_LABEL_SHARE = (0.55, 0.5)  # the most that a label may hide of its cell's width and height
+_LABEL_PX = (18, 26)
+_LABEL_SHARE = (0.55, 0.4)  # the most that a label may hide of its cell's width and height
 _LEGEND_SHARE = (0.4, 0.7)  # of the width and height that the keyboard leaves
 _LEGEND_CELL_PX = 150
 _GAP_PX = 40

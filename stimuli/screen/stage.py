@@ -49,7 +49,7 @@ class ScreenStage(Stage):
         if dock and not _CAN_DOCK:
             raise SpellerError("The keyboard can be docked only on Windows, or Linux with X11. Choose another preset.")
         self._options, self._clock, self.dock = options, clock, dock
-        self._overlay = Overlay(self._tell)
+        self._overlay = Overlay()
         self._lock = threading.Lock()
         self._scene = Scene()
         self._sent = self._play_request = 0
@@ -70,6 +70,10 @@ class ScreenStage(Stage):
         if self._crashed:
             raise SpellerError("The window closed unexpectedly. The text is kept; start again to go on.")
         return "The window stopped, and is opening again." if self._reopening else None
+
+    @property
+    def overlay_notice(self) -> str:
+        return self._overlay.notice
 
     def show(self, scene: Scene) -> None:
         self._scene = scene
@@ -109,10 +113,6 @@ class ScreenStage(Stage):
         self._send("close")
         self._process.join(2)
         self._process.kill()
-
-    def _tell(self, notice: str) -> None:
-        if notice not in self.notices:
-            self.notices.append(notice)
 
     def _send(self, what: Order) -> None:
         with self._lock, suppress(OSError):  # the listener reports a window that is gone

@@ -17,11 +17,16 @@ _MANAGER_S = 3.0  # the longest wait for the window manager
 
 
 class X11Docker:
-    """See `Docker`. A manager reads a window's type only when it appears, so each change withdraws it first."""
+    """See `Docker`.
+
+    A manager puts a full-screen video above any dock, which would leave the person without keys. So the strip is taken
+    from the manager altogether, and a blank dock under it keeps its room.
+    """
 
     def __init__(self, handle: Any) -> None:
         self._handle, self._display = handle, Display()
         self._root = self._display.screen().root
+        self._holder: Any = None
         handle.set_wm_class("Speller")  # by which the desktop knows the speller's own windows
 
     def usable(self, whole: Rect) -> Rect:
@@ -31,11 +36,16 @@ class X11Docker:
     def place(self, rect: Rect, dock: Dock | None) -> None:
         window = self._display.create_resource_object("window", self._handle._window)
         self._withdraw(window)
+        self.close()
+        self._holder = self._hold(rect, dock) if dock else None
         self._handle.set_wm_class("Speller")  # pyglet makes a new window when it leaves full screen
         self._handle.set_size(rect.width, rect.height)
         self._handle.get_location()  # a round trip, so that pyglet's requests precede ours
-        self._describe(window, rect, dock)
-        window.configure(x=rect.left, y=rect.top, width=rect.width, height=rect.height)
+        window.change_attributes(override_redirect=bool(dock))
+        self._set_names(window, "_NET_WM_STATE", () if dock else ("FULLSCREEN",))
+        self._set_numbers(window, "_NET_WM_BYPASS_COMPOSITOR", [int(not dock)])
+        window.set_wm_normal_hints(flags=Xutil.USPosition | Xutil.USSize)
+        window.configure(x=rect.left, y=rect.top, width=rect.width, height=rect.height, stack_mode=X.Above)
         self._display.sync()
         window.map() if self._handle.visible else self._handle.set_visible(True)
         self._wait(lambda: window.get_attributes().map_state == X.IsViewable)
@@ -45,29 +55,33 @@ class X11Docker:
         self._display.sync()
 
     def close(self) -> None:
-        """Do nothing, since the strip is freed with the window."""
+        if self._holder:
+            self._holder.destroy()
+            self._holder = None
 
     def _withdraw(self, window: Any) -> None:
+        """Hide the window until the manager has let go of it, and has passed the focus on."""
         window.unmap()
         self._root.send_event(UnmapNotify(event=self._root, window=window, from_configure=False), _TO_MANAGER)
         self._wait(lambda: self._numbers(window, "WM_STATE")[:1] in ([], [Xutil.WithdrawnState]))
 
-    def _describe(self, window: Any, rect: Rect, dock: Dock | None) -> None:
-        states = ("ABOVE", "STICKY", "SKIP_TASKBAR", "SKIP_PAGER") if dock else ("FULLSCREEN",)
-        self._set_names(window, "_NET_WM_WINDOW_TYPE", ("DOCK",) if dock else ("NORMAL",))
-        self._set_names(window, "_NET_WM_STATE", states)
-        strut = self._strut(rect, dock)
-        numbers = {"_NET_WM_STRUT_PARTIAL": strut, "_NET_WM_STRUT": strut[:4], "_NET_WM_DESKTOP": [_ALL_DESKTOPS]}
-        for name, values in (numbers | {"_NET_WM_BYPASS_COMPOSITOR": [int(not dock)]}).items():
-            window.change_property(self._display.get_atom(name), Xatom.CARDINAL, 32, values)
-        window.set_wm_hints(flags=Xutil.InputHint, input=int(not dock))
-        window.set_wm_normal_hints(flags=Xutil.USPosition | Xutil.USSize)
+    def _hold(self, rect: Rect, dock: Dock) -> Any:
+        """Show and return a dock that keeps other windows out of this rectangle."""
+        holder = self._root.create_window(*rect, 0, X.CopyFromParent, background_pixel=0)
+        holder.set_wm_class("speller", "Speller")
+        holder.set_wm_hints(flags=Xutil.InputHint, input=0)
+        holder.set_wm_normal_hints(flags=Xutil.USPosition | Xutil.USSize)
+        self._set_names(holder, "_NET_WM_WINDOW_TYPE", ("DOCK",))
+        self._set_numbers(holder, "_NET_WM_DESKTOP", [_ALL_DESKTOPS])
+        self._set_numbers(holder, "_NET_WM_STRUT_PARTIAL", strut := self._strut(rect, dock))
+        self._set_numbers(holder, "_NET_WM_STRUT", strut[:4])
+        holder.map()
+        self._wait(lambda: holder.get_attributes().map_state == X.IsViewable)  # so that the keyboard comes above it
+        return holder
 
-    def _strut(self, rect: Rect, dock: Dock | None) -> list[int]:
+    def _strut(self, rect: Rect, dock: Dock) -> list[int]:
         """Return the depth kept at the left, right, top and bottom of the desktop, and then the span along each."""
         span = [rect.left, rect.right - 1]
-        if not dock:
-            return [0] * 12
         if dock.edge == "top":
             return [0, 0, rect.bottom, 0, 0, 0, 0, 0, *span, 0, 0]
         return [0, 0, 0, self._root.get_geometry().height - rect.top, 0, 0, 0, 0, 0, 0, *span]
@@ -75,6 +89,9 @@ class X11Docker:
     def _set_names(self, window: Any, name: str, members: tuple[str, ...]) -> None:
         atoms = [self._display.get_atom(f"{name}_{member}") for member in members]
         window.change_property(self._display.get_atom(name), Xatom.ATOM, 32, atoms)
+
+    def _set_numbers(self, window: Any, name: str, values: list[int]) -> None:
+        window.change_property(self._display.get_atom(name), Xatom.CARDINAL, 32, values)
 
     def _numbers(self, window: Any, name: str) -> list[int]:
         found = window.get_full_property(self._display.get_atom(name), X.AnyPropertyType)

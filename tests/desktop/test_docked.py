@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 from Xlib import X
+from Xlib.protocol.event import ClientMessage
 
 from speller.feedback import hotkeys
 from stimuli.docking import Dock, Monitor, Rect
@@ -58,6 +59,11 @@ def test_the_strip_stays_on_top_keeps_its_room_never_takes_the_focus_and_goes_to
         xdotool("windowmove", form.window, 600, 500, "windowraise", form.window, "mousemove", 900, 900, "click", 1)
         assert stage.presses.get(timeout=60).name == "click"
         wait_for(lambda: keys_lie_where_the_marker_says(openbox, stage, scene))
+        state, full = map(openbox.get_atom, ("_NET_WM_STATE", "_NET_WM_STATE_FULLSCREEN"))
+        message = ClientMessage(window=watched, client_type=state, data=(32, [1, full, 0, 2, 0]))
+        openbox.screen().root.send_event(message, X.SubstructureRedirectMask)
+        wait_for(lambda: watched.get_geometry().height == 1080)  # as a video may
+        wait_for(lambda: keys_lie_where_the_marker_says(openbox, stage, scene))
         events = [openbox.next_event() for _ in range(openbox.pending_events())]
         assert [each for each in events if each.type == X.FocusOut] == []
         assert (desktop.click((900, 900)).result(), desktop.next_window().result()) == (False, False)
@@ -85,13 +91,13 @@ def test_the_strip_stays_on_top_keeps_its_room_never_takes_the_focus_and_goes_to
 
 @pytest.mark.live
 def test_the_overlay_is_seen_lets_clicks_through_spares_the_strip_and_goes_away(openbox, desktop, form):
-    failures, (x, y) = [], form.place_of("button")
+    x, y = form.place_of("button")
     monitor, dock = Monitor(SCREEN, SCREEN), Dock()
 
     def yellow(area):
         return (screenshot(openbox, area) == YELLOW).all(axis=2)
 
-    with closing(Overlay(failures.append)) as overlay:
+    with closing(Overlay()) as overlay:
         overlay.show(Grid(SCREEN, 3, 4, LABELS), monitor, dock)
         wait_for(lambda: yellow(Rect(960, 0, 1, 700)).all())
         assert not yellow(monitor.window(dock)).any()
@@ -102,7 +108,7 @@ def test_the_overlay_is_seen_lets_clicks_through_spares_the_strip_and_goes_away(
         assert wait_for(lambda: form.sent)
         overlay.show(None, monitor, dock)
         wait_for(lambda: not yellow(Rect(x, y, 1, 1)).any())
-    assert failures == []
+    assert overlay.notice == ""
 
 
 @given(st.integers(0, 1919), st.integers(0, 701), st.sampled_from([(3, 4), (3, 6), (2, 9)]))
