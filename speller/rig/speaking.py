@@ -8,7 +8,8 @@ import threading
 import numpy as np
 
 from speller.acquisition import lsl
-from speller.feedback.engines import espeak, plain
+from speller.feedback.engines import plain
+from speller.feedback.system_voices import espeak
 from stimuli.errors import SpellerError
 from stimuli.speaker.mixer import RATE_HZ, Samples
 from stimuli.speaker.stage import SpeakerStage
@@ -33,7 +34,7 @@ def _render(text: str, language: str) -> Samples:
         return np.where(np.arange(RATE_HZ // 10) * 40 / RATE_HZ % 1 < 0.5, 1, -1).astype(np.float32)
     try:
         sound = espeak(plain(text) or "?", language, _WORDS_A_MINUTE)
-    except (subprocess.SubprocessError, EOFError) as error:
+    except (subprocess.SubprocessError, EOFError, FileNotFoundError) as error:
         raise SpellerError(f"espeak-ng cannot speak the language '{language}'. Choose another.") from error
     samples = np.frombuffer(sound.samples, np.int16) / 2**15
     at = np.arange(0, len(samples), sound.rate_hz / RATE_HZ)

@@ -1,11 +1,12 @@
 import os
+import shutil
 import threading
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from speller.feedback import engines
+from speller.feedback import engines, system_voices
 from speller.feedback import voice as voices
 from speller.feedback.voice import Voice
 from stimuli.errors import SpellerError
@@ -80,19 +81,30 @@ def stand_in(tmp_path, monkeypatch):
 def test_windows_speaks_through_one_powershell_and_names_a_missing_voice(stand_in, tmp_path):
     stand_in(
         "powershell",
-        'case "$3" in *\\\'ko*) echo no voice; exit;; esac; while read l; do echo "$$ $l" >>said; echo; done',
+        'case "$3" in *\\\'ko*) echo no voice; exit;; esac; '
+        'while read l; do echo "$$$SPELLER_VOICE $l" >>said; echo; done',
     )
-    speak = engines._WindowsVoice("en")
-    speak("A"), speak("Zoë")
+    speak = system_voices.WindowsVoice("en", "Zira")
+    speak("A", 4, 1.0), speak("Zoë", 5, 0.7)
     processes, words = zip(*(line.partition(" ")[::2] for line in (tmp_path / "said").read_text().splitlines()))
-    assert (len(set(processes)), words) == (1, ("4", "4A", "4Zoë"))
+    assert (len(set(processes)), words) == (1, ("15", "45A", "52Zoë"))
+    assert processes[0].endswith("Zira")
     with pytest.raises(SpellerError, match="no voice for the language 'ko'"):
-        engines._WindowsVoice("ko")
+        system_voices.WindowsVoice("ko")
 
 
 def test_macos_takes_a_voice_of_the_language_and_names_a_missing_one(stand_in, tmp_path):
     stand_in("say", 'if [ "$2" = "?" ]; then echo "Yuna (Enhanced)  ko_KR  # x"; else echo "$2" >said; fi')
-    engines._mac_voice("ko")("네")
+    system_voices.MacVoice("ko")("네", 4, 1.0)
     assert (tmp_path / "said").read_text() == "Yuna (Enhanced)\n"
     with pytest.raises(SpellerError, match="no voice for the language 'de'"):
-        engines._mac_voice("de")
+        system_voices.MacVoice("de")
+
+
+def test_espeak_sounds_right_where_its_standard_output_is_text_as_on_windows(stand_in, monkeypatch):
+    render = system_voices.espeak.__wrapped__
+    right = render("Yes", "en")
+    stand_in("espeak-ng", f'{shutil.which("espeak-ng")} "$@" | LC_ALL=C sed "s/$/\\r/"')
+    assert render("Yes", "en") != right
+    monkeypatch.setattr(system_voices, "_STDOUT_SPOILS_SOUND", True)
+    assert render("Yes", "en") == right
