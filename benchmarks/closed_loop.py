@@ -1,6 +1,6 @@
 """Free spelling by models of real people.
 
-A row is PRESET:rest, or PRESET[:cold|:calibrated][:away|:answers|:TROUBLE].
+A row is PRESET:rest, or PRESET[:cold|:calibrated][:away|:answers|:TROUBLE][:tracker-KIND].
 """
 
 import argparse
@@ -17,6 +17,7 @@ from benchmarks.shared import on_all_cores, opened, print_row, recordings
 from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import PARADIGMS
 from speller.settings.files import load_keyboard, load_settings
+from speller.simulation.eye_tracker import tracker_named
 from speller.simulation.subject_model import SubjectModel, fit_subject_model
 from speller.simulation.troubles import Trouble
 from speller.simulation.typist import SpellingTask
@@ -57,7 +58,8 @@ def spelled(path: Path, seed: int, row: str, options: argparse.Namespace) -> dic
     seed = 100 * seed + sum(path.name.encode()) % 100  # so that each person has sentences of their own
     answers = " ".join(random.Random(seed).choices(["yes", "no"], k=1000)) * ("answers" in how)
     goal = "" if {"away", "wander"} & set(how) else answers or options.text or text(keyboard, seconds, seed)
-    task = SpellingTask(goal, seconds, options.search, seed, frozenset(how) & set(get_args(Trouble)))
+    tracker = next((tracker_named(each.removeprefix("tracker-")) for each in how if each.startswith("tracker-")), None)
+    task = SpellingTask(goal, seconds, options.search, seed, frozenset(how) & set(get_args(Trouble)), tracker)
     return simulate(keyboard, subject_model(path), task, "calibrated" in how, options.recovery)
 
 

@@ -76,6 +76,7 @@ def replies(path: Path, count: int) -> list[Turn]:
     """One from each dialogue in turn, of those in words, single spaces and ordinary punctuation."""
     dialogues = [line.split("\t") for line in path.read_text("utf-8").splitlines()]
     turns = [(each[at - 1], each[at].strip()) for at in range(1, 6) for each in dialogues if len(each) > at]
+    turns = [(remark, re.sub(r"\bi\b", "I", reply)) for remark, reply in turns]  # as the keyboard always writes it
     return [turn for turn in turns if re.fullmatch(r"([A-Za-z]+('[A-Za-z]+)?[.,?!]?( |$))+", turn[1])][:count]
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 Group = frozenset[int]
 Shape = tuple[int, int]
-Pattern = Literal["sub-block", "row-column", "checkerboard", "lines"]
+Pattern = Literal["sub-block", "row-column", "checkerboard", "lines", "single"]
 
 WANTED_GAP = 2  # other flashes between two flashes of one key (Eom et al. 2013)
 _ATTEMPTS = 40
@@ -19,6 +19,8 @@ def flash_order(pattern: Pattern, shape: Shape, rounds: int, rng: random.Random)
         return _sub_block_order(shape, rounds, rng)
     if pattern == "checkerboard":
         return [group for _ in range(rounds) for group in _checkerboard_round(shape, rng)]
+    if pattern == "single":
+        return _single_order(shape[0] * shape[1], rounds, rng)
     groups = _rows(shape) + (_columns(shape) if pattern == "row-column" else [])
     return [group for _ in range(rounds) for group in rng.sample(groups, len(groups))]
 
@@ -52,6 +54,16 @@ def _rows(shape: Shape) -> list[Group]:
 
 def _columns(shape: Shape) -> list[Group]:
     return [frozenset(range(column, shape[0] * shape[1], shape[1])) for column in range(shape[1])]
+
+
+def _single_order(keys: int, rounds: int, rng: random.Random) -> list[Group]:
+    """Return shuffled rounds of single keys. Those that ended a round do not begin the next, to keep the gap."""
+    order: list[int] = []
+    for _ in range(rounds):
+        shuffled = rng.sample(range(keys), keys)
+        first = [key for key in shuffled if key not in order[-WANTED_GAP:]][:WANTED_GAP]
+        order += first + [key for key in shuffled if key not in first]
+    return [frozenset([key]) for key in order]
 
 
 def _sub_block_order(shape: Shape, rounds: int, rng: random.Random) -> list[Group]:

@@ -21,9 +21,50 @@ class Box(NamedTuple):
         return [round(self.x - across), round(self.y - down), round(self.x + across), round(self.y + down)]
 
 
+class Regions(NamedTuple):
+    """The parts of a window."""
+
+    panel: Box  # for the text
+    hint: Box
+    keys: Box
+    notice: Box
+    badge: Box
+    banner: Box  # of a call
+
+
+# In shares of the window. A strip has its text at the left, so that its keys have all of its height.
+_WHOLE = Regions(
+    panel=Box(0.5, 0.094, 0.93, 0.156),
+    hint=Box(0.5, 0.204, 0.93, 0.058),
+    keys=Box(0.5, 0.585, 0.94, 0.7),
+    notice=Box(0.335, 0.96, 0.6, 0.05),
+    badge=Box(0.805, 0.96, 0.32, 0.05),
+    banner=Box(0.5, 0.05, 1, 0.1),
+)
+_STRIP = Regions(
+    panel=Box(0.15, 0.35, 0.285, 0.64),
+    hint=Box(0.15, 0.765, 0.28, 0.16),
+    keys=Box(0.648, 0.497, 0.694, 0.96),
+    notice=Box(0.11, 0.915, 0.2, 0.13),
+    badge=Box(0.252, 0.915, 0.08, 0.13),
+    banner=Box(0.148, 0.08, 0.296, 0.16),
+)
+
+
+def is_strip(width: int, height: int) -> bool:
+    """Return whether a window is as flat as a docked one."""
+    return width >= 3.5 * height
+
+
+def regions(width: int, height: int) -> Regions:
+    """Return where the parts of a window lie, in pixels."""
+    shares = _STRIP if is_strip(width, height) else _WHOLE
+    return Regions(*(Box(x * width, y * height, across * width, down * height) for x, y, across, down in shares))
+
+
 def unit_of(width: int, height: int) -> float:
     """Return the pixels in the unit that all sizes are given in: a hundredth of an ordinary window's height."""
-    return min(height, width / 1.5) / 100
+    return min(height / 50, width / 200) if is_strip(width, height) else min(height, width / 1.5) / 100
 
 
 def key_boxes(scene: Scene, width: int, height: int) -> list[Box]:
@@ -50,13 +91,13 @@ def spot_box(scene: Scene, width: int, height: int) -> Box:
 
 
 def _cell_boxes(scene: Scene, layout: Layout, width: int, height: int) -> list[Box]:
-    columns, rows = layout.size
-    step_y = min(0.70 * height / rows, 1.2 * 0.94 * width / columns)
-    step_x = min(0.94 * width / columns, 2.2 * step_y)
-    left, top = (width - columns * step_x) / 2, 0.585 * height - rows * step_y / 2
-    gap = 0.15 * min(step_x, step_y)
+    (columns, rows), room = layout.size, regions(width, height).keys
+    step_y = min(room.height / rows, 1.2 * room.width / columns)
+    step_x = min(room.width / columns, (5 if is_strip(width, height) else 2.2) * step_y)
+    left, top, gap = room.x - columns * step_x / 2, room.y - rows * step_y / 2, layout.gap * min(step_x, step_y)
     cells = (scene.spare and layout.cells_with_spare) or layout.cells
+    places = {key: cell for key, cell in layout.places.items() if scene.wide and (cell.y or not scene.spare)}
     return [
         Box(left + cell.centre[0] * step_x, top + cell.centre[1] * step_y, cell.width * step_x - gap, step_y - gap)
-        for cell in (layout.places.get(key, own) if scene.wide else own for key, own in enumerate(cells))
+        for cell in (places.get(key, own) for key, own in enumerate(cells))
     ]

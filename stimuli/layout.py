@@ -15,6 +15,7 @@ BLANK = "BLANK"
 MORE, PHRASES, ANSWERS = "more", "phrases", "answers"
 _MENU_KEYS = ("MY_MESSAGES", "MY_OPTIONS", "SAY_YES", "SAY_NO")
 _LEAST_PLACES = 6
+USUAL_GAP = 0.15
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,17 @@ class Layout:
     pages: Mapping[str, tuple[str, ...]] = field(hash=False)
     menus: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)  # by the key that opens each
     start: str = MAIN
+    lends: tuple[str, ...] = ()  # letters whose keys stand for suggestions while they are unlikely
+    gap: float = USUAL_GAP  # between keys, as a share of the step from one to the next
 
     @classmethod
     def from_rows(
-        cls, pages: Mapping[str, Sequence[str]], menus: Mapping[str, str] | None = None, start: str = MAIN
+        cls,
+        pages: Mapping[str, Sequence[str]],
+        menus: Mapping[str, str] | None = None,
+        start: str = MAIN,
+        lends: str = "",
+        gap: float = USUAL_GAP,
     ) -> "Layout":
         """Build from rows of space-separated names. `SPACE*4` on the main page is four keys wide."""
         if MAIN not in pages:
@@ -59,7 +67,8 @@ class Layout:
         names = {page: _page_names(page, lines, [len(row) for row in rows]) for page, lines in pages.items()}
         _check_main_page(names[MAIN])
         listed = {_canonical(key): tuple(map(_canonical, row.split())) for key, row in (menus or {}).items()}
-        layout = cls(_centred_cells([[width for _, width in row] for row in rows]), names, listed, start)
+        cells = _centred_cells([[width for _, width in row] for row in rows])
+        layout = cls(cells, names, listed, start, tuple(map(_canonical, lends.split())), gap)
         _check_pages(layout)
         return layout
 
@@ -173,6 +182,8 @@ def _check_pages(layout: Layout) -> None:
         raise SpellerError(f"No key opens the menu '{unknown[0]}'. Add a key of that name.")
     if "MORE" in names and MORE not in layout.pages:
         raise SpellerError(f"The key MORE needs a page '{MORE}'. Add one, or put {BLANK} in the key's place.")
+    if lost := [name for name in layout.lends if name not in layout.keys or name not in layout.pages.get(MORE, ())]:
+        raise SpellerError(f"The key {lost[0]} cannot be lent. Put it on both pages, so that it can always be typed.")
     if layout.start not in (MAIN, ANSWERS):
         raise SpellerError(f"A layout cannot start on '{layout.start}'. Choose {MAIN} or {ANSWERS}.")
     opening = names & {*_MENU_KEYS, *layout.menus, *(() if PHRASES in layout.pages else ("PHRASES",))}

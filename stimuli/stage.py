@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from queue import SimpleQueue
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from stimuli.docking import Dock, Monitor, Rect
 from stimuli.layout import Layout
@@ -12,6 +12,8 @@ from stimuli.plans import Plan, Shown
 from stimuli.pointing import Guide
 
 RELEASED = " up"  # after a key's name
+Colours = Literal["usual", "white-on-black", "yellow-on-black", "black-on-white"]
+Texture = Literal["plain", "grating", "patches"]
 
 
 class Aloud(NamedTuple):
@@ -28,7 +30,7 @@ class Scene:
 
     layout: Layout | None = None
     labels: tuple[str, ...] = ()
-    text: str | None = None  # None: nothing is being typed
+    text: str | None = None  # before the cursor. None: nothing is being typed
     prompt: str = ""
     hint: str = ""
     notice: str = ""
@@ -49,6 +51,10 @@ class Scene:
     spot: bool = False  # the keys take turns in the middle
     glimpse: tuple[str, ...] = ()  # what stands there between selections
     aloud: Aloud | None = None
+    after: str = ""  # the text after the cursor
+    tags: tuple[str, ...] = ()  # beside the text: where it goes, and whether the microphone is on
+    colours: Colours = "usual"
+    texture: Texture = "plain"
     text_size: float = 1.0
     pointer: bool = False
     patch: bool = False  # a corner square that lights with the first key, for a photodiode

@@ -7,11 +7,11 @@ import numpy as np
 
 from speller.acquisition.buffer import EegBuffer
 from speller.decoding.behaviour import Search
-from speller.decoding.intent import Terms
+from speller.decoding.intent import Look, Terms
 from speller.decoding.model import Model
 from speller.decoding.trial import Band, Trial, same_eeg
 from speller.loop.hypotheses import cut_trial
-from speller.loop.selector import Decision, Selector
+from speller.loop.selector import Decision, Looks, Selector
 from speller.loop.showing import Stimuli
 from speller.paradigms.registry import decoder_class
 from speller.settings.schema import Decoding
@@ -94,6 +94,12 @@ def _as_shown(selection: Selection) -> Stimuli:
     return replace(stimuli, shown=(replace(stimuli.shown[0], duration_s=shown_s), *stimuli.shown[1:]))
 
 
+def _recorded_looks(selection: Selection) -> Looks | None:
+    """Return what the eye tracker said during a selection, to be told at the same moments."""
+    looks = [Look(seconds, np.array(odds), *rest) for seconds, odds, *rest in selection.decided.get("looks", ())]
+    return (lambda _, seconds: looks.pop(0) if looks and looks[0].seconds <= seconds else None) if looks else None
+
+
 class Replayer:
     """Runs recorded selections through a selector. Our own recordings bring the terms that held live."""
 
@@ -107,9 +113,8 @@ class Replayer:
         for number in selection.unlearned:
             selector.unlearn(number)
         cut_short = selection.decided.get("key") is not None  # another decoder cannot wait for more, so must choose
-        selector.begin(
-            self._terms(selection), (cut_short or selection.asked.get("forced", True)) and not self._may_abstain
-        )
+        forced = (cut_short or selection.asked.get("forced", True)) and not self._may_abstain
+        selector.begin(self._terms(selection), forced, _recorded_looks(selection))
         live_end_s = stimuli.onset_s + selection.decided.get("seconds", -np.inf)
         while True:
             complete = selector.needs_s(stimuli, complete=False) > live_end_s + 1e-6  # until then, more were due

@@ -142,6 +142,9 @@ def simulate(
             help="pauses, wander, unsteady, later, jitter, weak, tiring, spasms or moved-cap; repeatable.",
         ),
     ] = None,
+    tracker: Annotated[
+        str | None, typer.Option(metavar="KIND", help="Add an eye tracker: usual, poor, frozen, absent or wrong.")
+    ] = None,
     rest: Annotated[
         Path | None, typer.Option(metavar="RECORDING", help="Count the keys that this EEG of somebody at rest types.")
     ] = None,
@@ -149,14 +152,15 @@ def simulate(
 ) -> None:
     """Foretell how somebody would spell, from their recordings and without tiring them."""
     from speller.settings.files import load_keyboard
+    from speller.simulation.eye_tracker import tracker_named
     from speller.simulation.subject_model import fit_subject_model
     from speller.simulation.troubles import troubles_named
     from speller.simulation.typist import SpellingTask
     from speller.storage.opening import open_recording
     from speller.tasks.simulate import simulate, simulate_rest, some_sentences
 
-    if rest and (like or calibrated or text or trouble):
-        raise SpellerError("--rest takes its recording as it is. Leave out --like, --calibrated, --text and --trouble.")
+    if rest and (like or calibrated or text or trouble or tracker):
+        raise SpellerError("--rest takes its recording as it is. Give only --config, --set and --seconds with it.")
     troubles, seconds = troubles_named(trouble or ()), seconds or (86400.0 if rest else 360.0)
     if not seconds + search < float("inf"):
         raise SpellerError("--seconds and --search need numbers. Give them in seconds.")
@@ -167,7 +171,8 @@ def simulate(
         found, who = simulate_rest(keyboard, open_recording(rest), seconds), "free spelling on recorded EEG, as it is"
     else:
         goal = "" if away or "wander" in troubles else text or some_sentences(keyboard, seconds, seed)
-        found = simulate(keyboard, subject_model, SpellingTask(goal, seconds, search, seed, troubles), calibrated)
+        task = SpellingTask(goal, seconds, search, seed, troubles, tracker_named(tracker) if tracker else None)
+        found = simulate(keyboard, subject_model, task, calibrated)
         who = "a model fitted to the recordings" if like else "the built-in participant"
     print_json(found) if as_json else print(_in_words(found, who))
 

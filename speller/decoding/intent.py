@@ -27,6 +27,19 @@ class Terms(NamedTuple):
     cued: bool = False  # the person is told their key, and so need not look over the others
 
 
+class Look(NamedTuple):
+    """What an eye tracker says of the present fixation, from so long after the first stimulus."""
+
+    seconds: float
+    log_odds: Array  # (keys,): of a gaze on each. Only their differences count
+    moved: bool = False  # the fixation is a new one, on another key
+    dwelt: int | None = None  # the key that it has chosen, for somebody who has dwell switched on
+
+    def recorded(self) -> list[object]:
+        """Return the look as a marker holds it."""
+        return [self.seconds, self.log_odds.tolist(), self.moved, self.dwelt]
+
+
 @dataclass(frozen=True)
 class Belief:
     """What the filter carries from one try to the next."""
@@ -56,6 +69,7 @@ class IntentFilter:
         self._belief, self._prior, self._follows = belief, terms.prior, follows and terms.search is not None
         self._glances, self._keys = behaviour.interest(terms.prior), np.arange(len(terms.prior))
         self._search = terms.search or Search(1.0, 0.0)
+        self._fixation = np.ones(len(terms.prior) + 1)
         self._elapsed_s, self._arrivals = 0.0, np.zeros((len(weights), 2, len(terms.prior)))
         self._alpha = weights[:, None, None, None] * self._first_state(terms)
         dark_s = self._search.elapsed_s - self._elapsed_s
@@ -69,7 +83,8 @@ class IntentFilter:
     @property
     def probabilities(self) -> Array:
         """The chance that the person is choosing each key. What they leave of 1 is the chance of none."""
-        return np.asarray(self._alpha[:, :, CHOOSING].sum(axis=(0, 1, 3)))
+        activities = self._alpha.sum(axis=(0, 1)) @ self._fixation
+        return np.asarray(activities[CHOOSING] / activities.sum())
 
     @property
     def weights(self) -> Array:
@@ -91,6 +106,18 @@ class IntentFilter:
         self._alpha /= self._alpha.sum()
         self._seen = log_odds
 
+    def see(self, look: Look) -> None:
+        """Take in a look. A fixation is one observation however long it lasts, so it joins α only when it is over.
+
+        Its likelihoods average 1 over the prior, which is that of a gaze on no key. So they say which key, and leave
+        it to the EEG whether any is meant.
+        """
+        if look.moved:
+            self._alpha *= self._fixation
+            self._alpha /= self._alpha.sum()
+        likelihoods = np.exp(look.log_odds - look.log_odds.max())
+        self._fixation = np.append(likelihoods / (self._prior @ likelihoods), 1.0)
+
     def found_s(self, key: int) -> float | None:
         """Return how long after the keyboard came up the gaze reached that key, where the gaze is followed."""
         return float(np.exp(self._mean_arrivals()[0, key])) if self._follows else None
@@ -98,7 +125,7 @@ class IntentFilter:
     def belief_after(self, key: int | None) -> Belief:
         """Return what carries over, once that key is typed, or none."""
         state = self._alpha.sum(axis=0)
-        if key is None:
+        if key is None:  # the last fixation is left out, since the next try sees it again
             behaviour.give_up(state)
             return Belief(self._belief.unsteady, self._belief.looking, state, self._elapsed_s, self._mean_arrivals())
         least, most = behaviour.LOOKING_CHANCE

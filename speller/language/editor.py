@@ -1,24 +1,23 @@
 """The text, and what each key does to it."""
 
 import re
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from speller.language import hangul, words
-from speller.language.forecast import MARKS
-from speller.language.paging import CALLS, MESSAGES, OPENS, OPTION_KEYS, OPTIONS, SAVING, Paging
+from speller.language.composing import Composer
+from speller.language.draft import NEW_MESSAGE, Draft
+from speller.language.paging import CALLS, MESSAGES, OPENS, OPTION_KEYS, OPTIONS, SAVING, TOOL_KEYS, Paging
 from speller.language.predictor import Prediction, Predictor
+from speller.language.suggesting import Suggester
 from speller.language.wording import Wording
 from stimuli.layout import ANSWERS, BLANK, MAIN, MORE, PHRASES, Layout
 
 ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
 _CONTROLS = {*OPENS, *ERASERS, "SPEAK", *CALLS, "SHIFT", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
 _CHARACTERS = {"SPACE": " ", "ENTER": "\n"}
-_ENGLISH_I = re.compile(r"(?<![\w'.-])i(?=[ ,.?!'\n])")
-_RUN_TOGETHER = re.compile(r"[.,?!:;)]|\d[A-Za-z]")  # Korean joins a counting word to its number
+_IN_PLACE_OF_SPEAK = {"name": "NAME_DONE", "type out": "COMPUTER_KEYS", "secret": "COMPUTER_KEYS"}
 _SLOT = re.compile(r"(WORD|PHRASE|EARLIER_|CATEGORY_)([1-9]\d*)")
-_NEW_MESSAGE = "\n\n"
 _LONGEST_LABEL = 300
 
 
@@ -35,9 +34,10 @@ class Outcome:
 
 
 class Editor:
-    """The typed text and the open page, which each key press changes.
+    """The open draft and the open page, which each key press changes.
 
-    With `copying`, letters take that text's case and nothing is tidied, so that a copy can be exact.
+    With `copying`, letters take that text's case and nothing is tidied, so that a copy can be exact. `tool_keys` gives
+    a page's further keys, by name and with any label of their own; pressing one changes nothing here.
     """
 
     def __init__(
@@ -49,20 +49,28 @@ class Editor:
         copying: str | None = None,
         suggests: bool = True,
     ) -> None:
-        self.text, self.paging = text, Paging(layout)
+        self.paging = Paging(layout)
         self.calling = ""  # the key whose call stands, which then offers to cancel it
         self.other_language = ""  # in its own words
-        self._copying = copying
-        self._slots = suggests * sum(name.startswith("WORD") for name in layout.keys)
-        self._earlier: deque[str] = deque(maxlen=100)
-        self._shift = self._after_whole_word = self._after_number = self._holds_page = False
+        self.tool_keys: Callable[[str], Mapping[str, str]] = lambda page: {}
+        self._copying, self._suggests = copying, suggests
+        self.open(Draft(text))
         self.change_language(layout, wording, predictor)
+
+    def open(self, draft: Draft) -> None:
+        """Let the keys write to this draft from now on."""
+        self.draft = draft
+        self._shift = self._after_number = self._holds_page = False
 
     def change_language(self, layout: Layout, wording: Wording, predictor: Predictor | None) -> None:
         """Switch to another language, on the same cells. The text and the page stay."""
-        self.layout, self.wording, self._predictor = layout, wording, predictor
-        self.paging.layout = layout
-        self._prediction: Prediction | None = None
+        self.layout, self.wording, self.predictor = layout, wording, predictor
+        self.paging.layout, self._suggester = layout, Suggester(layout, predictor, self._suggests)
+
+    @property
+    def text(self) -> str:
+        """The text before the cursor."""
+        return self.draft.state.text
 
     @property
     def page(self) -> str:
@@ -70,14 +78,25 @@ class Editor:
         return self.paging.page
 
     @property
+    def is_secret(self) -> bool:
+        """Whether a password is being typed."""
+        return self.draft.purpose == "secret"
+
+    @property
     def message(self) -> str:
-        """The text since the person last started a new one."""
-        return self.text.rpartition(_NEW_MESSAGE)[2]
+        """The text before the cursor as it is shown: since the last new message, and a password as dots."""
+        message = self.text if self.draft.purpose == "write" else self.text.rpartition(NEW_MESSAGE)[2]
+        return "•" * len(message) if self.is_secret else message
 
     @property
     def names(self) -> tuple[str, ...]:
         """The name of the key at each position just now. A vacant slot is BLANK."""
-        return tuple(name if self._whole(name) != "" else BLANK for name in self.paging.names(self._entries))
+        names, standing_in = self.paging.names(self._entries), dict[str, str]()
+        if self.page == MAIN:
+            standing_in = self._suggester.lent(self.draft) | {
+                "SPEAK": _IN_PLACE_OF_SPEAK.get(self.draft.purpose, "SPEAK")
+            }
+        return tuple(name if self._is_there(name) else BLANK for name in map(standing_in.get, names, names))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -95,63 +114,71 @@ class Editor:
         called = "CANCEL_CALL" if name == self.calling else name
         called = "BACK_TO_TEXT" if name == "BACK" and self.page == ANSWERS else called
         called = "NUMBER_DONE" if name == "BACK" and self._in_number else called
-        own = self.wording.labels.get(called.lower())
+        own = self.tool_keys(self.page).get(name) or self.wording.labels.get(called.lower())
         if own or (whole := self._whole(name)) is None:
             return own or (hangul.SHIFTED.get(name, name) if self._shift else name)
         return whole[:_LONGEST_LABEL] + "…" * (len(whole) > _LONGEST_LABEL)
 
     def press(self, name: str) -> Outcome:
         """Apply a key to the text, open the page that follows it, and return what it did."""
-        names, before, after = self.names, self.text, self.preview(name)
-        outcome, whole = self._outcome(name, after), self._whole(name)
-        if name == "UNDO" and self._earlier:
-            self._earlier.pop()
-        elif after != before:
-            self._earlier.append(before)
-        if after != before:
-            self._after_whole_word, self._prediction = bool(whole) or name == "NEW_MESSAGE", None
-            self._after_number = name == "BACK"
-        self._holds_page = name.isdecimal() and len(name) == 1 and self._copying is None
-        self._shift = not self._shift if name == "SHIFT" else self._shift and after == before
-        self.text = after
+        names, before, after = self.names, self.draft.state, self.preview(name)
+        outcome, whole, is_tool = self._outcome(name, after), self._whole(name), name in self.tool_keys(self.page)
+        self._suggester.note_key(self.layout.keys[key := names.index(name) if name in names else 0])
+        if name == "UNDO":
+            self.draft.undo()
+        elif self._restores(name):
+            self.draft.change(self.draft.previous)
+        elif after != before.text:
+            self.draft.type(after, erases_whole=bool(whole) or name == "NEW_MESSAGE")
+        changed = self.draft.state != before
+        self._after_number = name == "BACK" if changed else self._after_number
+        self._holds_page = name.isdecimal() and len(name) == 1 and self._tidies
+        self._shift = not self._shift if name == "SHIFT" else self._shift and not changed
         if whole and name.startswith("CATEGORY_"):
             self.paging.open(PHRASES, whole)
-        elif not self._in_number:
-            self.paging.turn(name, names.index(name) if name in names else 0, self.calling)
+        elif not (self._in_number or is_tool):
+            self.paging.turn(name, key, self.calling)
         return outcome
 
     def hear(self, remark: str) -> None:
         """Pass the partner's remark to the predictor, since it bears on what comes next."""
-        if self._predictor:
-            self._predictor.conversation.hear(remark, self.text)
-            self._prediction = None
+        if not self.is_secret:
+            self._suggester.hear(remark, self.text)
 
     def preview(self, name: str) -> str:
-        """Return the text as this key would leave it, without pressing it."""
+        """Return the text before the cursor as this key would leave it, without pressing it."""
+        after = self._previewed(name)
+        return after if after[: self.draft.floor] == self.text[: self.draft.floor] else self.text
+
+    def _previewed(self, name: str) -> str:
         if self._restores(name):
-            return self._earlier[-1] if self._earlier else self.text
+            return self.draft.previous.text
         if name == "BACK" and self._in_number:
             return f"{self.text} "
         if name == "BACKSPACE":
             return hangul.erase(self.text)
         if name == "ERASE_WORD":
-            return self.text[: max(self.text.rstrip().rfind(gap) for gap in " \n") + 1]
+            return self.text[: max(self.draft.floor, *(self.text.rstrip().rfind(gap) + 1 for gap in " \n"))]
         if name == "NEW_MESSAGE":
-            return self.text.removesuffix("\n") + _NEW_MESSAGE if self.message.strip() else self.text
+            return self.text.removesuffix("\n") + NEW_MESSAGE if self.message.strip() else self.text
         if self._is_control(name) or name.startswith(("EARLIER_", "CATEGORY_")):
             return self.text
         if (whole := self._whole(name)) is not None:
             return self._with_whole(name, whole) if whole else self.text
-        return self._with_character(_CHARACTERS.get(name, name))
+        return self._composer.with_character(_CHARACTERS.get(name, name))
 
     def _restores(self, name: str) -> bool:
-        return name == "UNDO" or (name == "BACKSPACE" and self._after_whole_word)
+        return name == "UNDO" or (name == "BACKSPACE" and self.draft.erases_whole)
 
     def _is_control(self, name: str) -> bool:
-        return name in _CONTROLS or name in self.layout.menus or _is_inert(name)
+        return name in _CONTROLS or name in self.layout.menus or _is_inert(name) or name in self.tool_keys(self.page)
+
+    def _is_there(self, name: str) -> bool:
+        return name in self.tool_keys(self.page) if name in TOOL_KEYS else self._whole(name) != ""
 
     def _entries(self) -> Sequence[str]:
         """Return the names of the entries of the menu that is open."""
+        tools = list(self.tool_keys(self.page))
         if self.page == PHRASES:
             categories, category = self.wording.categories or [""] * len(self.wording.phrases), self.paging.category
             own = [f"PHRASE{number}" for number, each in enumerate(categories, 1) if each == category]
@@ -159,14 +186,17 @@ class Editor:
             return own if category else [*gentle, *_numbered("CATEGORY_", self._choices("CATEGORY_")), *own]
         if self.page in (MESSAGES, SAVING):
             earlier = _numbered("EARLIER_", self._choices("EARLIER_"))
-            return ["NEW_MESSAGE", "SAVE_PHRASE", *earlier] if self.page == MESSAGES else earlier
+            talking = ["NEW_MESSAGE", "SAVE_PHRASE"] * (self.draft.purpose == "talk")
+            return [*talking, *tools, *earlier] if self.page == MESSAGES else earlier
         if self.page == OPTIONS:
-            return [name for name in OPTION_KEYS if self.label(name)]
-        return ["SAY_YES", "PHRASES", "SAY_NO"] if self.page == ANSWERS else self.layout.menus[self.page]
+            return [*(name for name in OPTION_KEYS if self.label(name)), *tools]
+        if self.page == ANSWERS:
+            return ["SAY_YES", "PHRASES", "SAY_NO"]
+        return self.layout.menus.get(self.page, tools)
 
     def _choices(self, slot: str) -> Sequence[str]:
         if slot == "EARLIER_":
-            return words.latest_sentences(self.text)
+            return [] if self.is_secret else words.latest_sentences(self.text)
         if slot == "CATEGORY_":
             return list(dict.fromkeys(filter(None, self.wording.categories)))
         return list(self.suggestions) if slot == "WORD" else self.wording.phrases
@@ -181,75 +211,37 @@ class Editor:
     def _with_whole(self, name: str, whole: str) -> str:
         slot, start = _SLOT.fullmatch(name), self.text + (" " if self.text[-1:].strip() else "")
         if slot and slot[1] == "WORD":
-            return self._with_word(whole)
+            return self._composer.with_word(whole)
         if not slot or self._copying is not None:
             return start + whole + (" " if slot else "")
-        # A phrase is a sentence of its own. In the middle of another it is only spoken, and the draft stands.
-        return start + whole + (" " if whole[-1] in ".?!" else ". ") if words.starts_sentence(self.text) else self.text
+        # A phrase is a sentence of the conversation. Anywhere else it is only spoken, and the draft stands.
+        is_typed = self.draft.purpose == "talk" and words.starts_sentence(self.text) and not self.draft.state.after
+        return start + whole + (" " if whole[-1] in ".?!" else ". ") if is_typed else self.text
 
-    def _with_word(self, word: str) -> str:
-        """Return the text with `word` in place of the word being typed.
+    @property
+    def _tidies(self) -> bool:
+        return self._copying is None and not self.is_secret
 
-        The word is set off from a stop or a number, and capitals that the person has typed stay.
-        """
-        current = words.split_last(self.text)[1]
-        start = self.text[: len(self.text) - len(current)]
-        if self._copying is not None:
-            return start + self._cased(start, word + " ")
-        if word in MARKS:
-            return self._with_character(word)
-        start += " " * bool(not current and _RUN_TOGETHER.match(start[-1:] + word))
-        first = self._cased(start, word[0], capital=current[:1].isupper() or word[0].isupper())
-        cased = first + word[1:] + " " * (not word.endswith("'"))
-        if len(current.rstrip("'")) > 1 and current.isupper():
-            head, space, rest = cased.partition(" ")
-            return start + "".join(map(self.layout.upper, head)) + space + rest
-        return start + (current + cased[len(current) :] if any(map(str.isupper, current[1:])) else cased)
-
-    def _with_character(self, char: str) -> str:
-        if char in MARKS and self._copying is None and (tidied := self._with_mark(char)):
-            return tidied
-        char = hangul.SHIFTED.get(char, char) if self._shift else char
-        text = hangul.append(self.text, self._cased(self.text, char))
-        return text[:-2] + "I" + char if self._capital_i and _ENGLISH_I.match(text, max(0, len(text) - 2)) else text
-
-    def _with_mark(self, mark: str) -> str | None:
-        """Return the text with a mark set before the space at its end, or None where it does not end in one."""
-        last, ending = self.text[-2:-1], self.text[:-1]
-        if not (self.text.endswith(" ") and last.strip()):
-            return None
-        if last in MARKS:  # it replaces the mark that a phrase or a suggestion brought
-            return f"{ending[:-1]}{mark} " if self._after_whole_word else None
-        if last.isdigit() and mark in ".," and self._after_number:  # a decimal mark, most likely
-            return ending + mark
-        return f"{ending} {mark} " if self.wording.language == "fr" and mark in "?!" else f"{ending}{mark} "
+    @property
+    def _composer(self) -> Composer:
+        language, lately = self.wording.language, (self._shift, self.draft.erases_whole, self._after_number)
+        return Composer(self.text, self.layout, language, self._copying, self._tidies, *lately)
 
     @property
     def _in_number(self) -> bool:
         """Whether a digit has just been typed on a page that stays up for the next."""
         return self._holds_page and self.page != MAIN
 
-    @property
-    def _capital_i(self) -> bool:
-        return self.wording.language == "en" and self._copying is None
-
-    def _cased(self, start: str, new: str, capital: bool = False) -> str:
-        lower, upper = self.layout.lower, self.layout.upper
-        if self._copying is not None:
-            model = self._copying[len(start) :].ljust(len(new), self._copying[-1:] or " ")
-            return "".join((lower if like.islower() else upper)(char) for char, like in zip(new, model))
-        capital = capital or words.starts_sentence(start) != self._shift
-        cased = upper(new[0]) + lower(new[1:]) if capital else lower(new)
-        return _ENGLISH_I.sub("I", cased) if self._capital_i else cased
-
     def _outcome(self, name: str, after: str) -> Outcome:
         label, whole = self.label(name), self._whole(name)
-        if name in ("SPEAK", "ENTER"):
-            return Outcome(name, sentence=words.last_sentence(self.text))
         if name in ("SAY_YES", "SAY_NO"):
             return Outcome(name, sentence=label)
         if name in CALLS and name != self.calling:
             return Outcome(name, sentence=self.wording.says[name.lower()])
+        if self.is_secret and (after != self.text or name == "SPEAK"):
+            return Outcome(name)
+        if name == "SPEAK" or (name == "ENTER" and self.draft.purpose == "talk"):
+            return Outcome(name, sentence=words.last_sentence(self.text))
         if whole and self.page == SAVING:
             return Outcome(name, phrase=whole)
         if whole and not name.startswith("CATEGORY_"):
@@ -260,18 +252,13 @@ class Editor:
 
     @property
     def prediction(self) -> Prediction | None:
-        """The prediction for the present text, or None without a predictor.
-
-        It stands still during a selection. It is worked out on first use, after the letter is shown.
-        """
-        if self._prediction is None and self._predictor:
-            self._prediction = self._predictor.predict(self.text, self._slots)
-        return self._prediction
+        """The prediction for the present text and page, or None where there is none."""
+        return self._suggester.prediction(self.draft, self.page)
 
     @property
     def suggestions(self) -> dict[str, float]:
         """The suggested words in the order of their slots, each with its chance."""
-        return self.prediction.suggestions if self.prediction else {}
+        return prediction.suggestions if (prediction := self.prediction) else {}
 
 
 def _numbered(slot: str, choices: Sequence[str]) -> list[str]:

@@ -8,6 +8,7 @@ ASLEEP, WAKING, CANCELLING = "asleep", "waking", "cancelling"
 MESSAGES, SAVING, OPTIONS = "messages", "saving", "options"
 CALLS = ("HELP", "COME_HERE")  # an emergency, and a gentle call
 OPTION_KEYS = ("PACE_DOWN", "PACE_UP", "LETTER_ECHO", "VOLUME_DOWN", "VOLUME_UP", "OTHER_LANGUAGE")
+TOOL_KEYS = ("EDIT_TEXT", "COMPUTER_KEYS")  # a layout may name them; they are there only where a run has their tool
 OPENS = {
     "MORE": MORE,
     "PHRASES": PHRASES,
@@ -80,6 +81,8 @@ class Paging:
         back = self.layout.back_key if self.layout.back_key in list(places)[1:] else list(places)[-1]
         first, *inner = (key for key in places if key != back)
         placed = {first: "HELP", back: "BACK"}
+        if len(entries) == len(inner) + 1 and entries[-1].startswith("WORD"):  # a group of letters, on few keys
+            return placed | dict(zip([first, *inner], entries))
         if len(entries) > len(inner):
             placed[inner.pop()] = "NEXT_PAGE"
             entries = entries[self._sheet % -(-len(entries) // len(inner)) * len(inner) :]

@@ -54,7 +54,7 @@ class Prior:
             return _normalised(lit * [_ANSWERING if name.startswith("SAY_") else 1.0 for name in editor.names])
         if editor.page in (ASLEEP, WAKING) or not (self._informed and editor.prediction):
             return even
-        spelling = editor.page == MAIN or any(map(str.isalpha, editor.layout.menus.get(editor.page, ())))
+        spelling = editor.page == MAIN or any(map(str.isalpha, _letters_of(editor, editor.page)))
         likely = _normalised(lit * self._by_language(editor, editor.prediction)) if spelling else even
         erased = self._erased if self._erased and self._erased.page == editor.page else None
         carried = _after_erasing(erased.key, erased.log_odds) if erased else np.zeros(1)
@@ -73,6 +73,7 @@ class Prior:
             self._erased = self._typed.pop()
 
     def _by_language(self, editor: Editor, prediction: Prediction) -> Array:
+        names = editor.names
         typed, chances = words.strokes(words.split_last(editor.text)[1]), dict(prediction.strokes)
         for slot, (word, chance) in enumerate(prediction.suggestions.items(), 1):
             stroke = unaccented(words.strokes(word)[len(typed) :][:1]) or END
@@ -84,10 +85,16 @@ class Prior:
 
         def weight(name: str) -> float:
             own = going_on * chances.get(words.strokes(editor.layout.lower(name)), 0.0)
-            within = sum(map(weight, editor.layout.menus.get(name, ()))) if editor.page == MAIN else 0.0
+            within = sum(map(weight, _letters_of(editor, name))) if editor.page == MAIN else 0.0
             return own + within + ending * ends.get(name, 0.0) + usual.get(name, 0.0)
 
-        return np.array([weight(name) for name in editor.names])
+        usual["MORE"] += sum(weight(name) for name in ("SPACE", ".", *editor.layout.lends) if name not in names)
+
+        return np.array([weight(name) for name in names])
+
+
+def _letters_of(editor: Editor, menu: str) -> list[str]:
+    return [name for name in editor.layout.menus.get(menu, ()) if len(name) == 1]
 
 
 def _between_words(text: str, stop: float) -> tuple[float, dict[str, float]]:

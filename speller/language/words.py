@@ -54,6 +54,11 @@ def sentences(text: str) -> list[str]:
     return [each.strip() for each in _BETWEEN_SENTENCES.split(text)]
 
 
+def sentence_starts(text: str) -> list[int]:
+    """Return the places at which the text's sentences begin, but for the first."""
+    return [gap.end() for gap in _BETWEEN_SENTENCES.finditer(text) if not text[gap.end() : gap.end() + 1].isspace()]
+
+
 def last_sentence(text: str) -> str:
     """Return the text's last sentence, finished or not."""
     return sentences(text[-20 * _TAIL :].rstrip())[-1]

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from speller.acquisition.source import Source
+from speller.desktop import Desktop
+from speller.gaze.tracker import Tracker
 from speller.loop.showing import Marker
 from stimuli.stage import Stage
 
@@ -29,6 +31,8 @@ class Listeners:
     watchers: list[Callable[[Marker], None]] = field(default_factory=list)  # are given the updates for a console
     reviewers: list[Callable[[], None]] = field(default_factory=list)  # are called about once a second
     notices: list[Callable[[], str]] = field(default_factory=list)  # each gives what the operator should know, if any
+    tags: list[Callable[[], list[str]]] = field(default_factory=list)  # each gives what is to stand beside the text
+    vetoes: list[Callable[[], bool]] = field(default_factory=list)  # each tells whether a try's keyboard is out of date
 
 
 @dataclass
@@ -45,4 +49,6 @@ class Rig:
     simulated: bool = False
     badge: str = ""
     offset_s: float = 0.0  # added to every event: see `speller timing`
+    tracker: Tracker | None = None
+    open_desktop: Callable[[], Desktop] | None = None  # where other programs can be reached
     pointer: bool = False  # whether the mouse is in use, and so must be seen

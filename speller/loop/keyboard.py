@@ -108,6 +108,16 @@ class Keyboard:
         return self.device == "board"
 
     @property
+    def takes_gaze(self) -> bool:
+        """Whether an eye tracker can tell its keys apart, and may."""
+        return self.sight == "keys" and self.device == "screen" and not self.settings.replica
+
+    @property
+    def can_be_textured(self) -> bool:
+        """Whether its keys flicker on the screen, and so can do that with a texture."""
+        return self.takes_gaze and self.types_by_gaze
+
+    @property
     def has_spare(self) -> bool:
         """Whether the key just chosen moves to a spare place, so that a gaze that stays there types nothing."""
         movable = self.types_by_gaze and self.device == "screen" and not self.settings.replica

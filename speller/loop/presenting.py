@@ -81,7 +81,7 @@ def select(
                 continue
             if decision := selector.step(showing.stimuli, showing.complete):
                 session.vouch()
-                selector.commit(decision)
+                selector.commit(decision, remember=not session.is_secret)
                 return decision
             if steering:
                 showing.update()  # a step that refits may outlast a stimulus

@@ -4,7 +4,7 @@ It works on a fixed grid of times after each selection's first stimulus, so its 
 the events alone, and not on when or in what pieces they arrived. Nothing is learned until a decision is committed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import special
 
 from speller.acquisition.buffer import EegBuffer
 from speller.decoding.decoder import Decoder
-from speller.decoding.intent import Belief, IntentFilter, Terms
+from speller.decoding.intent import Belief, IntentFilter, Look, Terms
 from speller.decoding.likelihood import LikelihoodDecoder, learnable
 from speller.decoding.model import in_unit_of, typical_size
 from speller.decoding.stopping import FixedWindow, Posterior, StoppingRule, TTestWindow, posterior
@@ -27,6 +27,9 @@ _MISSES_TO_DOUBT = 2  # tries in a row that gave nothing, after which the decode
 _NO_PROGRESS = 0.05  # the confidence at which the meter under the keys starts
 _TAUGHT_KEYS = 3  # labelled trials after which a decoder knows the person's response
 _MOST_SOFT_REST = 0.5
+_BEYOND_A_LOOK = 2.0  # log odds that the EEG must give a key that the eyes are on, so that a look alone never types
+
+Looks = Callable[[float, float], Look | None]  # from the first stimulus's time and the seconds since: what is new
 
 
 @dataclass(frozen=True)
@@ -112,9 +115,10 @@ class Selector:
         now, start, goal = special.logit([min(self.probabilities.max(), 1), _NO_PROGRESS, self.decoding.confidence])
         return float(np.clip((now - start) / (goal - start), 0, 1))
 
-    def begin(self, terms: Terms, forced: bool = False) -> None:
-        """Start a try. A forced one gives its best key even in doubt."""
-        self._terms, self._forced, self._samples = terms, forced, 0
+    def begin(self, terms: Terms, forced: bool = False, looks: Looks | None = None) -> None:
+        """Start a try. A forced one gives its best key even in doubt. `looks` is the eye tracker, if there is one."""
+        self._terms, self._forced, self._looks, self._samples = terms, forced, looks, 0
+        self._has_looked, self._lowest = False, np.zeros(len(terms.prior))
         self._scores: list[Array] = []
         if terms.search and self.number == 0:
             self._doubt_delay()
@@ -135,19 +139,30 @@ class Selector:
         usual, *rivals = self._readings
         self._read(stimuli, [usual, *(each for each in rivals if each.is_due(self._samples))])
         self._scores.append(usual.scores)
+        if self._looks and (look := self._looks(stimuli.onset_s, self.seconds)):
+            self._filter.see(look)
+            self._has_looked = True
+            if look.dwelt is not None:
+                return self._decide(stimuli, look.dwelt)
         if rivals and (final or self._rule.is_met(self._scores, self.probabilities)):
             self._read(stimuli, [each for each in rivals if each.samples < self._samples])  # all have their say
         met = self._rule.is_met(self._scores, self.probabilities)
-        return self._decide(stimuli, met or self._forced) if met or final else None
+        sure = met or (final and self.probabilities.max() >= self.decoding.confidence)
+        accept = (sure and self._is_borne_out()) or (final and self._forced)
+        return self._decide(stimuli, self._best if accept else None) if accept or final else None
 
-    def commit(self, decision: Decision) -> None:
-        """Learn from a decision that stands. Without this call, its try leaves no trace."""
+    def commit(self, decision: Decision, remember: bool = True) -> None:
+        """Learn from a decision that stands. Without this call, its try leaves no trace.
+
+        The EEG of a password is not to be remembered, and then its try has no number.
+        """
         self._doubts.update([each.doubt for each in self._readings], self._filter.weights)
-        self._history.add(self._labelled(decision))
+        if remember:
+            self._history.add(self._labelled(decision))
         self._belief, self._since_s = self._filter.belief_after(decision.key), self._ended_s
         self._misses = self._misses + 1 if decision.key is None else 0
         adapts = self.decoding.adapt and self.decoding.second_opinion and isinstance(self.decoder, LikelihoodDecoder)
-        if self._misses == _MISSES_TO_DOUBT and adapts and learnable(self._memory):
+        if self._misses == _MISSES_TO_DOUBT and remember and adapts and learnable(self._memory):
             self._doubts.doubt_learning(self.number - self._misses)
             if self._terms.search:
                 self._doubt_delay()
@@ -180,6 +195,18 @@ class Selector:
                 reading.decoder = reading.decoder or self._decoder_for(reading)
                 reading.weigh()
         self._filter.observe(np.array([each.log_odds for each in self._readings]))
+        if self._looks:
+            self._lowest = np.minimum(self._lowest, self._leader.log_odds)
+
+    def _is_borne_out(self) -> bool:
+        """Return whether the EEG speaks for the best key by itself, since the gaze can have come to it."""
+        return not self._has_looked or bool((self._leader.log_odds - self._lowest)[self._best] >= _BEYOND_A_LOOK)
+
+    @property
+    def _best(self) -> int:
+        probabilities = self.probabilities
+        chances = probabilities if probabilities.any() else posterior(self._leader.log_odds, self._terms.prior)
+        return int(chances.argmax())
 
     def _decoder_for(self, reading: Reading) -> Decoder | None:
         """Another delay shares the usual decoder's fit, and so must wait until there is one."""
@@ -201,11 +228,9 @@ class Selector:
             self.decoder.fit(rescaled)
         self.decoder.begin(self.history)
 
-    def _decide(self, stimuli: Stimuli, accept: bool) -> Decision:
-        probabilities, log_odds = self.probabilities, self._leader.log_odds
-        best = int((probabilities if probabilities.any() else posterior(log_odds, self._terms.prior)).argmax())
+    def _decide(self, stimuli: Stimuli, key: int | None) -> Decision:
+        probabilities, log_odds, best = self.probabilities, self._leader.log_odds, self._best if key is None else key
         confidence = min(1.0, float(probabilities[best]))
-        key = best if accept or confidence >= self.decoding.confidence else None
         self._ended_s = stimuli.onset_s + self.seconds
         used_s = self.buffer.sample_time_s(self._ended_s - 1 / self.buffer.band.rate_hz) - stimuli.onset_s
         search_s = None if key is None else self._filter.found_s(key)

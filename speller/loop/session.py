@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Final, TypeVar
 
 from speller.acquisition.buffer import EegBuffer
+from speller.feedback.chosen_voice import Manner
 from speller.feedback.engines import gain_of
 from speller.feedback.voice import Voice
 from speller.guardian.status import Guard
@@ -17,14 +18,16 @@ from speller.loop.keyboard import Keyboard
 from speller.loop.showing import Marker, Stimuli
 from stimuli.geometry import place_boxes
 from stimuli.layout import BLANK
-from stimuli.stage import RELEASED, Aloud, Press, Scene
+from stimuli.stage import RELEASED, Aloud, Colours, Press, Scene, Texture
 
 Result = TypeVar("Result")
+SHOWN_TEXT = 200  # characters of the text that a marker holds
 _NAP_S, _SIMULATED_NAP_S = 0.003, 1.0
 _REVIEW_S = 1.0
 _LONGEST_SPEECH_S = 20.0
 _ASLEEP_GAIN = 0.35
 _ENDING = ("escape", "end")  # Escape keeps the keyboard closed; `end` comes from a console that has gone
+_NO_SECRET = ("alarm", "answered", "pause", "resume", "end", "status", "escape")  # events that say nothing of a key
 _PAUSED = "Paused. Space or F9 goes on; Escape ends."
 _ANSWERING = "F9 or a click answers the call."
 
@@ -59,10 +62,13 @@ class Session:
         self.guarding: Final = Guarding(guard, rig.now, keyboard.settings, self.mark)
         self.health: Final = Health(rig.source, channels, buffer)
         self.listeners: Final = Listeners()
-        self._wording, self._voice, self._volume = wording, Voice(), keyboard.settings.speech.volume
+        self._wording, self._voice = wording, Voice()
+        self._manner = Manner(keyboard.settings.speech.voice, volume=keyboard.settings.speech.volume)
         self._open_voice: Callable[[str], Voice] = lambda language: Voice()
         self._scene, self._shown = Scene(), Scene()
         self._message = self._urgent = ""
+        self._colours, self._texture = self.settings.window.colours, self.settings.flicker.texture
+        self._is_secret = False
         self._review_s = self._lit_s = 0.0
 
     @property
@@ -76,14 +82,32 @@ class Session:
         return self._voice
 
     @property
-    def volume(self) -> int:
-        """The volume of speech, from 1 to 5."""
-        return self._volume
+    def manner(self) -> Manner:
+        """The voice that the person speaks in, with its rate and volume."""
+        return self._manner
 
     @property
     def message(self) -> str:
         """What the operator has last written to the person."""
         return self._message
+
+    @property
+    def shown(self) -> Scene:
+        """What is on the screen."""
+        return self._shown
+
+    @property
+    def is_secret(self) -> bool:
+        """Whether a password is being typed, so that no EEG is recorded and no key is told to anybody."""
+        return self._is_secret
+
+    def keep_secret(self, is_secret: bool) -> None:
+        """Begin or end a password."""
+        self._is_secret = is_secret
+
+    def set_look(self, colours: Colours, texture: Texture) -> None:
+        """Draw the keys so from now on."""
+        self._colours, self._texture = colours, texture
 
     def use_voices(self, open_voice: Callable[[str], Voice]) -> None:
         """Speak from now on, with the voice that this opens for a language."""
@@ -95,9 +119,9 @@ class Session:
         self._voice.close()
         self._wording, self._voice = wording, self._open_voice(wording.language)
 
-    def set_volume(self, volume: int) -> None:
-        """Speak at this volume from now on."""
-        self._volume = volume
+    def set_manner(self, manner: Manner) -> None:
+        """Speak so from now on."""
+        self._manner = manner
 
     def pass_message(self, message: str) -> None:
         """Show the operator's message to the person. Any thread may call this."""
@@ -117,13 +141,17 @@ class Session:
 
     def mark(self, marker: Marker, time_s: float | None = None) -> None:
         """Give a marker to its listeners, stamped now unless a time is given."""
-        for listener in self.listeners.markers:
+        listeners = self.listeners.markers if self._may_tell(marker) else []
+        for listener in (self.rig.stand_in.read, *listeners):
             listener(self.rig.now() if time_s is None else time_s, marker)
 
     def watch(self, update: Marker) -> None:
         """Tell whoever watches the run, as the console does."""
-        for watcher in self.listeners.watchers:
+        for watcher in self.listeners.watchers if self._may_tell(update) else []:
             watcher(update)
+
+    def _may_tell(self, marker: Marker) -> bool:
+        return not self._is_secret or marker["event"] in _NO_SECRET
 
     def show(self, scene: Scene | None = None, **changes: Any) -> None:
         """Show a new scene, or changes to the one that stands."""
@@ -139,6 +167,9 @@ class Session:
             calling=wording.told(banner),
             call=call,
             badge=" ".join(map(wording.told, self.rig.badge.split("\n"))),
+            tags=tuple(tag for tags in self.listeners.tags for tag in tags()),
+            colours=self._colours,
+            texture=self._texture if self.keyboard.can_be_textured else "plain",
             text_size=self.settings.window.text_size,
             pointer=self._scene.pointer or self.rig.pointer,
             spot=self.keyboard.sight == "spot",
@@ -163,7 +194,7 @@ class Session:
             self.wait(0.05)
 
     def _aloud(self) -> Aloud:
-        texts, gain = tuple(map(self.wording.aloud, self._scene.labels)), gain_of(self.volume)
+        texts, gain = tuple(map(self.wording.aloud, self._scene.labels)), gain_of(self._manner.volume)
         return Aloud(texts, self.wording.language, gain * (_ASLEEP_GAIN if self._scene.dim else 1))
 
     def notices(self) -> list[str]:
@@ -181,7 +212,8 @@ class Session:
             "boxes": boxes,
         }
         keys |= {"spare": True, "moved": scene.moved} if scene.spare else {}
-        self.mark({"event": "keyboard", **keys, "text": scene.text, "cue": cue})
+        keys |= {"texture": self._shown.texture} if self._shown.texture != "plain" else {}
+        self.mark({"event": "keyboard", **keys, "text": scene.text and scene.text[-SHOWN_TEXT:], "cue": cue})
 
     def check(self) -> list[Press]:
         """Obey the operator's keys and return the others. Raises Stopped or Interrupted."""
@@ -191,9 +223,9 @@ class Session:
         return presses
 
     def vouch(self) -> None:
-        """Raise Interrupted if the EEG behind a decision proves to be none."""
+        """Raise Interrupted if the EEG behind a decision proves to be none, or its keyboard is out of date."""
         self.health.recheck()
-        if self.health.fault:
+        if self.health.fault or any(veto() for veto in self.listeners.vetoes):
             raise Interrupted
 
     def nap(self, until_s: float) -> None:

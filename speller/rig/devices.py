@@ -13,6 +13,9 @@ from speller.acquisition.inputs import Input
 from speller.acquisition.link import Link
 from speller.acquisition.live import LiveSource
 from speller.acquisition.source import Source
+from speller.desktop import open_desktop
+from speller.gaze.live import LslTracker, PointerTracker
+from speller.gaze.tracker import Tracker
 from speller.loop.connections import Rig, StandIn
 from speller.loop.keyboard import Keyboard
 from speller.rig.speaking import speaker_stage
@@ -25,6 +28,7 @@ from speller.textfiles import nearest
 from stimuli.board.driver import Board, BoardOptions, find_board
 from stimuli.board.stage import BoardStage
 from stimuli.board.virtual import VirtualBoard
+from stimuli.docking import Dock
 from stimuli.errors import SpellerError
 from stimuli.flicker import Flickering, FlickerPlan
 from stimuli.screen.fonts import require_fonts
@@ -63,7 +67,9 @@ def start_screen(settings: Settings) -> ScreenStage:
     """Start the stimulus window without waiting for it. It is never full screen if keys go to other programs."""
     window = settings.window
     fullscreen = window.fullscreen and not settings.output.keystrokes  # the other program needs room too
-    return ScreenStage(WindowOptions(window.size, fullscreen, window.screen), lsl.now_s)
+    return ScreenStage(
+        WindowOptions(window.size, fullscreen, window.screen), lsl.now_s, Dock(window.dock) if window.dock else None
+    )
 
 
 def board_options(settings: Settings, allow_risky: bool) -> BoardOptions:
@@ -91,6 +97,7 @@ def live_rig(keyboard: Keyboard, eeg: Input, allow_risky: bool = False, needs_ee
         offsets_s = amplifier_memory.amplifier(source.name, len(source.montage.names)).offsets_s
         rig = Rig(source, stage, window or stage, lsl.now_s, time.sleep, StandIn(), simulated=eeg.simulated)
         rig.badge, rig.offset_s = BADGE * eeg.simulated, offsets_s.get(keyboard.device, 0.0)
+        rig.tracker, rig.open_desktop = _tracker(stack, keyboard, rig.screen), open_desktop if window else None
         yield rig
 
 
@@ -120,7 +127,19 @@ def simulated_rig(
         else:
             stage.on_light = participant.see
         badge = f"{BADGE}, virtual LED board" if keyboard.on_board else BADGE
-        yield Rig(source, stage, window or stage, lsl.now_s, time.sleep, participant, simulated=True, badge=badge)
+        rig = Rig(source, stage, window or stage, lsl.now_s, time.sleep, participant, simulated=True, badge=badge)
+        rig.open_desktop = open_desktop if window else None
+        yield rig
+
+
+def _tracker(stack: ExitStack, keyboard: Keyboard, screen: Stage) -> Tracker | None:
+    """Start looking for the eye tracker that the settings name, if this keyboard can use one."""
+    source = keyboard.settings.gaze.source
+    if source.lower() == "off" or not keyboard.takes_gaze:
+        return None
+    if source.lower() == "pointer":
+        return stack.enter_context(closing(PointerTracker(lambda: screen.monitor.whole)))
+    return stack.enter_context(closing(LslTracker(lambda: screen.monitor.whole, source * (source.lower() != "auto"))))
 
 
 def _window(stack: ExitStack, keyboard: Keyboard) -> ScreenStage | None:

@@ -14,8 +14,7 @@ from speller.acquisition.publishing import publisher
 from speller.decoding.model import Model
 from speller.decoding.trial import Array, Band
 from speller.feedback import hotkeys
-from speller.feedback.engines import open_engine
-from speller.feedback.voice import Voice
+from speller.feedback.chosen_voice import ChosenVoice
 from speller.guardian.awake import MAY_SLEEP, staying_awake
 from speller.guardian.guardian import Guardian, introduce, settings_among
 from speller.guardian.status import Guard
@@ -94,7 +93,6 @@ def session_for(
         session.listeners.notices.extend(
             partial(str, each) for each in rig.screen.notices if keyboard.device == "screen"
         )
-        session.listeners.markers.append(rig.stand_in.read)
         session.listeners.reviewers.append(lambda: run.note(*rig.source.notes))
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:
@@ -134,6 +132,11 @@ def acknowledged(screen: Stage, language: str) -> bool:
 
 
 def _answer_to_warning(screen: Stage, language: str) -> str:
+    if dock := screen.dock:  # a docked window cannot be given a key
+        screen.place(None)
+        answer = _answer_to_warning(screen, language)
+        screen.place(dock)
+        return answer
     told, hint = load_wording(language).told, "Enter: I understand, go on.     Escape: end."
     screen.show(Scene(title=told("Flashing light"), body=told(safety.WARNING), hint=told(hint)))
     while not screen.fault:
@@ -186,7 +189,7 @@ def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None
 
     def sink(stamps_s: Array, samples: Array) -> None:
         session.buffer.push(stamps_s, samples[:, columns])
-        if recorder:
+        if recorder and not session.is_secret:
             recorder.eeg(stamps_s, samples)
 
     source.attach(sink)
@@ -195,7 +198,7 @@ def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None
 
 def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) -> None:
     settings = session.settings
-    session.use_voices(lambda code: Voice(partial(open_engine, settings.speech.voice, code, lambda: session.volume)))
+    session.use_voices(lambda code: ChosenVoice(code, lambda: session.manner, run.profile and run.profile.folder))
     stack.callback(lambda: session.voice.close())
     if not stack.enter_context(staying_awake()) and task == "spell" and not run.rig.simulated:
         run.note(MAY_SLEEP)
@@ -219,7 +222,9 @@ def _run_marker(session: Session, task: str) -> Marker:
         "task": task,
         "began": disk.timestamp(),
         "simulated": rig.simulated,
-        "settings": session.settings.model_dump(mode="json", exclude={"output": {"file"}, "call": True}),
+        "settings": session.settings.model_dump(
+            mode="json", exclude={"output": {"file"}, "call": True, "computer": True}
+        ),
         "keys": layout.keys,
         "columns": layout.shape[1] if layout.shape else 0,
         "channels": rig.source.montage.names,

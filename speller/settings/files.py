@@ -6,6 +6,8 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from speller.home import config_files, config_folders, find_config
 from speller.language.wording import Wording
 from speller.log import without_addresses
@@ -14,13 +16,15 @@ from speller.paradigms.registry import AllSettings, paradigm_of
 from speller.settings.schema import Section, Settings, merged, validated
 from speller.textfiles import read_toml
 from stimuli.errors import SpellerError
-from stimuli.layout import MAIN, Layout
+from stimuli.layout import MAIN, USUAL_GAP, Layout
 
 
 class _LayoutFile(Section):
     pages: dict[str, list[str]]
     menus: dict[str, str] = {}
     start: str = MAIN
+    lends: str = ""
+    gap: float = Field(default=USUAL_GAP, ge=0.05, le=0.6)
 
 
 class _LanguageFile(Section):
@@ -85,7 +89,7 @@ def load_layout(name: str, language: str = "en") -> Layout:
     path = find_config("layouts", name)
     found = validated(_LayoutFile, read_toml(path), str(path))
     try:
-        return Layout.from_rows(found.pages, found.menus, found.start)
+        return Layout.from_rows(found.pages, found.menus, found.start, found.lends, found.gap)
     except SpellerError as error:
         raise SpellerError(f"{path}: {error}") from error
 

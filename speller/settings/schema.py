@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, SecretStr, V
 
 from speller.textfiles import nearest
 from stimuli.errors import SpellerError
+from stimuli.stage import Colours, Texture
 
 LONGEST_SELECTION_S = 60.0
 Lower = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
@@ -27,6 +28,7 @@ class Flicker(Section):
     device: Annotated[Literal["screen", "board"], Lower] = "screen"
     longest_s: float = Field(default=5.0, ge=0.3, le=30)
     contrast: float = Field(default=1.0, ge=0.05, le=1)
+    texture: Annotated[Texture, Lower] = "plain"
     rest_after_s: float = Field(default=120.0, ge=5, le=600)
     rest_s: float = Field(default=8.0, ge=1, le=120)
     port: str = ""
@@ -69,6 +71,7 @@ class Prediction(Section):
     prior: bool = True
     suggestions: bool = True
     model: str = "HuggingFaceTB/SmolLM2-135M"
+    listen: bool = False
     model_languages: Annotated[tuple[str, ...], Listed] = ("en",)
 
 
@@ -97,12 +100,48 @@ class Output(Section):
 
 
 class Window(Section):
-    """The screen and size of the keyboard's window, and the size of its text."""
+    """Where the keyboard's window lies, and the size and colours of its text."""
 
     fullscreen: bool = True
     size: tuple[Annotated[int, Field(ge=320, le=16384)], Annotated[int, Field(ge=240, le=16384)]] = (1280, 720)
     screen: int = Field(default=0, ge=-1)
     text_size: float = Field(default=1.0, ge=0.7, le=1.5)
+    colours: Annotated[Colours, Lower] = "usual"
+    dock: Annotated[Literal["", "bottom", "top"], Lower] = ""
+
+
+class Gaze(Section):
+    """Where an eye tracker is found, and how long a look must last to type by itself. With 0 it never does."""
+
+    source: str = "auto"
+    dwell_s: float = Field(default=0.0, ge=0, le=2.5)
+
+    @model_validator(mode="after")
+    def _dwell_outlasts_a_glance(self) -> "Gaze":
+        if 0 < self.dwell_s < 0.3:
+            raise ValueError("a dwell_s under 0.3 would type at every glance. Choose a longer one, or 0 for none")
+        return self
+
+
+class Shortcut(Section):
+    """A key that the carer has listed: a chord such as ctrl+s, or a program with its arguments."""
+
+    label: str = Field(min_length=1, max_length=60)
+    keys: str = ""
+    program: tuple[str, ...] = ()
+    ask: bool = False
+
+    @model_validator(mode="after")
+    def _does_one_thing(self) -> "Shortcut":
+        if bool(self.keys) == bool(self.program):
+            raise ValueError(f"give the shortcut '{self.label}' either keys or a program")
+        return self
+
+
+class Computer(Section):
+    """What the person can start on the computer."""
+
+    shortcuts: tuple[Shortcut, ...] = ()
 
 
 class Switch(Section):
@@ -184,6 +223,8 @@ class Settings(Section):
     output: Output = Output()
     window: Window = Window()
     switch: Switch = Switch()
+    gaze: Gaze = Gaze()
+    computer: Computer = Computer()
     call: Calling = Calling()
     recordings: Recordings = Recordings()
 

@@ -7,8 +7,11 @@ from typing import NamedTuple
 from speller.acquisition.channels import Montage
 from speller.acquisition.source import Source
 from speller.loop.connections import Rig, StandIn
+from speller.simulation.eye_tracker import SimulatedTracker
 from speller.simulation.participant import Participant, Traits
 from speller.simulation.subject import Subject
+from stimuli.docking import Monitor, Rect
+from stimuli.geometry import place_boxes
 from stimuli.plans import Plan, Player
 from stimuli.stage import Press, Scene, Stage
 
@@ -30,12 +33,14 @@ class SimulatedWorld(Stage, StandIn):
     """The stage, and the person before it: the built-in participant with these traits, or anybody else."""
 
     refresh_hz: float = 60.0
+    monitor = Monitor(Rect(0, 0, *Stage.size), Rect(0, 0, *Stage.size))
 
     def __init__(self, person: Traits | Subject) -> None:
         super().__init__()
         self.now_s = START_S
         self.scene = Scene()
         self.gazed_place: int | None = None
+        self.tracker: SimulatedTracker | None = None
         self.participant = subject = Participant(person, START_S) if isinstance(person, Traits) else person
         self.source = Source("simulated", subject.rate_hz, Montage(subject.channels, subject.channels))
         self.follow(())
@@ -46,7 +51,9 @@ class SimulatedWorld(Stage, StandIn):
 
     def rig(self) -> Rig:
         """Return a rig whose source, stage, clock and person are all this world."""
-        return Rig(self.source, self, self, lambda: self.now_s, self.sleep, self, False, True, BADGE)
+        return Rig(
+            self.source, self, self, lambda: self.now_s, self.sleep, self, False, True, BADGE, tracker=self.tracker
+        )
 
     def follow(self, glances: Iterable[Glance]) -> None:
         """Move the gaze by these from now on, in place of any that were still to come."""
@@ -100,5 +107,8 @@ class SimulatedWorld(Stage, StandIn):
 
     def _glance_until(self, time_s: float) -> None:
         while (glance := self._next_glance) and glance.time_s <= time_s:
+            if self.tracker and glance.place != self.gazed_place:
+                boxes = dict(enumerate(place_boxes(self.scene, *self.size)))
+                self.tracker.move(glance.time_s, None if glance.place is None else boxes.get(glance.place))
             self.gazed_place, self._next_glance = glance.place, next(self._glances, None)
             self.participant.look(glance.key, glance.time_s, glance.attending)

@@ -10,6 +10,7 @@ import numpy as np
 
 from speller.language.words import split_last, strokes
 from speller.loop.showing import Marker
+from speller.simulation.eye_tracker import Kind, SimulatedTracker
 from speller.simulation.simulated_time import Glance, SimulatedWorld
 from speller.simulation.subject import Subject
 from speller.simulation.troubles import Trouble, Troubles
@@ -30,6 +31,7 @@ class SpellingTask:
     search_s: float = 0.9  # the median time to find the next key
     seed: int = 0
     troubles: frozenset[Trouble] = frozenset()
+    tracker: Kind | None = None
 
 
 class _Choice(NamedTuple):
@@ -52,6 +54,7 @@ class Typist(SimulatedWorld):
         self.spelling = False
         subject.troubles = Troubles(task.troubles, task.seed)
         super().__init__(subject)
+        self.tracker = SimulatedTracker(task.tracker, task.seed, self.size) if task.tracker else None
 
     def begin_spelling(self) -> None:
         """Let their troubles set in, and start the clock at the next keyboard."""
@@ -142,10 +145,10 @@ def _glance(keyboard: Marker, time_s: float, place: int | None, attending: bool)
 
 
 def _beside(boxes: list[list[int]], place: int) -> list[int]:
-    """Return the places that lie side by side with that one, or above or below it."""
+    """Return the places that lie side by side with that one, or above or below it, across the gap of large keys too."""
     left, top, right, bottom = np.array(boxes, float).T
     gaps = [np.maximum(low - high[place], low[place] - high) for low, high in ((left, right), (top, bottom))]
-    near = (np.minimum(*gaps) < 0) & (np.maximum(*gaps) > 0) & (np.maximum(*gaps) < (bottom - top)[place] / 2)
+    near = (np.minimum(*gaps) < 0) & (np.maximum(*gaps) > 0) & (np.maximum(*gaps) < 0.9 * (bottom - top)[place])
     return [int(each) for each in np.flatnonzero(near)]
 
 

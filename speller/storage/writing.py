@@ -9,7 +9,7 @@ from typing import Literal, get_args
 from speller.storage import disk
 from stimuli.layout import Layout
 
-Kind = Literal["text", "answers", "copied", "simulated"]
+Kind = Literal["text", "typed-out", "answers", "copied", "simulated"]
 _LONG, _WORKED_ON = 10_000, 4000  # characters: a text this long is worked on only at its end
 _FORGOTTEN = "-"  # stands before a word in place of one that is not to be kept
 

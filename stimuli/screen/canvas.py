@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from pyglet import gl
 
 from stimuli.geometry import Box
+from stimuli.screen.palette import Colour
 
-Colour = tuple[int, int, int]
 Picture = NDArray[np.uint8]  # (height, width): how much ink
 _CORNER_STEPS = 4
 _TILE_VERTICES = 3 * (4 * (_CORNER_STEPS + 1) - 2)

@@ -1,6 +1,7 @@
 """Fits text into boxes, and makes pictures of it that are coloured when they are drawn."""
 
 import unicodedata
+from bisect import bisect_right
 from functools import lru_cache
 from pathlib import Path
 
@@ -96,6 +97,19 @@ def fit(text: str, size: float, width: float, height: float) -> tuple[list[str],
         if size <= 7 or (widest <= width and len(lines) * size * 1.25 <= height):
             return lines, size
         size *= 0.88
+
+
+def text_lines(before: str, after: str, size: float, width: float) -> tuple[list[str], int]:
+    """Return the lines of a text with its cursor drawn in, and the number of the line that has the cursor."""
+    text, starts, filled, gap = f"{before}{'▌' if after else '_'}{after}", [0], 0.0, 0
+    for at, char in enumerate(text):
+        filled += _advance(char, size) if char != "\n" else 0.0
+        if char == "\n" or (filled > width and char != " "):
+            starts.append(at + 1 if char == "\n" else gap if gap > starts[-1] else at)
+            filled = sum(_advance(each, size) for each in text[starts[-1] : at + 1])
+        gap = at + 1 if char == " " else gap
+    lines = [text[start:end].rstrip("\n") for start, end in zip(starts, [*starts[1:], len(text)])]
+    return lines, bisect_right(starts, len(before)) - 1
 
 
 def tail(text: str, size: float, width: float) -> str:

@@ -3,44 +3,44 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from stimuli.geometry import Box, key_boxes, place_boxes, spot_box, unit_of
+from stimuli.geometry import Box, key_boxes, place_boxes, spot_box
 from stimuli.layout import Layout
-from stimuli.screen import lettering
-from stimuli.screen.canvas import Canvas, Colour
-from stimuli.screen.palette import BLACK, CALLS, CHOSEN, CUE, LABEL, METER, NOTICE, PANEL, QUIET, TILE, TILE_LIT, WHITE
+from stimuli.screen import lettering, textures
+from stimuli.screen.margins import add_margins
+from stimuli.screen.palette import BACKGROUND, BLACK, PALETTES, Colour
+from stimuli.screen.pen import Pen
 from stimuli.stage import Scene
 
 _LONGEST_LABEL = 90
 _GLIMPSE = -1  # in place of a key
 _GAMMA = 2.2  # so that light, rather than the pixel value, is the sinusoid
+_NOWHERE = Box(-100, -100, 20, 20)
 
 
 class Painter:
     """Lays out and draws scenes in a window of this size in pixels."""
 
     def __init__(self, width: int, height: int) -> None:
-        self._width, self._height = width, height
-        self._unit = unit_of(width, height)
-        self._canvas = Canvas(width, height)
+        self._size, self._pen = (width, height), Pen(width, height)
+        self._canvas = self._pen.canvas
         self.set_scene(Scene())
 
     def set_scene(self, scene: Scene) -> None:
         """Lay out a scene's keys and text, for every `draw` until the next scene."""
         self._canvas.clear()
         self._scene = scene
+        self._colours = self._pen.colours = PALETTES[scene.colours]
         self._boxes: list[Box] = []
         self._tiles: list[int] = []
+        self._patterns: list[int] = []
         self._meters: list[int] = []
         self._labels: list[tuple[int, int, bool]] = []  # the picture, its key, and whether it is the bold one
         self._patch: int | None = None
-        if scene.calling:
-            self._add_call(scene)
-        if scene.title:
-            self._add_page(scene)
-        elif scene.layout:
-            self._add_header(scene)
+        if self._colours.background != BACKGROUND:
+            self._canvas.add_tile(Box(self._size[0] / 2, self._size[1] / 2, *self._size), 0, self._colours.background)
+        add_margins(self._pen, scene)
+        if scene.layout and not scene.title:
             self._add_spot(scene) if scene.spot else self._add_keys(scene, scene.layout)
-        self._add_footer(scene)
         self._canvas.finish()
         self._label_table = np.array(self._labels, int).reshape(-1, 3).T
 
@@ -69,151 +69,94 @@ class Painter:
 
     def _add_spot(self, scene: Scene) -> None:
         """Add the spot, with all that the person needs within a few degrees of it, since their eyes may not move."""
-        box = spot_box(scene, self._width, self._height)
+        box, colours = spot_box(scene, *self._size), self._colours
         for key, label in enumerate(scene.labels):
             wanted = box.height * (0.76 if len(label) == 1 else 0.5)
-            self._add_spot_text(key, _shortened(label), wanted, box, LABEL if scene.dim else WHITE)
+            self._add_spot_text(key, _shortened(label), wanted, box, colours.label if scene.dim else colours.text)
         if scene.cue is not None:
-            self._add_spot_text(_GLIMPSE, scene.labels[scene.cue], 0.6 * box.height, box, CUE)
+            self._add_spot_text(_GLIMPSE, scene.labels[scene.cue], 0.6 * box.height, box, colours.cue)
         elif scene.glimpse:
-            self._add_spot_text(_GLIMPSE, "\n".join(scene.glimpse), 0.27 * box.height, box, LABEL)
+            self._add_spot_text(_GLIMPSE, "\n".join(scene.glimpse), 0.27 * box.height, box, colours.label)
         if scene.text is not None:
             self._add_meter(box)
             size = 0.2 * box.height
             typed = lettering.tail(scene.text, size, 0.6 * box.width) + "_"
-            self._add_lines([typed], size, box.x, box.y - 0.66 * box.height, CHOSEN)
+            self._pen.lines([typed], size, (box.x, box.y - 0.66 * box.height), colours.chosen)
 
     def _add_spot_text(self, key: int, text: str, size: float, box: Box, colour: Colour) -> None:
-        lines, size = lettering.fit(text, size, box.width, box.height)
-        self._labels += [(picture, key, False) for picture in self._add_lines(lines, size, box.x, box.y, colour)]
+        self._labels += [(picture, key, False) for picture in self._pen.fitted(text, size, box, colour)]
 
     def _tint(self, levels: NDArray[np.float64], flicker: bool) -> None:
-        lit = (levels > 0)[:, None]
-        if flicker:
+        lit, colours, labels = (levels > 0)[:, None], self._colours, np.zeros((len(levels), 3))
+        if self._patterns:  # grey at rest too, so that no pause begins or ends with a flash
+            swing = np.round(textures.SWING * levels[:, None])
+            tiles, self._canvas.picture_colours[self._patterns, :, :3] = (
+                textures.GREY - swing,
+                (textures.GREY + swing)[:, None],
+            )
+        elif flicker:
             tiles = np.round(255 * levels[:, None] ** (1 / _GAMMA))
-            labels = np.zeros((len(levels), 3))
         else:
-            tiles = np.where(lit, TILE_LIT, TILE)
-            labels = np.where(lit, WHITE, LABEL)
+            tiles, labels = (
+                np.where(lit, colours.tile_lit, colours.tile),
+                np.where(lit, colours.label_lit, colours.label),
+            )
         pictures, keys, bold = self._label_table
+        is_bold = (lit[keys] & (not flicker)) | colours.bold
         self._canvas.tile_colours[self._tiles, :, :3] = tiles[:, None]
         self._canvas.picture_colours[pictures, :, :3] = labels[keys, None]
-        self._canvas.picture_colours[pictures, :, 3] = 255 * (bold[:, None] == (lit[keys] & (not flicker)))
+        self._canvas.picture_colours[pictures, :, 3] = 255 * (bold[:, None] == is_bold)
         if self._patch is not None:
             self._canvas.tile_colours[self._patch, :, :3] = 255 * (levels[0] > 0.5)
 
     def _add_keys(self, scene: Scene, layout: Layout) -> None:
-        self._boxes, line = key_boxes(scene, self._width, self._height), max(2, round(0.45 * self._unit))
-        places = place_boxes(scene, self._width, self._height)
-        vacant = places[-1 if scene.moved is None else scene.moved]
-        frames = [(key, colour) for key, colour in ((scene.chosen, CHOSEN), (scene.cue, CUE)) if key is not None]
-        for key, colour in frames:
-            x, y, width, height = vacant if scene.spare and colour == CHOSEN else self._boxes[key]
-            if scene.labels[key]:
-                self._add_tile(Box(x, y, width + 2 * line, height + 2 * line), colour, line)
-        if scene.spare:
-            self._add_vacancy(vacant, points_away=scene.moved is not None and bool(scene.labels[scene.moved]))
+        pen, colours = self._pen, self._colours
+        self._boxes, line = key_boxes(scene, *self._size), max(2, round(0.45 * pen.unit))
+        vacant = place_boxes(scene, *self._size)[-1 if scene.moved is None else scene.moved]
+        for key, colour in ((scene.chosen, colours.chosen), (scene.cue, colours.cue)):
+            if key is not None and scene.labels[key]:
+                x, y, width, height = vacant if scene.spare and colour == colours.chosen else self._boxes[key]
+                pen.tile(Box(x, y, width + 2 * line, height + 2 * line), colour, line)
+        has_moved = scene.moved is not None and bool(scene.labels[scene.moved])
+        if scene.spare and (has_moved or not scene.wide):
+            self._add_vacancy(vacant, points_away=has_moved)
         for key, (box, label) in enumerate(zip(self._boxes, scene.labels)):
             self._add_key(key, box, label, large=len(label) == 1 and not layout.keys[key].startswith("WORD"))
         if scene.patch:
-            side = 10 * self._unit
-            self._patch = self._add_tile(Box(side / 2, self._height - side / 2, side, side), BLACK)
+            side = 10 * pen.unit
+            self._patch = pen.tile(Box(side / 2, pen.height - side / 2, side, side), BLACK)
 
     def _add_vacancy(self, box: Box, points_away: bool) -> None:
         """Add the place that stays dark, where the eyes can rest. An arrow points to where its key has gone."""
-        self._add_tile(box, PANEL)
+        self._pen.tile(box, self._colours.panel)
         if points_away:
-            self._add_lines(["↗"], 0.35 * box.height, box.x, box.y, LABEL)
+            self._pen.lines(["↗"], 0.35 * box.height, box[:2], self._colours.label)
 
     def _add_key(self, key: int, box: Box, label: str, large: bool) -> None:
-        if not label:  # it is not there, so it cannot flash
-            box = Box(-100, -100, 20, 20)
+        box = box if label else _NOWHERE  # it is not there, so it cannot flash
         if label and self._scene.text is not None:
             self._add_meter(box)
         size = min(box.height, box.width) * (0.56 if large else 0.42) * self._scene.text_size
         lines, size = lettering.fit(_shortened(label), size, 0.94 * box.width, 0.96 * box.height)
-        self._tiles.append(self._add_tile(box, TILE))
+        self._tiles.append(self._pen.tile(box, self._colours.tile))
+        if self._scene.texture != "plain":
+            left, top, right, bottom = np.add(
+                box.edges, round(0.4 * self._pen.unit) * np.array([1, 1, -1, -1])
+            ).tolist()
+            picture = textures.pattern(self._scene.texture, max(8, right - left), max(8, bottom - top))
+            self._patterns.append(self._canvas.add_picture(picture, left, top, BLACK))
         for bold in (False, True):
-            self._labels += [
-                (picture, key, bold) for picture in self._add_lines(lines, size, box.x, box.y, LABEL, bold)
-            ]
+            pictures = self._pen.lines(lines, size, box[:2], self._colours.label, bold)
+            self._labels += [(picture, key, bold) for picture in pictures]
 
     def _add_meter(self, key: Box) -> None:
         """Add the line under a key that shows the selection's progress.
 
         All keys have the same, so it is in sight wherever one looks, and favours none.
         """
-        thickness = max(2, round(0.4 * self._unit))
+        thickness, colours = max(2, round(0.4 * self._pen.unit)), self._colours
         box = Box(key.x, key.y + key.height / 2 + 1.5 * thickness, 0.8 * min(key.width, key.height), thickness)
-        self._meters.append(self._canvas.add_tile(box, 0, CUE if self._scene.missed else METER))
-
-    def _add_header(self, scene: Scene) -> None:
-        unit, height, width = self._unit, self._height, 0.93 * self._width
-        left, room = 0.035 * self._width + 2 * unit, width - 4 * unit
-        if not (scene.dim or scene.calling):
-            self._add_tile(Box(self._width / 2, 0.095 * height, width, 0.145 * height), PANEL)
-        cued = scene.text is None
-        prompt_y, prompt_size = (0.095 * height, 5.4 * unit) if cued else (0.06 * height, 3.6 * unit)
-        above = () if scene.calling else ((scene.prompt, left, 0.7, 0), (scene.count, left + room, 0.28, 1))
-        for text, x, share, anchor in above:
-            lines, size = lettering.fit(text, 3.6 * unit if anchor else prompt_size, share * room, 1.3 * prompt_size)
-            self._add_lines(lines, size, x, prompt_y, QUIET if anchor and cued else CUE, anchor=anchor)
-        if scene.text is not None:
-            size = 5.4 * unit * scene.text_size
-            typed = lettering.tail(scene.text, size, room - size) + "_"
-            y = (0.14 if scene.calling else 0.122 if scene.prompt else 0.095) * height
-            anchor = lettering.is_right_to_left(typed)
-            self._add_lines([typed], size, left + anchor * room, y, LABEL if scene.dim else WHITE, anchor=anchor)
-        hint_size = (3.4 if scene.urgent else 2.7) * unit * scene.text_size
-        lines, size = lettering.fit(scene.hint, hint_size, width, 0.06 * height)
-        self._add_lines(lines, size, self._width / 2, 0.202 * height, CUE if scene.urgent else QUIET)
-
-    def _add_call(self, scene: Scene) -> None:
-        """Add a frame and a banner, to be seen from the door. They stand still, so the person can spell on."""
-        width, height, edge = self._width, self._height, 2 * self._unit
-        colour = CALLS[scene.call]
-        for x in (0, width):
-            self._canvas.add_tile(Box(x, height / 2, 2 * edge, height), 0, colour)
-        self._canvas.add_tile(Box(width / 2, height, width, 2 * edge), 0, colour)
-        self._canvas.add_tile(Box(width / 2, 0.05 * height, width, 0.1 * height), 0, colour)
-        self._add_lines([scene.calling], 7.5 * self._unit, width / 2, 0.05 * height, WHITE, bold=True)
-
-    def _add_page(self, scene: Scene) -> None:
-        middle, width, height = self._width / 2, min(0.86 * self._width, 125 * self._unit), self._height
-        lines, size = lettering.fit(scene.title, 6 * self._unit, width, 0.24 * height)
-        self._add_lines(lines, size, middle, (0.24 if scene.body else 0.5) * height, WHITE)
-        lines, size = lettering.fit(scene.body, 3.4 * self._unit, width, 0.42 * height)
-        self._add_lines(lines, size, middle, 0.55 * height, (200, 207, 218), spacing=1.45)
-        lines, size = lettering.fit(scene.hint, 3 * self._unit, width, 0.08 * height)
-        self._add_lines(lines, size, middle, 0.86 * height, CUE)
-
-    def _add_footer(self, scene: Scene) -> None:
-        y, size = (0.958 if scene.calling else 0.967) * self._height, 2.1 * self._unit
-        lines, notice_size = lettering.fit(scene.notice, size, 0.6 * self._width, 0.06 * self._height)
-        self._add_lines(lines, notice_size, (0.09 if scene.patch else 0.035) * self._width, y, NOTICE, anchor=0)
-        lines, size = lettering.fit(scene.badge, size, 0.32 * self._width, 0.06 * self._height)
-        self._add_lines(lines, size, 0.965 * self._width, y, LABEL, anchor=1)
-
-    def _add_tile(self, box: Box, colour: Colour, outline: int = 0) -> int:
-        return self._canvas.add_tile(box, 1.2 * self._unit + outline, colour)
-
-    def _add_lines(
-        self,
-        lines: list[str],
-        size: float,
-        x: float,
-        y: float,
-        colour: Colour,
-        bold: bool = False,
-        anchor: float = 0.5,
-        spacing: float = 1.25,
-    ) -> list[int]:
-        added, top = [], y - (len(lines) - 1) * size * spacing / 2
-        for row, line in enumerate(lines):
-            picture = lettering.text_picture(line, round(size), bold)
-            left, middle = x - anchor * picture.shape[1], top + row * size * spacing
-            added.append(self._canvas.add_picture(picture, round(left), round(middle - picture.shape[0] / 2), colour))
-        return added
+        self._meters.append(self._canvas.add_tile(box, 0, colours.cue if self._scene.missed else colours.meter))
 
 
 def _shortened(label: str) -> str:

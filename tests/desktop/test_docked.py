@@ -17,7 +17,7 @@ from stimuli.pointing import Crosshair, Grid
 from stimuli.screen.messages import WindowOptions
 from stimuli.screen.overlay import Overlay
 from stimuli.screen.overlay_picture import pieces_of
-from stimuli.screen.palette import TILE
+from stimuli.screen.palette import Palette
 from stimuli.screen.stage import ScreenStage
 from stimuli.stage import Scene
 from tests.helpers import keyboard, speller_window, wait_for, xdotool
@@ -39,7 +39,7 @@ def keys_lie_where_the_marker_says(display, stage, scene):
     place = stage.monitor.window(stage.dock)
     picture = screenshot(display, place)
     spots = [(round(box.y), round(box.x - 0.44 * box.width)) for box in key_boxes(scene, *stage.size)]
-    return stage.size == place[2:] and all(tuple(picture[spot]) == TILE for spot in spots)
+    return stage.size == place[2:] and all(tuple(picture[spot]) == Palette().tile for spot in spots)
 
 
 @pytest.mark.live

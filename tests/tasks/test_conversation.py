@@ -172,12 +172,15 @@ def test_all_that_is_said_to_a_korean_person_is_korean():
     assert load_settings("p300-spoken", ["language=ko"]).language == "ko"
 
 
-def test_resting_labels_can_be_read():
+@pytest.mark.parametrize(("name", "each"), palette.PALETTES.items())
+def test_resting_labels_can_be_read(name, each):
     def light(colour):
         linear = [((part / 255 + 0.055) / 1.055) ** 2.4 if part > 10 else part / 255 / 12.92 for part in colour]
         return 0.05 + 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
 
-    assert light(palette.LABEL) / light(palette.TILE) > 4.5 < light(palette.QUIET) / light(palette.PANEL)
+    pairs = [(each.label, each.tile), (each.quiet, each.panel), (each.cue, each.background), (each.text, each.panel)]
+    contrasts = [max(lights) / min(lights) for lights in (list(map(light, pair)) for pair in pairs)]
+    assert min(contrasts) > 4.5 and (name == "usual" or contrasts[0] > 12)
 
 
 def test_the_report_names_a_key_as_its_page_did(cli, tmp_path):

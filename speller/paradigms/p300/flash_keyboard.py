@@ -19,7 +19,7 @@ _ASLEEP_FLASHES = 24
 
 
 class FlashKeyboard(Keyboard):
-    """A full grid of keys that flash in groups: sub-blocks, rows and columns, a checkerboard, or lines."""
+    """A full grid of keys that flash in groups: sub-blocks, rows and columns, a checkerboard, lines or singly."""
 
     frames_cue = False  # a frame would make the target's flashes differ from those in use
     types_by_gaze = False  # the flashes must be attended to
@@ -60,6 +60,8 @@ class FlashKeyboard(Keyboard):
         """
         if missed or not (isinstance(plan, FlashPlan) and is_steered(self.settings)):
             return None
+        if self.flash.pattern == "single" and len(set(plan.groups)) == len(self.layout.keys):
+            return Steerer(plan, len(self.layout.keys), min(flash_orders.WANTED_GAP, len(self.layout.keys) - 2))
         if max(map(len, plan.groups)) == 1:
             return None
         gap = flash_orders.largest_gap(self._shape) if self.flash.pattern == "sub-block" else 0

@@ -3,15 +3,14 @@
 from dataclasses import replace
 
 from speller.language.editor import Editor, Outcome
-from speller.language.paging import ASLEEP, CALLS, CANCELLING, MESSAGES, SAVING, WAKING
+from speller.language.paging import ASLEEP, CALLS, CANCELLING, WAKING
 from speller.loop.session import Session
 from stimuli.layout import ANSWERS
 from stimuli.stage import Scene
 
 MISSES_TO_ADVISE = 3
-SHOWN_TEXT = 200
+_STRIDE = 400  # characters. What is shown begins at such a step, so that its lines seldom break anew
 _GLIMPSED = 8
-_EXPLAINED = (ASLEEP, WAKING, CANCELLING, ANSWERS, MESSAGES, SAVING)  # each by the saying of its name
 
 
 class Announcer:
@@ -21,6 +20,7 @@ class Announcer:
         self._session = session
         self.echo = session.settings.speech.letters
         self.said = ""  # and not in the text, so it is shown above it until the next key
+        self.heard = ""  # the partner's last turn, which stands there otherwise
         self._page = self._cue = ""
         self._chosen: tuple[int, str] | None = None
         self._last_key: int | None = None
@@ -37,12 +37,13 @@ class Announcer:
         session, labels, says = self._session, editor.labels, self._session.wording.says
         asleep = editor.page in (ASLEEP, WAKING)
         trying = "stuck" if misses >= MISSES_TO_ADVISE else "unsure" if misses else session.keyboard.instruction
-        hint = says[editor.page if editor.page in _EXPLAINED else trying]
-        prompt = f"{says['copy']}:  {copied}" if copied else self.said
+        hint = says.get(editor.page) or says[trying]  # a page is explained by the saying of its name
+        prompt = f"{says['copy']}:  {copied}" if copied else self._prompt(editor)
         count = "" if target is None else f"{says[session.keyboard.cue]}:  {labels[target]}"
-        text, layout = editor.message[-SHOWN_TEXT:], session.keyboard.layout
-        scene = Scene(layout, self._placed(editor), text, prompt, hint, count=count, wide=editor.paging.is_menu)
-        self._has_spare = session.keyboard.has_spare and editor.page in editor.layout.pages
+        (text, after), layout, is_menu = _around_cursor(editor), session.keyboard.layout, editor.paging.is_menu
+        scene = Scene(layout, self._placed(editor), text, prompt, hint, after=after, count=count, wide=is_menu)
+        moves_keys = editor.page not in (ASLEEP, WAKING, CANCELLING, ANSWERS) and not editor.is_secret
+        self._has_spare = session.keyboard.has_spare and moves_keys
         moved = self._moved if self._has_spare else None
         scene = replace(scene, glimpse=_glimpse(editor, target), spare=self._has_spare, moved=moved)
         self._speak_page(editor.page, count)
@@ -51,9 +52,14 @@ class Announcer:
         urgent, missed = editor.page in (WAKING, CANCELLING), bool(misses) and not asleep
         session.offer(replace(scene, chosen=chosen, dim=asleep, missed=missed, urgent=urgent), editor.names, target)
 
+    def show_text(self, editor: Editor) -> None:
+        """Show the text at once, before the next suggestions are worked out."""
+        text, after = _around_cursor(editor)
+        self._session.show(text=text, after=after, chosen=None)
+
     def note_choice(self, editor: Editor, key: int | None) -> None:
         """Note a key before it takes effect. Its frame stays only while it is the same key."""
-        self._chosen = None if key is None else (key, editor.labels[key])
+        self._chosen = None if key is None or editor.is_secret else (key, editor.labels[key])
         if key is not None:
             self.said, self._last_key = "", key
             self._moved = None if self._has_spare and key == self._moved else key
@@ -72,10 +78,24 @@ class Announcer:
         self.said = text
         self._session.voice.say(text)
 
+    def _prompt(self, editor: Editor) -> str:
+        """Return the line above the text. The LED board's suggestions are named there, each with its LED."""
+        says, replaced = self._session.wording.says, editor.draft.state.replaced
+        keys = zip(editor.layout.keys, editor.names, editor.labels)
+        lent = [
+            f"[{key}] {label}" for key, name, label in keys if key in editor.layout.lends and name.startswith("WORD")
+        ]
+        news = (
+            self.said
+            or (replaced and says["instead_of"].format(replaced))
+            or (self.heard and says["heard"].format(self.heard))
+        )
+        return "      ".join(filter(None, [*lent, news]))
+
     def _speak_page(self, page: str, cue: str) -> None:
-        """Each as it comes. That Wake has a second step is spoken to everybody."""
+        """Speak a new page or cue to somebody who cannot read it. That Wake has a second step is spoken to all."""
         session = self._session
-        if page != self._page and page in _EXPLAINED:
+        if page != self._page and page in session.wording.says:
             (session.voice.say if page == WAKING else session.prompt)(session.wording.says[page])
         if cue != self._cue:
             session.prompt(cue)
@@ -87,6 +107,12 @@ class Announcer:
             return editor.labels
         own = map(editor.label, editor.layout.keys)
         return tuple(label and f"[{key}]  {label}" for key, label in zip(own, editor.labels))
+
+
+def _around_cursor(editor: Editor) -> tuple[str, str]:
+    """Return what the screen is given of the text before the cursor, and after it."""
+    message = editor.message
+    return message[max(0, len(message) // _STRIDE - 1) * _STRIDE :], editor.draft.state.after[:_STRIDE]
 
 
 def _glimpse(editor: Editor, target: int | None) -> tuple[str, ...]:

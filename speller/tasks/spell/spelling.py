@@ -1,73 +1,72 @@
 """Free spelling and copy spelling: one selection after another, each turned into text and speech."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from speller.decoding.behaviour import REST_CHANCE, Occasion, Search
 from speller.decoding.intent import Terms
 from speller.decoding.trial import Array
-from speller.guardian.status import OwnCall
 from speller.language.copying import Copy
-from speller.language.editor import Editor, Outcome
-from speller.language.hangul import decompose
+from speller.language.editor import Editor
 from speller.language.paging import ASLEEP, CANCELLING, WAKING
 from speller.language.prior import Keystroke, Prior
+from speller.loop.keyboard import Steering
 from speller.loop.pace import Pace
 from speller.loop.presenting import select
 from speller.loop.selector import Decision, Selector
-from speller.loop.session import Session
+from speller.loop.session import SHOWN_TEXT, Session
 from speller.loop.showing import Marker
+from speller.loop.watching import Watching
 from speller.tasks.calibrate.verdict import what_to_try
-from speller.tasks.spell.announcements import MISSES_TO_ADVISE, SHOWN_TEXT, Announcer
+from speller.tasks.spell.announcements import MISSES_TO_ADVISE, Announcer
+from speller.tasks.spell.desk import Desk, Tool
+from speller.tasks.spell.key_effects import KeyEffects
 from speller.tasks.spell.preferences import LivePreferences
-from speller.tasks.spell.text_store import TextStore
 from stimuli.layout import ANSWERS, BLANK, MAIN
+from stimuli.plans import Plan
 
 _IDLE_PAGES: dict[str, Occasion] = {ASLEEP: "asleep", WAKING: "asleep", CANCELLING: "asleep", ANSWERS: "answers"}
 _MISSED_S = 0.6  # long enough to see that an attempt gave nothing
 _ANSWERED_S = 2.5  # to look away from an answer before it could be given again
 _SECOND_STEP_ATTEMPTS = 3
 _AT_HAND = ("HELP", "BACKSPACE")
-_CALL_OF: dict[str, OwnCall] = {"HELP": "emergency", "COME_HERE": "gentle"}
-_CALLED_BY = {kind: name for name, kind in _CALL_OF.items()}
 _NOTHING = 1e-3  # log odds
-_ERASABLE = 50  # how many keys back an erase still unlearns
 
 
 class Spelling:
-    """Runs one selection after another, and turns each into text, speech or a call."""
+    """Runs one selection after another, and hands each key to `KeyEffects`."""
 
     def __init__(
         self,
         session: Session,
         selector: Selector,
-        editor: Editor,
-        text_store: TextStore,
+        desk: Desk,
         announcer: Announcer,
         preferences: LivePreferences,
+        tools: Sequence[Tool] = (),
     ) -> None:
-        self.editor, self.pace = editor, Pace(session.keyboard.guessed_search_s)
+        self.desk, self.pace = desk, Pace(session.keyboard.guessed_search_s)
         self.on_decision: list[Callable[[Marker], None]] = []
-        self._session, self._selector, self._text_store = session, selector, text_store
-        self._announcer, self._preferences, self._prior = (
-            announcer,
-            preferences,
-            Prior(session.settings.prediction.prior),
-        )
+        self._session, self._selector, self._announcer, self._preferences = session, selector, announcer, preferences
+        self._prior, self._watching = Prior(session.settings.prediction.prior), Watching(session)
+        self._effects = KeyEffects(session, desk, announcer, [preferences, *tools], self._unlearn)
         self._rng = random.Random(None if session.rig.real_time else 0)
-        self._typed: list[tuple[int, int]] = []  # selection number, and the text's keystrokes after it
         self._copy: Copy | None = None
-        self._heard, self._has_typed = "", False
+        self._has_typed, self._active_s = False, session.rig.now()
         self._shown_s: float | None = None  # when the present keyboard came up; None until it has
         self._tried = False  # whether a try on it has given nothing
-        session.listeners.notices.insert(0, lambda: text_store.notice)
         session.listeners.notices.append(lambda: what_to_try(session.settings) if self._stuck else "")
+
+    @property
+    def editor(self) -> Editor:
+        """The editor that the keys write to."""
+        return self.desk.editor
 
     def copy(self, copy: Copy, most_selections: float = float("inf")) -> None:
         """Have the person copy a text, in at most so many selections."""
-        self._copy, self._typed, keys, selections = copy, [], 0, 0
+        self._copy, keys, selections = copy, 0, 0
         self._start_afresh()
         while selections < most_selections and (target := copy.next_key(self.editor, keys)) is not None:
             keys += self._session.insist(lambda: self._selection(target)).key is not None
@@ -90,17 +89,14 @@ class Spelling:
         self._shown_s = shown_s if self._shown_s is None else self._shown_s
         prior, rest = self._prior.over(editor).round(6), REST_CHANCE[self._occasion]
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
-        plan = session.keyboard.plan_among(editor.labels, self._rng)
+        plan, steering = self._plan(prior * (1 - rest))
         self._watch_keys()
-        at_hand = [key for key, name in enumerate(editor.names) if name in _AT_HAND]
-        steering = session.keyboard.steering(plan, selector.taught, bool(self._misses), at_hand)
-        plan = (steering and steering(None, 0.0, prior * (1 - rest))) or plan
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.await_quiet()
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
         terms = self._terms(prior, rest, self._shown_s)
-        selector.begin(terms, forced)
+        selector.begin(terms, forced, self._watching.begin(self._shown_s))
         name = None if target is None else session.keyboard.layout.keys[target]
         asked = terms._asdict() | {"prior": prior.tolist(), "target": name, "forced": forced}
         decision = select(session, selector, plan, asked | {"pause_s": round(self._pause_s, 3)}, steering)
@@ -108,6 +104,14 @@ class Spelling:
         session.guarding.note_selection(bool(np.abs(decision.log_odds[lit]).max() > _NOTHING))
         self._act(decision, target)
         return decision
+
+    def _plan(self, chances: Array) -> tuple[Plan, Steering | None]:
+        """Return the coming stimuli. They are not steered for a password, since they would point to its keys."""
+        keyboard, editor = self._session.keyboard, self.editor
+        plan = keyboard.plan_among(editor.labels, self._rng)
+        at_hand = [key for key, name in enumerate(editor.names) if name in _AT_HAND]
+        steering = keyboard.steering(plan, self._selector.taught, bool(self._misses), at_hand)
+        return (plan, None) if editor.is_secret or not steering else (steering(None, 0.0, chances) or plan, steering)
 
     @property
     def _asleep(self) -> bool:
@@ -121,10 +125,10 @@ class Spelling:
     @property
     def _is_idle(self) -> bool:
         """Whether nothing has been chosen for so long that the keyboard should go to sleep by itself."""
-        settings, shown_s = self._session.settings, self._shown_s
-        if self._copy or self._asleep or settings.replica or not settings.sleep_after_s or shown_s is None:
+        settings = self._session.settings
+        if self._copy or self._asleep or settings.replica or not settings.sleep_after_s:
             return False
-        return self._session.rig.now() >= shown_s + settings.sleep_after_s
+        return self._session.rig.now() >= self._active_s + settings.sleep_after_s
 
     @property
     def _stuck(self) -> bool:
@@ -137,31 +141,28 @@ class Spelling:
         return max(self._preferences.pause_factor * max(self._session.settings.pause_s, own_s), least_s)
 
     def _catch_up(self) -> None:
-        """Catch up with the call, the switch, and the operator's message, which is what the partner has said."""
-        session, editor = self._session, self.editor
-        editor.calling = _CALLED_BY.get(session.guarding.own_call, "")
+        """Catch up with the call, the switch, the partner and other programs."""
+        editor = self.editor
+        labels = editor.labels if self._tried else None
+        if self._session.guarding.take_press():
+            self._obey_switch()
+        if self._effects.catch_up() and labels not in (None, editor.labels):
+            self._has_typed = False  # they were not typing, and the news is no sign that they will
+            self._start_afresh()
         if editor.page == CANCELLING and not editor.calling:
             self._turn_to(editor.layout.start)
-        if session.guarding.take_press():
-            self._obey_switch()
-        if session.message != self._heard:
-            self._heard = session.message
-            if self._heard:
-                editor.hear(self._heard)
-                self._start_afresh()
 
     def _obey_switch(self) -> None:
         """It wakes, or leaves a page, or else takes the last change back."""
-        editor, before = self.editor, self.editor.text
+        editor = self.editor
         name = "WAKE" if self._asleep else "UNDO" if editor.page == MAIN else "BACK"
         self._announcer.note_choice(editor, None)
-        outcome = editor.press(name)
+        outcome = self._effects.press(name)
         self._turn_to(editor.layout.start if name == "WAKE" else MAIN)
-        self._has_typed = True  # whoever presses is awake
-        self._keep(before)
+        self._has_typed, self._active_s = True, self._session.rig.now()  # whoever presses is awake
         self._session.mark({"event": "switch", "name": name, "text": editor.text[-SHOWN_TEXT:]})
         self._prior = Prior(self._session.settings.prediction.prior)
-        self._follow_up(outcome, before)
+        self._effects.follow_up(outcome, self._selector.number - 1)
 
     def _turn_to(self, page: str) -> None:
         self.editor.paging.open(page)
@@ -193,43 +194,25 @@ class Spelling:
         editor, before, page = self.editor, self.editor.text, self.editor.page
         name = None if decision.key is None else editor.names[decision.key]
         self._announcer.note_choice(editor, decision.key)
-        outcome = editor.press(name) if name else None
-        self._keep(before)
-        self._session.show(text=editor.message[-SHOWN_TEXT:], chosen=None)
-        self._report(decision, name, target)
+        outcome = self._effects.press(name) if name else None
+        self._announcer.show_text(editor)
+        if not editor.is_secret:
+            self._report(decision, name, target)
         if decision.key is None or outcome is None:
             self._tried = True
             self._after_miss()
             return
-        self._has_typed = True
+        self._has_typed, self._active_s = True, self._session.rig.now()
         self._start_afresh()
-        self._prior.note_key(
-            Keystroke(before, page, decision.key, decision.log_odds), editor.text, outcome.name, decision.confidence
-        )
-        self._follow_up(outcome, before)
-
-    def _keep(self, before: str) -> None:
-        text_store, known = self._text_store, self._text_store.notice
-        text_store.save(self.editor.text) if self.editor.text != before else text_store.retry()
-        if text_store.notice not in ("", known):
-            self._session.prompt(self._session.wording.warned(text_store.notice))
-
-    def _follow_up(self, outcome: Outcome, before: str) -> None:
-        session, editor = self._session, self.editor
-        if outcome.name in _CALL_OF and outcome.name != editor.calling:
-            session.guarding.call(_CALL_OF[outcome.name], self._text_store.quotable(editor.message))
-        if outcome.name == "CANCEL_CALL":
-            session.guarding.cancel()
-            self._announcer.announce(session.wording.says["cancelled"])
-        elif editor.page != WAKING and not self._preferences.grant(outcome, editor):
-            self._announcer.speak(outcome, editor.text != before)
-        if editor.text != before:
-            self._text_store.pass_on(before, editor.text, outcome.restored)
-            self._unlearn_erased(before)
+        if not editor.is_secret:
+            stroke = Keystroke(before, page, decision.key, decision.log_odds)
+            self._prior.note_key(stroke, editor.text, outcome.name, decision.confidence)
+            self._watching.keep(self._selector.number - 1, decision.key)
+        self._effects.follow_up(outcome, self._selector.number - 1)
 
     def _report(self, decision: Decision, name: str | None, target: int | None) -> None:
         keys = self._session.keyboard.layout.keys
-        marker = {
+        marker: Marker = {
             "event": "decision",
             "key": None if decision.key is None else keys[decision.key],
             "name": name,
@@ -238,6 +221,7 @@ class Spelling:
             "seconds": decision.seconds,
             "text": self.editor.text[-SHOWN_TEXT:],
         }
+        marker |= self._watching.recorded
         self._session.mark(marker)
         self._session.watch(marker)
         for listener in self.on_decision:
@@ -258,11 +242,7 @@ class Spelling:
         elif misses == 1 and self.editor.page not in _IDLE_PAGES:
             self._session.prompt(says["not_yet"])
 
-    def _unlearn_erased(self, before: str) -> None:
-        length = len(decompose(self.editor.text))
-        if length > len(decompose(before)):
-            self._typed = [*self._typed[-_ERASABLE:], (self._selector.number - 1, length)]
-        while self._typed and self._typed[-1][1] > length:
-            number = self._typed.pop()[0]
-            self._selector.unlearn(number)
-            self._session.mark({"event": "unlearn", "number": number})
+    def _unlearn(self, number: int) -> None:
+        self._selector.unlearn(number)
+        self._watching.unlearn(number)
+        self._session.mark({"event": "unlearn", "number": number})

@@ -42,13 +42,16 @@ class TextStore:
         """Write the text to disk. Call it before the text is shown."""
         self._latest = text
         try:
-            if self._folder and self._earlier:
-                writing.save_end(self._folder, len(self._earlier), text, self._kind)
-            elif self._folder:
-                writing.save_text(self._folder, text, self._kind)
+            self._write(text)
             self.notice = ""
         except (OSError, SpellerError):
             self.notice = UNSAVED
+
+    def _write(self, text: str) -> None:
+        if self._folder and self._earlier:
+            writing.save_end(self._folder, len(self._earlier), text, self._kind)
+        elif self._folder:
+            writing.save_text(self._folder, text, self._kind)
 
     def quotable(self, message: str) -> str:
         """Return the last sentence, for a call to quote if the person has chosen so. In private mode there is none."""
@@ -73,7 +76,7 @@ class TextStore:
         """Send a change to other programs and learn from it, after it is shown. An erased word is unlearned."""
         if self._outputs:
             self._outputs.send(after, restored)
-        if self._folder and self.predictor and self._kind == "text":
+        if self._folder and self.predictor and self._kind in ("text", "typed-out"):
             start = max(0, len(commonprefix([before, after])) - _CONTEXT)
             self._learn(self._folder, self.predictor, before[start:], after[start:])
 

@@ -23,11 +23,14 @@ from speller.storage.profile import Profile
 from speller.tasks import cueing
 from speller.tasks.personal import Known, on_montage
 from speller.tasks.spell.announcements import Announcer
+from speller.tasks.spell.desk import Desk, Tool
 from speller.tasks.spell.forecasting import forecasting
+from speller.tasks.spell.hearing import Hearing
 from speller.tasks.spell.languages import load_language, other_language, own_name
 from speller.tasks.spell.preferences import LivePreferences
 from speller.tasks.spell.spelling import Spelling
 from speller.tasks.spell.text_store import TextStore
+from speller.tasks.spell.toolbox import types_out, writing_tools
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 
@@ -100,21 +103,38 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
         except Exception as error:
             _report_crash(run, session, error)
         finally:
-            writer.text = spelling.editor.text
+            desk = spelling.desk
+            writer.text = (desk.conversation if desk.editor.is_secret else desk.sheet).draft.whole
 
 
 def _spelling(stack: ExitStack, run: Run, session: Session, selector: Selector, writer: Writer) -> Spelling:
-    outputs = stack.enter_context(closing(Outputs(session.settings.output, writer.text)))
+    desk, announcer = _desk(stack, run, session, writer), Announcer(session)
+    preferences = LivePreferences(session, desk, announcer, writer.profile, writer.keeps and not writer.simulated)
+    tools: list[Tool] = [
+        stack.enter_context(closing(Hearing(session, desk, announcer, preferences, not writer.copies)))
+    ]
+    if not writer.copies and (other := other_language(run.keyboard)):
+        desk.editor.other_language = own_name(other[0].language)
+        preferences.switch_language = partial(next, _switching(stack, run, session, writer, desk, other))
+    if (
+        writer.kind in ("text", "simulated")
+        and "BACKSPACE" in run.keyboard.layout.keys
+        and not session.settings.replica
+    ):
+        folder = writer.profile.folder if writer.profile and writer.kind == "text" else None
+        tools += writing_tools(stack, run, session, desk, announcer, folder, writer.keeps)
+    return Spelling(session, selector, desk, announcer, preferences, tools)
+
+
+def _desk(stack: ExitStack, run: Run, session: Session, writer: Writer) -> Desk:
+    """Return the desk with the conversation on it. That goes out as keystrokes only where no draft is for typing out."""
+    keystrokes = session.settings.output.keystrokes and (bool(writer.copies) or not types_out(run))
+    output = session.settings.output.model_copy(update={"keystrokes": keystrokes})
+    outputs = stack.enter_context(closing(Outputs(output, writer.text)))
     session.listeners.notices.append(lambda: outputs.notice)
     folder = writer.profile.folder if writer.profile and writer.keeps else None
-    text_store = TextStore(folder, writer.kind, writer.predictor, outputs, writer.earlier)
-    stack.callback(text_store.close)
-    announcer, editor = Announcer(session), writer.editor(None)
-    preferences = LivePreferences(session, announcer, writer.profile, writer.keeps and not writer.simulated)
-    if not writer.copies and (other := other_language(run.keyboard)):
-        editor.other_language = own_name(other[0].language)
-        preferences.switch_language = partial(next, _switching(stack, run, session, writer, editor, text_store, other))
-    return Spelling(session, selector, editor, text_store, announcer, preferences)
+    store = TextStore(folder, writer.kind, writer.predictor, outputs, writer.earlier)
+    return stack.enter_context(closing(Desk(writer.editor(None), store, session.keep_secret)))
 
 
 def _switching(
@@ -122,19 +142,18 @@ def _switching(
     run: Run,
     session: Session,
     writer: Writer,
-    editor: Editor,
-    text_store: TextStore,
+    desk: Desk,
     other: tuple[Settings, Layout],
 ) -> Iterator[None]:
-    """To the other language and back, at each step. That one is loaded only when it is first wanted."""
+    """Change to the other language or back, at each step. That one is loaded only when it is first wanted."""
     coming = load_language(*other, writer.profile)
     stack.enter_context(forecasting(run, coming.settings, coming.predictor))
-    present = writer.language
+    present, editor = writer.language, desk.editor
     while True:
         present, coming = coming, present._replace(wording=editor.wording)
         editor.change_language(present.layout, present.wording, present.predictor)
         editor.other_language = own_name(coming.wording.language)
-        text_store.predictor = present.predictor
+        desk.sheet.store.predictor = present.predictor
         session.speak_in(present.wording)
         yield
 
@@ -147,7 +166,7 @@ def _go(session: Session, spelling: Spelling, writer: Writer) -> None:
     if not writer.copies:
         spelling.spell()
     for copy in writer.copies:
-        spelling.editor = writer.editor(copy.text)
+        spelling.desk.begin_copy(writer.editor(copy.text))
         spelling.copy(copy, _SIMULATED_PATIENCE * (len(copy.path) + 1) if session.rig.simulated else float("inf"))
         writer.copied.append(spelling.editor.text)
         session.mark({"event": "copied", "asked": copy.text, "typed": spelling.editor.text})

@@ -1,0 +1,1 @@
+"""The keys with which the person uses other programs."""

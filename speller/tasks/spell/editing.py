@@ -1,0 +1,49 @@
+"""The page for mending a text: its last words, each of which can be replaced, and the cursor's keys."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from speller.language.editor import Outcome
+from speller.tasks.spell.desk import Desk, Tool, opener
+from stimuli.layout import MAIN
+
+EDITING = "editing"
+_WORDS = 6
+_MOVES: dict[str, tuple[Literal["word", "sentence", "text"], bool]] = {
+    "CURSOR_WORD_BACK": ("word", False),
+    "CURSOR_WORD_ON": ("word", True),
+    "CURSOR_TO_END": ("text", True),
+    "CURSOR_SENTENCE_BACK": ("sentence", False),
+    "CURSOR_SENTENCE_ON": ("sentence", True),
+}
+
+
+class Editing(Tool):
+    """Moves the cursor, and takes a word out so that the next one replaces it."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+
+    def keys(self, page: str) -> Mapping[str, str]:
+        editor = self._desk.editor
+        if page == EDITING:
+            return {name: word for name, (_, word) in self._words.items()} | dict.fromkeys(_MOVES, "")
+        return {} if editor.is_secret else opener(editor, page, "EDIT_TEXT")
+
+    def grant(self, outcome: Outcome) -> bool:
+        editor, name = self._desk.editor, outcome.name
+        if name not in self.keys(editor.page):
+            return False
+        if name == "EDIT_TEXT":
+            editor.paging.open(EDITING)
+        elif name in _MOVES:
+            editor.draft.move(*_MOVES[name])
+        else:
+            editor.draft.take_out(*self._words[name])
+        if name == "CURSOR_TO_END" or name.startswith("MEND_"):
+            editor.paging.open(MAIN)
+        return True
+
+    @property
+    def _words(self) -> dict[str, tuple[int, str]]:
+        return {f"MEND_{number}": word for number, word in enumerate(self._desk.editor.draft.last_words(_WORDS), 1)}
