@@ -77,7 +77,7 @@ def _espeak_voices(language: str) -> dict[str, str]:
     """Return a man and a woman for the commonest accents. The first man is the standard voice."""
     rows = [line.split() for line in _run(["espeak-ng", f"--voices={language}"]).decode(errors="replace").splitlines()]
     accents = [row for row in rows[1:] if len(row) > 4 and not row[4].startswith(("mb", "!v"))][:_MOST_ACCENTS]
-    found = {}
+    found: dict[str, str] = {}
     for _, _, _, name, file, *_ in accents:
         place = "".join(f", {each}" for each in re.findall(r"\((.+)\)", name.replace("_", " "))) * (len(accents) > 1)
         voice = re.split(r"[/\\]", file)[-1]

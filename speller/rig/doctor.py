@@ -19,6 +19,8 @@ from speller.decoding.trial import Array
 from speller.feedback import hotkeys
 from speller.feedback.engines import open_engine
 from speller.home import home
+from speller.listening import model as speech_model
+from speller.listening.microphone import microphone_name
 from speller.rig.devices import open_source, start_screen
 from speller.settings.files import load_wording
 from speller.settings.schema import Settings
@@ -41,6 +43,7 @@ def examine(eeg: Input, seconds: float, settings: Settings) -> dict[str, Any]:
         "sound": partial(_sound, settings),
     }
     checks = [_outcome(name, check) for name, check in (parts | {"board": _board, "storage": _storage}).items()]
+    checks += [_outcome("listening", _listening)] if speech_model.folder().exists() else []
     checks += [_outcome("escape", _escape)] if sys.platform == "darwin" else []
     summary = (
         f"'{found['name']}': {len(found['eeg_channels'])} EEG channels at {found['rate_hz']} Hz, in {found['unit']}."
@@ -132,6 +135,16 @@ def _display(settings: Settings) -> str:
 def _sound(settings: Settings) -> str:
     open_engine(settings.speech.voice, settings.language)(load_wording(settings.language).labels["speak"])
     return "There is a speaker, and the voice has said a word."
+
+
+def _listening() -> str:
+    """Check the speech model, and name the microphone without opening it. Listening is optional, so none is fine."""
+    if not speech_model.is_ready():
+        raise SpellerError(f"The speech model is damaged. {speech_model.FETCH_IT}")
+    try:
+        return f"The speech model is here. When switched on, it listens to '{microphone_name()}'."
+    except SpellerError as error:
+        return f"The speech model is here. {error}"
 
 
 def _escape() -> str:
