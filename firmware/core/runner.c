@@ -4,11 +4,14 @@
 #define AHEAD 2u       /* the pins show a tick this much later than the core counts it */
 #define STALE_TICKS 20u /* with no fresh outputs for this long, the main loop hangs */
 
+/* TI's COFF start-up code does not zero statics, so runner_init sets each before it is read. */
 static board the_board;
 static volatile uint32_t prepared[SLOTS];
 static volatile octet made, taken; /* each has one writer, and is read in one access */
 static octet answer[FRAME_WIRE_MAX];
 static uint16_t answer_length, answer_sent;
+static uint32_t outputs; /* these two belong to the timer's interrupt */
+static uint16_t stale;
 
 static unsigned waiting(void)
 {
@@ -19,14 +22,14 @@ void runner_init(void)
 {
     board_init(&the_board);
     made = taken = 0;
+    outputs = 0;
+    stale = 0;
     answer_length = board_greeting(answer);
     answer_sent = 0;
 }
 
 uint32_t runner_next_outputs(void)
 {
-    static uint32_t outputs;
-    static uint16_t stale;
     unsigned ready = waiting();
     if (ready >= 1u && ready <= AHEAD) {
         outputs = prepared[taken % SLOTS];

@@ -81,5 +81,9 @@ int main(void)
     request(steady, 6);
     run(BOARD_SILENCE_TICKS);
     assert(!map[0x70E0] && !map[0x70E4]);
+    request(steady, 6);
+    port_init(); /* a reset leaves the statics as they were, and the timer may tick before the first poll */
+    tick();
+    assert(!map[0x70E0] && !map[0x70E4]);
     return puts("ok") < 0;
 }
