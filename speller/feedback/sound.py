@@ -76,6 +76,9 @@ def _serve() -> None:
         return
     while header := sys.stdin.buffer.read(_HEADER.size):
         rate_hz, size = _HEADER.unpack(header)
+        # PortAudio lists the devices, and fixes the default one, only when it starts. sounddevice has no public way.
+        sounddevice._terminate()
+        sounddevice._initialize()
         with sounddevice.RawOutputStream(rate_hz, channels=1, dtype="int16") as stream:
             stream.write(sys.stdin.buffer.read(size))
         print("played", flush=True)
