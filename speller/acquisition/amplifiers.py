@@ -1,6 +1,7 @@
 """The amplifiers that BrainFlow drives, by the names that `--amplifier` takes."""
 
 import re
+import sys
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -16,6 +17,8 @@ _ON_SERIAL = re.compile(r"cyton(-daisy)?|ganglion|.*-bled|freeeeg\d+|ironbci-32|
 _ON_NETWORK = re.compile(r".*-wifi|galea|biolistener")
 _CYTON_DONGLE = (0x0403, 0x6015)
 _COUNTER_STRIDES = {"cyton": 1, "cyton-daisy": 2, SYNTHETIC: 1}  # of boards whose one-byte counter we can rely on
+_MUSE = re.compile(r"muse-(2|s|2016)(-bled)?")
+_MUSE_PACKET_SAMPLES = 12
 
 
 def board_shim() -> Any:
@@ -41,6 +44,18 @@ def place_kind(name: str) -> str:
     if _ON_SERIAL.fullmatch(name):
         return "serial port"
     return "" if name == SYNTHETIC else "IP address" if _ON_NETWORK.fullmatch(name) else "address or serial number"
+
+
+def packet_samples(name: str) -> int:
+    """Return how many samples share a number of the amplifier's counter, and one true timestamp."""
+    return _MUSE_PACKET_SAMPLES if _MUSE.fullmatch(name) else 1
+
+
+def electrode_labels(name: str, about: dict[str, Any]) -> list[str]:
+    """Return a label for each EEG channel in BrainFlow's description of a board; "" where its place is not fixed."""
+    count, labels = len(about["eeg_channels"]), str(about.get("eeg_names", "")).split(",")
+    fixed = len(labels) == count and not name.startswith("cyton")  # a Cyton's leads go wherever one likes
+    return labels if fixed else [""] * count
 
 
 @dataclass(frozen=True)
@@ -87,6 +102,11 @@ class Amplifier:
         """Return the fields of BrainFlow's input parameters."""
         if self.played:
             return {"file": self.place, "master_board": board_ids()[self.name]}
+        # Unless told to ask, BrainFlow unpacks every Ganglion's samples as those of firmware 3.
+        firmware = {"other_info": "fw:auto"} if self.name in ("ganglion", "ganglion-native") else {}
+        return self._whereabouts() | firmware
+
+    def _whereabouts(self) -> dict[str, Any]:
         if place_kind(self.name) == "serial port":
             return {"serial_port": self.place or self._only_dongle()}
         if place_kind(self.name) == "IP address":
@@ -94,8 +114,9 @@ class Amplifier:
             if port and not port.isdecimal():
                 raise SpellerError(f"'{port}' is no port number. Write it like {self.name}:ADDRESS:6677.")
             return {"ip_address": host, "ip_port": int(port or (6677 if self.name.endswith("wifi") else 0))}
-        is_address = re.fullmatch(r"(\w\w[:-]){5}\w\w|[\w-]{36}", self.place)  # macOS gives a UUID
-        return {"mac_address" if is_address else "serial_number": self.place}
+        if re.fullmatch(r"([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|[0-9a-f-]{36}", self.place, re.IGNORECASE):
+            return {"mac_address": _as_scanned(self.place)}
+        return {"serial_number": self.place}
 
     def _only_dongle(self) -> str:
         ports = cyton_ports() if self.name.startswith("cyton") else []
@@ -104,6 +125,12 @@ class Amplifier:
                 f"Plug in the {self.name}'s dongle, or name its port: {self.name}:COM3 or {self.name}:/dev/ttyUSB0."
             )
         return ports[0]
+
+
+def _as_scanned(address: str) -> str:
+    """Return a Bluetooth address as this system's scan spells it, since BrainFlow compares the two as text."""
+    address = address if len(address) == 36 else address.replace("-", ":")  # macOS gives a UUID
+    return address.lower() if sys.platform == "win32" else address.upper()
 
 
 def cyton_ports() -> list[str]:

@@ -3,23 +3,35 @@
 import multiprocessing
 import os
 import signal
+import tempfile
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from speller.acquisition import lsl
-from speller.acquisition.amplifiers import Amplifier, board_ids, board_shim, place_kind
+from speller.acquisition.amplifiers import Amplifier, board_ids, board_shim, electrode_labels, packet_samples
 from speller.acquisition.channels import check_size
 from speller.acquisition.link import POLL_S, Chunk, Link
+from speller.acquisition.packets import dated_back, packet_steps
+from speller.acquisition.remedies import remedy
 from speller.acquisition.stamps import counter_steps
+from speller.decoding.trial import Array
 from stimuli.errors import SpellerError
 
 _OPENING_S = 45.0  # Bluetooth searches for long
 _GIVE_UP_S = 4.0  # of silence, after which the driver is started again
+_RELEASING_S = 15.0  # a Muse takes 4 s or more; killed sooner, it stays connected and no scan finds it
 _COUNTER_WRAP = 256
+
+
+class _Failure(NamedTuple):
+    """Why an amplifier did not open, in a few words, and what to do about it if that is known."""
+
+    reason: str
+    remedy: str = ""
 
 
 class DriverLink(Link):
@@ -28,10 +40,13 @@ class DriverLink(Link):
     explains_clock = False  # BrainFlow always stamps by the wall clock
 
     def __init__(self, amplifier: Amplifier) -> None:
-        self._amplifier, self.name, self._count = amplifier, amplifier.title, np.nan
+        self._amplifier, self.name = amplifier, amplifier.title
+        self._last_stamp_s = self._last_count = np.nan
         parameters, context = amplifier.parameters(), multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end, amplifier, parameters), daemon=True)
+        self._folder = tempfile.TemporaryDirectory(prefix="speller-driver-", ignore_cleanup_errors=True)
+        log = Path(self._folder.name, "errors.log")
+        self.process = context.Process(target=_serve, args=(far_end, amplifier, parameters, log), daemon=True)
         self.process.start()
         far_end.close()
         try:
@@ -48,9 +63,11 @@ class DriverLink(Link):
             stamps, counter, samples, arrival_s = self._pipe.recv()
         except (EOFError, OSError, ValueError):
             return None
-        stride, before, self._count = self._amplifier.counter_stride, self._count, counter[-1]
-        steps = counter_steps(np.append(before, counter), _COUNTER_WRAP, stride)[1:] if stride else None
-        return Chunk(stamps, samples, steps, arrival_s)
+        if packet_samples(self._amplifier.name) > 1:
+            stamps = dated_back(stamps, counter, self.rate_hz)
+        steps = self._steps(np.append(self._last_stamp_s, stamps), np.append(self._last_count, counter))
+        self._last_stamp_s, self._last_count = stamps[-1], counter[-1]
+        return Chunk(stamps, samples, None if steps is None else steps[1:], arrival_s)
 
     def successor(self, silent_s: float) -> "DriverLink | None":
         if self.process.is_alive() and silent_s < _GIVE_UP_S:
@@ -60,42 +77,52 @@ class DriverLink(Link):
 
     def close(self) -> None:
         self._pipe.close()
-        self.process.join(2)
+        self.process.join(_RELEASING_S)
         self.process.kill()
+        self._folder.cleanup()
+
+    def _steps(self, stamps_s: Array, counter: Array) -> Array | None:
+        if (size := packet_samples(self._amplifier.name)) > 1:
+            return packet_steps(stamps_s, counter, size, self.rate_hz)
+        stride = self._amplifier.counter_stride
+        return counter_steps(counter, _COUNTER_WRAP, stride) if stride else None
 
     def _opened(self) -> tuple[list[str], float]:
         try:
-            answer = self._pipe.recv() if self._pipe.poll(_OPENING_S) else "it does not answer"
+            answer = self._pipe.recv() if self._pipe.poll(_OPENING_S) else _Failure("it does not answer")
         except (EOFError, OSError):
-            answer = "its driver crashed"
-        if isinstance(answer, str):
-            place = "file" if self._amplifier.played else place_kind(self._amplifier.name) or "name"
-            raise SpellerError(
-                f"The amplifier '{self.name}' cannot be opened ({answer}). Switch it on, close other programs that "
-                f"use it, and check its {place}."
-            )
+            answer = _Failure("its driver crashed")
+        if isinstance(answer, _Failure):
+            advice = answer.remedy or remedy(self._amplifier)
+            raise SpellerError(f"The amplifier '{self.name}' cannot be opened ({answer.reason}). {advice}")
         return answer[0], answer[1]
 
 
-def _serve(pipe: Connection, amplifier: Amplifier, parameters: dict[str, Any]) -> None:
+def _serve(pipe: Connection, amplifier: Amplifier, parameters: dict[str, Any], log: Path) -> None:
     """Open the amplifier and forward its samples until the pipe closes, however that comes about."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # standard output belongs to the command's result
     try:
-        board = _open(amplifier, parameters)
+        board = _open(amplifier, parameters, log)
         try:
+            board.start_stream()
             _forward(pipe, board, amplifier)
         finally:
             board.release_session()
     except Exception as error:
+        reason = str(error).partition(":")[0].lower().removesuffix("_error").replace("_", " ")
         with suppress(OSError):
-            pipe.send(str(error).partition(":")[0].lower().removesuffix("_error").replace("_", " "))
+            logged = log.read_text("utf-8", "replace") if log.exists() else ""
+            pipe.send(_Failure(reason, remedy(amplifier, reason, logged, parameters.get("serial_port", ""))))
     os._exit(0)
 
 
-def _open(amplifier: Amplifier, parameters: dict[str, Any]) -> Any:
+def _open(amplifier: Amplifier, parameters: dict[str, Any], log: Path) -> Any:
+    """Return the board, connected. What goes wrong until then is logged to that file."""
     shim = board_shim()
-    shim.BoardShim.disable_board_logger()
+    shim.BoardShim.set_log_level(shim.LogLevels.LEVEL_ERROR)
+    with suppress(shim.BrainFlowError):  # the amplifier matters more than its log
+        shim.BoardShim.set_log_file(str(log))
     inputs = shim.BrainFlowInputParams()
     vars(inputs).update(parameters)
     _quicken(parameters.get("serial_port", ""))
@@ -103,17 +130,17 @@ def _open(amplifier: Amplifier, parameters: dict[str, Any]) -> Any:
         shim.BoardIds.PLAYBACK_FILE_BOARD if amplifier.played else board_ids()[amplifier.name], inputs
     )
     board.prepare_session()
-    board.start_stream()
+    shim.BoardShim.disable_board_logger()
     return board
 
 
 def _forward(pipe: Connection, board: Any, amplifier: Amplifier) -> None:
     about = board.get_board_descr(board_ids()[amplifier.name])
-    rows, names = about["eeg_channels"], about.get("eeg_names", "").split(",")
-    fixed = len(names) == len(rows) and not amplifier.name.startswith("cyton")  # a Cyton's leads go wherever one likes
-    pipe.send((names if fixed else [""] * len(rows), float(about["sampling_rate"])))
+    rows, size = about["eeg_channels"], packet_samples(amplifier.name)
+    pipe.send((electrode_labels(amplifier.name, about), float(about["sampling_rate"])))
     while not pipe.poll(POLL_S):
-        if (data := board.get_board_data()).size:
+        if count := board.get_board_data_count() // size * size:  # only a packet's last stamp is true
+            data = board.get_board_data(count)
             counter = data[about.get("package_num_channel", 0)]
             pipe.send((data[about["timestamp_channel"]], counter, data[rows].T, lsl.now_s()))
 

@@ -1,8 +1,10 @@
 """BrainFlow's real drivers: its test board, its playback of a file, and a Cyton played on a pseudo-terminal."""
 
+import ctypes.util
 import os
 import select
 import signal
+import sys
 import threading
 import time
 from contextlib import closing
@@ -12,8 +14,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from speller.acquisition.amplifiers import Amplifier
 from speller.acquisition.inputs import Input
 from speller.acquisition.live import LiveSource
+from speller.acquisition.remedies import remedy
 from speller.analysis.evaluation import decode, settings_of
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
@@ -31,11 +35,13 @@ class Cyton(threading.Thread):
         super().__init__(daemon=True)
         self._line, self._far_end = os.openpty()
         self.port, self.on, self._began_s, self._sent = os.ttyname(self._far_end), True, None, 0
+        self.orders = b""
         self.start()
 
     def run(self):
         while self.on:
             for order in os.read(self._line, 99) if select.select([self._line], [], [], 0.016)[0] else b"":
+                self.orders += bytes([order])
                 if order in b"vd":
                     os.write(self._line, b"OpenBCI V3 8-16 channel$$$")
                 self._began_s, self._sent = time.monotonic() if order == ord("b") else None, 0
@@ -52,7 +58,7 @@ def opened(amplifier):
     return closing(LiveSource(Input.of(None, amplifier).open()))
 
 
-def test_a_cytons_lost_packets_stay_gaps_and_a_crashed_driver_is_started_again():
+def test_a_cytons_lost_packets_stay_gaps_and_a_crashed_driver_is_started_again_and_a_slow_one_lets_go():
     cyton = Cyton()
     with opened(f"cyton:{cyton.port}") as source:
         wait_for(lambda: source.samples > 1000)
@@ -63,6 +69,12 @@ def test_a_cytons_lost_packets_stay_gaps_and_a_crashed_driver_is_started_again()
         os.kill(source._line.link.process.pid, signal.SIGSEGV)
         before = source.samples
         wait_for(lambda: source.samples > before + 300 and not source.fault)
+        driver = source._line.link.process  # as slow to let go as a Muse's
+        os.kill(driver.pid, signal.SIGSTOP)
+        threading.Timer(2.5, os.kill, (driver.pid, signal.SIGCONT)).start()
+    wait_for(lambda: driver.exitcode is not None)
+    assert driver.exitcode == 0
+    wait_for(lambda: cyton.orders.endswith(b"s"))
     cyton.on = False
 
 
@@ -101,10 +113,32 @@ def test_the_synthetic_board_is_labelled_simulated_and_leaves_the_persons_own_th
     ("amplifier", "said"),
     [
         ("cyto", "Did you mean 'cyton'"),
-        ("cyton:./no-port", "check its serial port"),
+        ("cyton:./no-port", "There is no no-port"),
+        ("callibri-eeg", "no driver for it on this system"),
         ("playback:cyton:no.csv", "no such file"),
     ],
 )
 def test_a_wrong_amplifier_is_refused_with_the_remedy(amplifier, said):
     with pytest.raises(SpellerError, match=said):
         opened(amplifier)
+
+
+@pytest.mark.skipif(bool(ctypes.util.find_library("bluetooth")), reason="it would search for a real headset")
+def test_a_missing_system_library_is_named():
+    with pytest.raises(SpellerError, match=r"needs libbluetooth\.so\.3\. Install libbluetooth3"):
+        opened("unicorn")
+
+
+def test_a_port_that_is_not_ours_to_use_names_its_group(monkeypatch):
+    (port := Path("ttyUSB0")).touch()
+    assert "Switch it on" in remedy(Amplifier("cyton"), port=str(port))
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may use any
+    assert f"usermod -aG {port.group()} " in remedy(Amplifier("cyton"), port=str(port))
+
+
+@pytest.mark.parametrize(("system", "address"), [("linux", "D2:B4:11:81:48:AD"), ("win32", "d2:b4:11:81:48:ad")])
+def test_a_ganglion_is_asked_its_firmware_at_the_address_as_the_scan_spells_it(monkeypatch, system, address):
+    native, dongle = map(Amplifier.parse, ("ganglion-native:d2-B4-11-81-48-Ad", "ganglion:COM3"))
+    monkeypatch.setattr(sys, "platform", system)
+    assert native.parameters() == {"mac_address": address, "other_info": "fw:auto"}
+    assert dongle.parameters() == {"serial_port": "COM3", "other_info": "fw:auto"}
