@@ -13,7 +13,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from speller.notation import Notation
+from speller.notation import Notation, unit_in
 from stimuli.errors import SpellerError
 
 MOST_TEXT_BYTES = 64 * 2**20
@@ -147,16 +147,17 @@ class Row(dict[str, str]):
             raise SpellerError(f"{self.place}: {column} is '{cell}'. Write yes or no.")
         return cell in ("yes", "y", "true", "1", "x")
 
-    def number(self, column: str, small: bool = False) -> float:
+    def number(self, column: str, small: bool = False, unit: str = "") -> float:
         """Return the cell as a finite number, or refuse it.
 
-        A `small` one cannot be in the thousands, so any mark in it is a decimal one.
+        A `small` one cannot be in the thousands, so any mark in it is a decimal one. A cell that states its unit is
+        converted to `unit`, or else to the one that the column's name ends in.
         """
         cell = self.text(column)
         if not small and self.notation.is_ambiguous(cell):
             either = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
             raise SpellerError(f"{self.place}: {column} is '{cell}', which can be read in two ways. Write {either}.")
-        value = (Notation() if small else self.notation).guess(cell)
+        value = (Notation() if small else self.notation).guess(cell, unit or unit_in(column))
         if not math.isfinite(value):
             raise SpellerError(f"{self.place}: {column} is '{self.get(column, '')}'. Write a plain number like 8.25.")
         return value

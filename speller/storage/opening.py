@@ -5,6 +5,7 @@ from pathlib import Path
 
 from speller.acquisition.stamps import gap_notes
 from speller.storage.formats.bci2000 import read_bci2000
+from speller.storage.formats.bids_channels import with_channel_table
 from speller.storage.formats.columns import read_columns
 from speller.storage.formats.mne_files import read_with_mne
 from speller.storage.formats.tables import with_event_table
@@ -18,7 +19,7 @@ _HEADERS = {".fdt": ".set", ".eeg": ".vhdr", ".vmrk": ".vhdr"}
 
 
 def open_recording(path: Path) -> Recording:
-    """Read an EEG file with the reader that its suffix calls for, and the events table beside it if there is one.
+    """Read an EEG file with the reader that its suffix calls for, and any tables of channels and events beside it.
 
     A companion file, such as BrainVision's .eeg, stands for its header.
     """
@@ -26,8 +27,9 @@ def open_recording(path: Path) -> Recording:
         path = header
     if not path.exists() or (path.is_dir() and not path.suffix):
         raise SpellerError(f"There is no recording {path}. Give the path of an EEG file.")
-    if path.stem.endswith("_events"):
-        raise SpellerError(f"{path} holds events, and no EEG. Give the file beside it whose name ends in _eeg.")
+    if path.stem.endswith("_events") or path.name.endswith("_channels.tsv"):
+        what = path.stem.rpartition("_")[2]
+        raise SpellerError(f"{path} holds {what}, and no EEG. Give the file beside it whose name ends in _eeg.")
     if path.stat().st_size > MOST_BYTES:
         raise SpellerError(f"{path} is over {MOST_BYTES >> 30} GB, more than the speller takes. Split it.")
     try:
@@ -42,5 +44,5 @@ def open_recording(path: Path) -> Recording:
         ) from error
     if not len(recording.stamps_s):
         raise SpellerError(f"{path} holds no samples. Choose another file.")
-    recording = recording.noting(*gap_notes(recording.stamps_s, recording.rate_hz))
+    recording = with_channel_table(recording).noting(*gap_notes(recording.stamps_s, recording.rate_hz))
     return recording if recording.selections else with_event_table(recording)

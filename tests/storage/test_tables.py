@@ -5,8 +5,11 @@ import os
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from speller import SpellerError, evaluate
+from speller.notation import Notation
 from speller.storage import disk
 from speller.storage.profile import Profile
 from speller.tasks.spell.writer import Writer
@@ -34,6 +37,9 @@ def analysed(cli, text, fails=False):
         "participant;a;b\nP1;8,15;9\nP2;7.700;7,8\nP3;6,9;8\nP4;8,8;9,1\n",
         STUDY.replace("b\n", "b,first\n").replace("78", "78,a"),
         STUDY + "TOTAL:,315.5,339",
+        "participant,a,b\nP1,81.5%,90%\nP2,77 %,78\nP3,69%,80%\nP4,88%,91%\n",
+        "participant,a,b\nP1,8.15 s,9000 ms\nP2,7.7 s,7.8 s\nP3,6.9s,8s\nP4,8800ms,9.1 S\n",
+        "participant,a,b\nP1,(3.5),5\nP2,8-,(7)\nP3,16-,5-\nP4,3,6\n",
         STUDY.replace("b\n", "b,How it went\n").replace("78", "78,tired"),
     ],
 )
@@ -48,6 +54,8 @@ def test_totals_and_remarks_are_no_figures(cli, text):
         (STUDY.replace("b\n", "b,notes\n").replace("78", '78,"tired'), "line 3 opens a quote"),
         ("participant;a;b\nP1;1.200;950\nP2;980;990\n", "'1.200', among hundreds"),
         (STUDY + ",315.5,339", "names no participant"),
+        (STUDY.replace("77", "77%").replace("69", "0.69"), "line 4: a is '0.69', among figures in %"),
+        ("participant,a,b\nP1,1 s,2 s\nP2,3 s,5 Hz\n", "line 3: b is '5 Hz'"),
         (STUDY.replace("77", "7y"), "line 3: a is '7y'"),
         ("participant,a,b,first\nP1,1,2,a\nP2,3,5,bb\n", "first is 'bb'"),
     ],
@@ -65,11 +73,41 @@ def test_a_slip_in_a_study_table_is_named(cli, text, said):
         (["1,234", "0,5"], [1.234, 0.5]),
         (["1 234,5", "1'234'567"], [1234.5, 1234567]),
         (["1.234", "2"], [1.234, 2]),
+        (["3.9-", "(3.9)", "−3.9", "–3.9", "( 1,234.5 )"], [-3.9, -3.9, -3.9, -3.9, -1234.5]),
+        (["1.234-", "(0,5)"], [-1234, -0.5]),
     ],
 )
 def test_thousands_are_read_by_the_tables_own_habit(cells, values):
     Path("t.tsv").write_text("x\ty\n" + "".join(f"{cell}\t1\n" for cell in cells))
     assert [row.number("x") for row in read_table(Path("t.tsv"), ["x", "y"])] == values
+
+
+@given(
+    st.integers(1, 10**9),
+    st.sampled_from([("", "."), (",", "."), ("", ","), (".", ","), (" ", ","), ("'", ".")]),
+    st.sampled_from([("{}", 1), ("+{}", 1), ("-{}", -1), ("−{}", -1), ("{}-", -1), ("({})", -1)]),
+    st.sampled_from([("", 1), (" s", 1), ("MS", 1e-3), (" min", 60)]),
+)
+def test_a_number_reads_the_same_however_it_is_written(hundredths, marks, sign, unit):
+    digits = f"{hundredths / 100:,.2f}".translate({ord(","): marks[0], ord("."): marks[1]})
+    for cell in (sign[0].format(digits) + unit[0], sign[0].format(digits + unit[0])):
+        assert Notation.of([cell], "\t").guess(cell, "s") == pytest.approx(hundredths / 100 * sign[1] * unit[1])
+
+
+@pytest.mark.parametrize("cell", ["3-9", "-3.9-", "(-3.9)", "(3.9", "3.9 (0.2)", "-", "()", "11.6 s", "11.6%", "hz"])
+def test_what_is_no_frequency_is_refused_and_one_with_its_unit_is_read(cell):
+    Path("t.csv").write_text(f"key,frequency_hz\nA,11.6 hz\nB,{cell}\n")
+    good, bad = read_table(Path("t.csv"), ["key", "frequency_hz"])
+    assert good.number("frequency_hz", small=True) == 11.6
+    with pytest.raises(SpellerError, match="line 3: frequency_hz"):
+        bad.number("frequency_hz", small=True)
+
+
+def test_the_test_of_order_goes_on_without_those_whose_order_is_not_given(cli):
+    text = "participant,a,b,first\nP1,1,2,a\nP2,1,4,a\nP3,1,6,b\nP4,1,8,b\nP5,1,50,\n"
+    said = analysed(cli, text)
+    assert "t(2) = -2.83" in said  # gains of 1 and 3 against 5 and 7
+    assert "leaves out P5" in said
 
 
 def test_a_number_that_can_be_read_in_two_ways_is_refused():

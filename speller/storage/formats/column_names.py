@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from speller.notation import Notation
+from speller.storage.formats.brainflow_columns import Columns, board_columns, is_unix_time
 from speller.textfiles import encoding_of
 from stimuli.errors import SpellerError
 
@@ -16,7 +17,8 @@ _HEAD_BYTES = 2**18
 _LEAST_ROWS = 20
 _CLOCK_TEXT = re.compile(r"\d\d?:\d\d:\d\d")
 _UNIT = re.compile(r"[\[(]?([uµμm]?V|(micro|milli)?volts?|[muµ]?s|sec(onds)?|counts?|g|n/a|-)?[\])]?", re.IGNORECASE)
-_UNIX_S = (1e9, 5e9)
+_OPENBCI_CHANNELS = (4, 8, 16)
+_ACCELEROMETER_AXES = 3
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Head:
     names: list[str]
     rows: list[list[str]]  # the first few
     stated_hz: float | None
+    note: str = ""  # on what was assumed, where the file has no header
 
     @cached_property
     def notation(self) -> Notation:
@@ -71,13 +74,15 @@ def read_head(path: Path) -> Head:
     first = next((at for at, row in enumerate(rows) if _is_sample(row)), len(rows))
     body = [row for row in rows[first:] if any(row)][:300]
     comments = "\n".join(line for line in lines[:first] if line.lstrip('"').startswith(("%", "#")))
-    names = _names(rows[:first], comments, body) if len(body) >= _LEAST_ROWS or len(data) == _HEAD_BYTES else []
-    if not (names and body):
+    enough = body and (len(body) >= _LEAST_ROWS or len(data) == _HEAD_BYTES)
+    columns = _columns(path, rows[:first], comments, body, delimiter) if enough else None
+    if columns is None:
         raise SpellerError(
             f"{path} is not a table of EEG. It needs a row of channel names, then a row for each sample."
         )
     stated = re.search(r"Sample Rate = ([\d.]+)", comments)
-    return Head(encoding, delimiter, first, names, body, float(stated[1]) if stated else None)
+    rate_hz = float(stated[1]) if stated else columns.rate_hz
+    return Head(encoding, delimiter, first, list(columns.names), body, rate_hz, columns.note)
 
 
 def _is_sample(row: list[str]) -> bool:
@@ -86,28 +91,41 @@ def _is_sample(row: list[str]) -> bool:
     return begins_so and numbers >= 1 and len(row) > 1 and not row[0].startswith(("%", "#"))
 
 
-def _names(above: list[list[str]], comments: str, body: list[list[str]]) -> list[str]:
+def _columns(
+    path: Path, above: list[list[str]], comments: str, body: list[list[str]], delimiter: str
+) -> Columns | None:
+    """Return the columns by the header, by the OpenBCI GUI's comments, or else by the table's own shape."""
     named = (row for row in reversed(above) if not all(map(_UNIT.fullmatch, row)) and not row[0].startswith("%"))
     header = next(named, None)
     if header:
-        return [header[0].removeprefix("#").strip(), *header[1:]]
-    count = re.search(r"Number of channels = (\d+)", comments)
-    return _openbci_names(int(count[1]), body[len(body) // 2]) if count and body else []
+        return Columns((header[0].removeprefix("#").strip(), *header[1:]))
+    row = body[len(body) // 2]
+    if count := re.search(r"Number of channels = (\d+)", comments):
+        return Columns(_openbci_names(int(count[1]), row))
+    filled = max(at for at, cell in enumerate(row) if cell) + 1
+    width = next(
+        (at for at, cell in enumerate(row) if _CLOCK_TEXT.search(cell)), filled
+    )  # the GUI adds the time of day
+    if width < filled and (channels := width - 1 - _ACCELEROMETER_AXES) in _OPENBCI_CHANNELS:
+        note = f"It has no header, and is read as the OpenBCI GUI's table of {channels} channels."
+        return Columns(_openbci_names(channels, row), note=note)
+    notation = Notation.of([cell for each in body for cell in each], delimiter)
+    values = [[notation.guess(cell) for cell in each[:width]] for each in body if len(each) >= width]
+    return board_columns(path, np.array(values))
 
 
-def _openbci_names(channels: int, row: list[str]) -> list[str]:
+def _openbci_names(channels: int, row: list[str]) -> tuple[str, ...]:
     """Return column names for an OpenBCI file.
 
     Versions 4 and 5 of its GUI write no names: a counter, the EEG, other inputs, and the time in two forms.
     """
 
     def other(at: int) -> str:
-        value = Notation().guess(row[at])
-        unix = any(_UNIX_S[0] < value * scale < _UNIX_S[1] for scale in (1, 1e-3))
+        unix = is_unix_time(Notation().guess(row[at]))
         return "Timestamp" if unix else "Timestamp (Formatted)" if _CLOCK_TEXT.search(row[at]) else f"Other {at}"
 
-    return [
+    return (
         "Sample Index",
         *(f"EXG Channel {at}" for at in range(channels)),
         *map(other, range(channels + 1, len(row))),
-    ]
+    )

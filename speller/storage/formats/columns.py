@@ -1,4 +1,4 @@
-"""EEG as columns of text, as the OpenBCI GUI, muse-lsl and Mind Monitor write it. It is read in pieces."""
+"""EEG as columns of text, as BrainFlow, the OpenBCI GUI, muse-lsl and Mind Monitor write it. It is read in pieces."""
 
 import io
 import re
@@ -9,11 +9,14 @@ from typing import Any, TextIO
 import numpy as np
 
 from speller.acquisition.channels import Montage, check_size
+from speller.acquisition.packets import dated_back, packet_size, packet_steps
 from speller.acquisition.stamps import found_steps, measured_rate_hz, steadied, true_rate_hz
 from speller.decoding.trial import Array
+from speller.notation import unit_in
 from speller.storage.formats.column_names import Head, read_head
 from speller.storage.recording import Recording
 from speller.storage.samples import PIECE_VALUES, gathered
+from speller.textfiles import counted
 from stimuli.errors import SpellerError
 
 _MARKS = re.compile(r"marker|elements", re.IGNORECASE)
@@ -38,7 +41,12 @@ def read_columns(path: Path) -> Recording:
     montage = Montage.find(table.names, samples[: round(10 * rate_hz)].astype(float))
     notes += [f"{table.short_rows} rows lack cells, and count as missing samples."] * bool(table.short_rows)
     notes += [f"{table.repeats} rows were written twice, and are read once."] * bool(table.repeats)
-    return Recording(path, stamps_s, samples, rate_hz, montage, events).noting(*notes)
+    if unread := [found for at, found in table.unread.items() if at in montage.columns(montage.eeg)]:
+        cells = counted(sum(count for count, _ in unread), "cell")
+        notes.append(
+            f"No number can be read in {cells} of the EEG, such as '{unread[0][1][:40]}'. Those count as missing."
+        )
+    return Recording(path, stamps_s, samples, rate_hz, montage, events).noting(*filter(None, [head.note, *notes]))
 
 
 class _Lines(io.TextIOBase):
@@ -72,11 +80,13 @@ class _Table:
         self.names = [head.names[at] for at in self._kept]
         self.stamps, self.counts, self.marks = [np.zeros(0)], [np.zeros(0)], list[tuple[int, str]]()
         self._rows = self.short_rows = self.repeats = 0
+        self.unread: dict[int, tuple[int, str]] = {}  # by channel: how many cells are no number, and the first
 
     def pieces(self) -> Iterator[np.ndarray]:
         for whole in self._frames():
             frame = self._without_repeats(whole)
             values = {at: self._numbers(frame[at]) for at in self._kept}
+            self._note_unread(frame, values)
             signals = np.isfinite([values[at] for at in self._signals]).reshape(-1, len(frame))
             stamps = self._stamps(frame, values)
             marked = self._note_marks(frame, np.asarray(signals.any(axis=0)))
@@ -123,7 +133,15 @@ class _Table:
     def _numbers(self, column: Any) -> Array:
         if column.dtype.kind in "fiu":
             return np.array(column, float)
-        return np.array([self._notation.guess(cell) if isinstance(cell, str) else np.nan for cell in column])
+        heading = self._head.names[column.name] if column.name < len(self._head.names) else ""
+        unit = unit_in(heading) or ("s" if column.name == self._clock else "µV")
+        return np.array([self._notation.guess(cell, unit) if isinstance(cell, str) else np.nan for cell in column])
+
+    def _note_unread(self, frame: Any, values: dict[int, Array]) -> None:
+        for channel, at in enumerate(self._kept):
+            if frame[at].dtype.kind not in "fiu" and len(cells := frame[at][np.isnan(values[at])].dropna()):
+                count, first = self.unread.get(channel, (0, str(cells.iloc[0])))
+                self.unread[channel] = count + len(cells), first
 
     def _stamps(self, frame: Any, values: dict[int, Array]) -> Array:
         import pandas
@@ -177,6 +195,9 @@ def _times(head: Head, stamps: Array, counts: Array, path: Path) -> tuple[Array,
         return places / head.stated_hz, head.stated_hz, []
     rate_hz = true_rate_hz(stamps_s, head.stated_hz) if head.stated_hz else _rounded(measured_rate_hz(stamps_s))
     check_size(1, rate_hz, str(path))
+    if (size := packet_size(counts)) > 1:
+        stamps_s = dated_back(stamps_s, counts, rate_hz)
+        steps = packet_steps(stamps_s, counts, size, rate_hz)
     times_s, notes = steadied(stamps_s, rate_hz, steps)
     return times_s - times_s[0], rate_hz, notes
 

@@ -41,7 +41,7 @@ def with_event_table(recording: Recording) -> Recording:
     rows = _stimuli([row for row in read_table(table, needed) if not row.is_summary])
     if not rows:
         raise SpellerError(f"{table} has no row whose trial_type is {' or '.join(_STIMULI)}. Name the stimuli so.")
-    rows.sort(key=lambda row: row.number("onset"))
+    rows.sort(key=lambda row: _seconds(row, "onset"))
     groups = [list(group) for _, group in groupby(rows, lambda row: row.text("selection"))]
     if len(groups) != len({row.text("selection") for row in rows}):
         raise SpellerError(f"{table}: selections overlap in time. Check the columns onset and selection.")
@@ -51,7 +51,8 @@ def with_event_table(recording: Recording) -> Recording:
         columns=sidecar.shape[1] if sidecar.shape else 0,
         selections=[_selection(group, sidecar, recording) for group in groups],
         events=[
-            (recording.stamps_s[0] + row.number("onset"), row.text("trial_type").lower() or "stimulus") for row in rows
+            (recording.stamps_s[0] + _seconds(row, "onset"), row.text("trial_type").lower() or "stimulus")
+            for row in rows
         ],
     )
 
@@ -91,13 +92,13 @@ def _read_sidecar(path: Path) -> _Sidecar | None:
 
 def _selection(rows: Sequence[Row], sidecar: _Sidecar, recording: Recording) -> Selection:
     first = rows[0]
-    onset_s, last_s = first.number("onset"), rows[-1].number("onset")
+    onset_s, last_s = _seconds(first, "onset"), _seconds(rows[-1], "onset")
     if onset_s < 0 or last_s > recording.seconds:
         raise SpellerError(
             f"{rows[-1].place}: the onset {last_s:g} lies outside the {recording.seconds:.0f} s of EEG. "
             "Give onsets in seconds, and check that the EEG file is whole. " + " ".join(recording.notes)
         )
-    if not 0 <= first.number("duration") <= LONGEST_SELECTION_S - (last_s - onset_s):
+    if not 0 <= _seconds(first, "duration") <= LONGEST_SELECTION_S - (last_s - onset_s):
         raise SpellerError(f"{first.place}: a selection may last up to {LONGEST_SELECTION_S:g} s. Split it.")
     target = first.text("target")
     index = None if not target else REST if target.lower() == "rest" else _index(target, sidecar.keys, first)
@@ -109,12 +110,16 @@ def _selection(rows: Sequence[Row], sidecar: _Sidecar, recording: Recording) -> 
         )
     groups = [frozenset(_index(name, sidecar.keys, row) for name in row.text("keys").split() if named) for row in rows]
     listed = [
-        TableRow(start_s + row.number("onset"), row.number("duration"), group) for row, group in zip(rows, groups)
+        TableRow(start_s + _seconds(row, "onset"), _seconds(row, "duration"), group) for row, group in zip(rows, groups)
     ]
     try:
         return Selection(paradigm.from_table(listed, vars(sidecar) | (sidecar.model_extra or {})), index)
     except ValueError as error:
         raise SpellerError(f"{first.place}: {error}.") from error
+
+
+def _seconds(row: Row, column: str) -> float:
+    return row.number(column, unit="s")
 
 
 def _index(name: str, keys: list[str], row: Row) -> int:

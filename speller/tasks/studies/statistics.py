@@ -34,7 +34,10 @@ def paired_t(first: Array, second: Array) -> Finding:
 
 
 def order_effect(first: Array, second: Array, began_with_first: Array) -> Finding:
-    """Return the crossover test: practice or tiredness would make the difference depend on which came first."""
+    """Return the crossover test: practice or tiredness would make the difference depend on which came first.
+
+    People whose order is NaN are left out.
+    """
     gains = second - first
     groups = [gains[np.isfinite(gains) & (began_with_first == began)] for began in (True, False)]
     if min(map(len, groups)) < 2 or min(map(np.ptp, groups)) < 1e-12:

@@ -2,13 +2,14 @@
 
 import operator
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 from speller.analysis.page import Section
 from speller.decoding.trial import Array
-from speller.notation import Notation
+from speller.notation import Notation, Written, unit_in
 from speller.tasks.studies.group import measure_section
 from speller.textfiles import Row, column_name, names_summary, read_table
 from stimuli.errors import SpellerError
@@ -33,9 +34,12 @@ def analyse_table(path: Path) -> list[Section]:
         raise SpellerError(
             f"{path} has no figures. Give it a row for each participant and a column for each condition."
         )
-    columns = {name: _figures(name, rows) for name in names}
+    unit = _usual_unit(rows, names)
+    columns = {name: _figures(name, rows, unit_in(name) or unit) for name in names}
     _check_people(rows, np.column_stack(list(columns.values())))
-    section = measure_section(path.stem, [row.text("participant") for row in rows], columns, _order(rows, names))
+    order = _order(rows, names)
+    section = measure_section(path.stem, [row.text("participant") for row in rows], columns, order)
+    section.notes += _order_notes(rows, names) + _bracket_notes(rows, names)
     section.notes += [f"The column '{name}' is no condition, and is left out." for name in headed if name not in names]
     section.notes += [f"{place} is a summary, and is left out." for place in summaries]
     return [section]
@@ -46,7 +50,7 @@ def _holds_figures(name: str, rows: list[Row]) -> bool:
     cells = [(row.text(name), row.notation) for row in rows if row.text(name)]
     if _REMARKS.fullmatch(name) or not cells:
         return False
-    whole = any(np.isfinite(notation.guess(cell.rstrip("% "))) for cell, notation in cells)
+    whole = any(np.isfinite(notation.guess(cell)) for cell, notation in cells)
     return whole or all(re.match(r"[-−+.,]?\d", cell) for cell, _ in cells)
 
 
@@ -64,15 +68,37 @@ def _summaries(rows: list[Row]) -> list[str]:
     return [row.place for row in rows if row.is_summary and not is_person(row)]
 
 
-def _figures(name: str, rows: list[Row]) -> Array:
-    cells = [row.text(name) for row in rows]
+def _usual_unit(rows: list[Row], names: list[str]) -> str:
+    """Return the unit that most cells state, in which all conditions are then compared, or "" if none does.
+
+    A bare number among them is refused where its unit is in doubt: beside 80%, 0.85 may well be 85%.
+    """
+    cells = [(row, name, Written.of(row.text(name)).unit) for row in rows for name in names if row.text(name)]
+    units = Counter(unit for _, _, unit in cells if unit)
+    for row, name, unit in cells:
+        fraction = "%" in units and 0 < abs(row.notation.guess(row.text(name))) <= 1
+        if not (unit or unit_in(name)) and (len(units) > 1 or fraction):
+            raise SpellerError(
+                f"{row.place}: {name} is '{row.text(name)}', among figures in {' and '.join(units)}. Give its unit too."
+            )
+    return units.most_common(1)[0][0] if units else ""
+
+
+def _bracket_notes(rows: list[Row], names: list[str]) -> list[str]:
+    """Return a note if figures are in brackets, which people also use for a figure that they doubt."""
+    cells = [row.text(name) for row in rows for name in names if row.text(name).startswith("(")]
+    return [f"A figure in brackets, such as {cell}, is read as negative." for cell in cells[:1]]
+
+
+def _figures(name: str, rows: list[Row], unit: str) -> Array:
+    cells = [Written.of(row.text(name)).digits.removeprefix("-") for row in rows]
     if not rows[0].notation.point and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
         for row, cell in zip(rows, cells):
             if re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell):
                 raise SpellerError(f"{row.place}: {name} is '{cell}', among hundreds. Write it with no thousands mark.")
     plain = [Notation().guess(cell) for cell in cells if cell and not re.search(r"\d[.,]\d{3}$", cell)]
     small = bool(plain) and all(abs(value) < _SMALL for value in plain)
-    return np.array([row.number(name, small) if cell else np.nan for row, cell in zip(rows, cells)])
+    return np.array([row.number(name, small, unit) if row.text(name) else np.nan for row, cell in zip(rows, cells)])
 
 
 def _check_people(rows: list[Row], figures: Array) -> None:
@@ -94,8 +120,21 @@ def _check_people(rows: list[Row], figures: Array) -> None:
 
 
 def _order(rows: list[Row], names: list[str]) -> Array | None:
+    """Return 1 for each person who began with the first condition, 0 for the others, and NaN where it is not said."""
     firsts = [column_name(row.text("first")) for row in rows]
     for row, first in zip(rows, firsts):
         if first and first not in names:
             raise SpellerError(f"{row.place}: first is '{row.text('first')}'. Write one of: {', '.join(names)}.")
-    return np.array([first == names[0] for first in firsts]) if all(firsts) else None
+    return np.array([first == names[0] if first else np.nan for first in firsts]) if any(firsts) else None
+
+
+def _order_notes(rows: list[Row], names: list[str]) -> list[str]:
+    """Return a note on whom the test of order leaves out, or on why there is none though the table has `first`."""
+    if not any("first" in row for row in rows):
+        return []
+    unknown = [row.text("participant") for row in rows if not row.text("first")]
+    if len(unknown) == len(rows):
+        return ["There is no test of order, since the column 'first' is empty."]
+    if len(names) != 2:
+        return ["There is no test of order, which needs exactly two conditions."]
+    return [f"The test of order leaves out {', '.join(unknown)}, for whom 'first' is empty."] * bool(unknown)
