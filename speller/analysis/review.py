@@ -24,7 +24,7 @@ from speller.storage.recording import Recording, Selection
 from stimuli.errors import SpellerError
 from stimuli.layout import Layout
 
-_MOST_TRIALS = 120
+_CURVE_TRIALS = 120  # a day of spelling has thousands, and the curves gain nothing from more
 
 
 @dataclass
@@ -51,7 +51,13 @@ class Review:
 
     @property
     def basis(self) -> str:
-        """A sentence that says whether the EEG is simulated, and how the results were obtained."""
+        """Sentences that say whether the EEG is simulated, how the results were obtained, and what the curves use."""
+        if len(self.recording.selections) <= _CURVE_TRIALS:
+            return self._origin
+        return f"{self._origin} The plots of responses use the first {len(self.responses.trials)} labelled selections."
+
+    @property
+    def _origin(self) -> str:
         eeg = "Simulated EEG" if self.recording.marker("run").get("simulated") else "Recorded EEG"
         if self.was_decided:
             return f"{eeg}; the decisions are those made during the run."
@@ -121,7 +127,8 @@ class Review:
             replace(each, target=recording.keys.index(key)) if each.target is None and key else each
             for each, key in zip(recording.selections, typed)
         ]
-        trials = _with_target(whole_trials(replace(recording, selections=labelled[: 4 * _MOST_TRIALS]), band, channels))
+        early = replace(recording, selections=labelled[: 4 * _CURVE_TRIALS])
+        trials = _with_target(whole_trials(early, band, channels))[:_CURVE_TRIALS]
         scale = self.unit[1]
         return Model(band, channels, 0, tuple(replace(t, eeg=scale * t.eeg, before=scale * t.before) for t in trials))
 
@@ -201,4 +208,4 @@ def error_offsets(results: Sequence[Result], layout: Layout) -> Counter[tuple[in
 
 
 def _with_target(trials: list[Trial]) -> list[Trial]:
-    return [trial for trial in trials if trial.target is not None and trial.target >= 0][:_MOST_TRIALS]
+    return [trial for trial in trials if trial.target is not None and trial.target >= 0]
