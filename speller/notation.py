@@ -10,7 +10,7 @@ _GROUPED = {point: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{point}\d
 _DECIMAL = {point: re.compile(rf"[+-]?\d*\{point}\d+(e[+-]?\d+)?", re.IGNORECASE) for point in ".,"}
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LONGEST = 64  # characters; a longer cell is a remark
-_DASHES = str.maketrans("−–", "--")
+_AS_ASCII = str.maketrans("−–０１２３４５６７８９．，－＋％", "--0123456789.,-+%")
 _ACCOUNTED = re.compile(r"\(\s*([\d.,][^()]*?)\s*\)|([\d.,].*?)\s*-")  # (3.9) and 3.9- are a spreadsheet's -3.9
 _UNITS = {  # each with the unit that it is read in, and how many of those it is
     "hz": ("Hz", 1.0),
@@ -35,7 +35,7 @@ class Written(NamedTuple):
     @classmethod
     def of(cls, cell: str) -> "Written":
         """Take a cell apart. One that is no number keeps its text as `digits`."""
-        cell, sign, unit = cell.strip().translate(_DASHES), "", ""
+        cell, sign, unit = cell.strip().translate(_AS_ASCII), "", ""
         if len(cell) > _LONGEST or cell[-1:].isdecimal():
             return cls(cell, unit)
         if found := _WITH_UNIT.fullmatch(cell):

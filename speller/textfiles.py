@@ -193,7 +193,7 @@ def _rows(path: Path, header: list[str], body: str, delimiter: str, skipped: int
                 raise SpellerError(f"{place} opens a quote that swallows the rows below it. Close or remove it.")
             if any(cells[len(header) :]):
                 raise SpellerError(f"{place} has more cells than the header. Quote values that contain '{delimiter}'.")
-            if any(cells) and not cells[0].startswith("# ") and list(map(column_name, cells)) != header:
+            if any(cells) and not cells[0].startswith(("# ", "```")) and list(map(column_name, cells)) != header:
                 rows.append(Row(zip(names, cells), place))
     except csv.Error as error:
         raise SpellerError(f"{path}, line {skipped + reader.line_num}: {error}. Check its quotes.") from error

@@ -112,3 +112,13 @@ def test_eeg_is_read_by_the_same_rules_as_other_tables_and_what_is_no_number_is_
     recording = open_recording(Path("a.csv"))
     assert recording.samples[:5, 1] == pytest.approx([-3.9] * 4 + [np.nan], nan_ok=True)
     assert (recording.rate_hz, "1 cell of the EEG, such as '3.9x'" in recording.notes[0]) == (250, True)
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [("Ann, eyes closed\n\n", ""), ("\t".join(map(str, range(24))) + "\n", ""), ("", "Total" + "\t9" * 23)],
+)
+def test_a_title_numbered_columns_or_a_total_change_no_sample(above, below):
+    path, eeg = brainflow_file("cyton")
+    path.write_text(above + path.read_text() + below)
+    assert open_recording(path).samples[:, 1:9] == pytest.approx(eeg, abs=1e-4)

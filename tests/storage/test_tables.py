@@ -37,6 +37,7 @@ def analysed(cli, text, fails=False):
         "participant;a;b\nP1;8,15;9\nP2;7.700;7,8\nP3;6,9;8\nP4;8,8;9,1\n",
         STUDY.replace("b\n", "b,first\n").replace("78", "78,a"),
         STUDY + "TOTAL:,315.5,339",
+        f"```csv\n{STUDY.replace('81.5', '８１．５')}```\n",
         "participant,a,b\nP1,81.5%,90%\nP2,77 %,78\nP3,69%,80%\nP4,88%,91%\n",
         "participant,a,b\nP1,8.15 s,9000 ms\nP2,7.7 s,7.8 s\nP3,6.9s,8s\nP4,8800ms,9.1 S\n",
         "participant,a,b\nP1,(3.5),5\nP2,8-,(7)\nP3,16-,5-\nP4,3,6\n",

@@ -88,7 +88,8 @@ def read_head(path: Path) -> Head:
 def _is_sample(row: list[str]) -> bool:
     numbers = sum(np.isfinite(Notation().guess(cell)) for cell in row)
     begins_so = bool(row) and (np.isfinite(Notation().guess(row[0])) or bool(_CLOCK_TEXT.search(row[0])))
-    return begins_so and numbers >= 1 and len(row) > 1 and not row[0].startswith(("%", "#"))
+    numbered = len(row) > 2 and row == [str(at) for at in range(len(row))]  # the header that pandas makes up
+    return begins_so and not numbered and numbers >= 1 and len(row) > 1 and not row[0].startswith(("%", "#"))
 
 
 def _columns(
@@ -96,12 +97,19 @@ def _columns(
 ) -> Columns | None:
     """Return the columns by the header, by the OpenBCI GUI's comments, or else by the table's own shape."""
     named = (row for row in reversed(above) if not all(map(_UNIT.fullmatch, row)) and not row[0].startswith("%"))
-    header = next(named, None)
+    header, row = next(named, None), body[len(body) // 2]
     if header:
-        return Columns((header[0].removeprefix("#").strip(), *header[1:]))
-    row = body[len(body) // 2]
+        words = sum(bool(cell) and not np.isfinite(Notation().guess(cell)) for cell in header)
+        shaped = _by_shape(path, body, delimiter) if words < len(row) / 2 else None  # a title, or a spoilt sample
+        return shaped or Columns((header[0].removeprefix("#").strip(), *header[1:]))
     if count := re.search(r"Number of channels = (\d+)", comments):
         return Columns(_openbci_names(int(count[1]), row))
+    return _by_shape(path, body, delimiter)
+
+
+def _by_shape(path: Path, body: list[list[str]], delimiter: str) -> Columns | None:
+    """Return the columns of a table that the OpenBCI GUI or BrainFlow wrote, from its rows alone."""
+    row = body[len(body) // 2]
     filled = max(at for at, cell in enumerate(row) if cell) + 1
     width = next(
         (at for at, cell in enumerate(row) if _CLOCK_TEXT.search(cell)), filled

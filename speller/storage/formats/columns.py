@@ -16,7 +16,7 @@ from speller.notation import unit_in
 from speller.storage.formats.column_names import Head, read_head
 from speller.storage.recording import Recording
 from speller.storage.samples import PIECE_VALUES, gathered
-from speller.textfiles import counted
+from speller.textfiles import counted, names_summary
 from stimuli.errors import SpellerError
 
 _MARKS = re.compile(r"marker|elements", re.IGNORECASE)
@@ -84,7 +84,9 @@ class _Table:
 
     def pieces(self) -> Iterator[np.ndarray]:
         for whole in self._frames():
-            frame = self._without_repeats(whole)
+            frame = self._without_repeats(_without_summaries(whole))
+            if frame.empty:
+                continue
             values = {at: self._numbers(frame[at]) for at in self._kept}
             self._note_unread(frame, values)
             signals = np.isfinite([values[at] for at in self._signals]).reshape(-1, len(frame))
@@ -176,6 +178,13 @@ class _Table:
             self.short_rows += int(short[:-1].sum())  # the last row may simply have been cut
             for at in self._signals:
                 values[at][short] = np.nan
+
+
+def _without_summaries(frame: Any) -> Any:
+    """Drop a spreadsheet's rows of totals and means, which would pass for samples."""
+    if frame[0].dtype.kind in "fiu":
+        return frame
+    return frame[[not (isinstance(cell, str) and names_summary(cell)) for cell in frame[0]]]
 
 
 def _times(head: Head, stamps: Array, counts: Array, path: Path) -> tuple[Array, float, list[str]]:
