@@ -6,11 +6,18 @@ cd /d "%~dp0"
 set "UV_PYTHON_INSTALL_DIR=%CD%\.tools\python"
 set "UV_UNMANAGED_INSTALL=%CD%\.tools"
 set "PATH=%CD%\.tools;%PATH%"
+set "IS_OURS=import importlib.util, os, sys; sys.exit(not os.path.samefile(importlib.util.find_spec('speller').origin, 'speller/__init__.py'))"
+set "IS_CURRENT=import filecmp, sys; sys.exit(not filecmp.cmp(sys.argv[1], '.venv/installed', False))"
 
 copy /b pyproject.toml + constraints.txt "%TEMP%\speller-wanted" >nul
-fc /b "%TEMP%\speller-wanted" .venv\installed >nul 2>nul
-if not errorlevel 1 goto start
+if not exist .venv\installed goto setup
+rem The environment holds this folder's path. Once that is moved or copied, it fails, or runs the other folder's speller.
+.venv\Scripts\python.exe -P -c "%IS_OURS%" >nul 2>nul
+if not "%errorlevel%"=="0" del .venv\installed
+.venv\Scripts\python.exe -P -c "%IS_CURRENT%" "%TEMP%\speller-wanted" >nul 2>nul
+if "%errorlevel%"=="0" goto start
 
+:setup
 echo Setting up the speller. This needs the internet and 3 GB of disk, and takes a few minutes.
 call uv --version >nul 2>nul
 if errorlevel 1 powershell -NoProfile -ExecutionPolicy Bypass -Command "irm https://astral.sh/uv/install.ps1 | iex"

@@ -13,12 +13,13 @@ import platformdirs
 
 from stimuli.errors import SpellerError
 
-_WINDOWS_SCRIPT = (
-    "$link = (New-Object -ComObject WScript.Shell).CreateShortcut($env:LINK_PATH); "
-    "$link.TargetPath = $env:LINK_TARGET; "
-    "$link.Arguments = $env:LINK_ARGUMENTS; $link.WindowStyle = 7; $link.Save()"
-)
 _PASSED_ON = ("SPELLER_HOME", "LSLAPICFG")  # a desktop knows nothing of a terminal's variables
+_MAC_PATH = "/opt/homebrew/bin:/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin"  # launchd's own lacks Homebrew
+_START_WITH_VARIABLES = (  # a Windows shortcut can hold none, and cmd's `set` would act on a path's & and %
+    "import os, sys; os.environ.update(each.split('=', 1) for each in sys.argv[2:]); "
+    "from speller.cli import main; main(sys.argv[1:2])"
+)
+_MINIMISED = 7  # SW_SHOWMINNOACTIVE
 
 
 def make(at_login: bool) -> list[Path]:
@@ -56,7 +57,10 @@ def _paths() -> list[Path]:
 
 
 def _command() -> list[str]:
+    """Return the command that starts the speller, with the variables that are set now."""
     variables = [f"{name}={Path(os.environ[name]).resolve()}" for name in _PASSED_ON if os.environ.get(name)]
+    if variables and sys.platform == "win32":
+        return [sys.executable, "-P", "-c", _START_WITH_VARIABLES, "start", *variables]
     return [*(["/usr/bin/env", *variables] if variables else []), sys.executable, "-P", "-m", "speller", "start"]
 
 
@@ -83,15 +87,32 @@ def _write_script(path: Path) -> None:
 
 
 def _write_agent(path: Path) -> None:
-    agent = {"Label": "speller", "ProgramArguments": _command(), "RunAtLoad": True}
-    path.write_bytes(plistlib.dumps(agent | {"AbandonProcessGroup": True}))  # the console outlives a killed guardian
+    agent = {
+        "Label": "speller",
+        "ProgramArguments": _command(),
+        "RunAtLoad": True,
+        "EnvironmentVariables": {"PATH": _MAC_PATH},
+        "ProcessType": "Interactive",  # else launchd throttles its processor and disk
+        "AbandonProcessGroup": True,  # the console outlives a killed guardian
+    }
+    path.write_bytes(plistlib.dumps(agent))
 
 
 def _write_link(path: Path) -> None:
-    link = {"LINK_PATH": str(path), "LINK_TARGET": sys.executable, "LINK_ARGUMENTS": "-P -m speller start"}
-    command = ["powershell", "-NoProfile", "-Command", _WINDOWS_SCRIPT]
-    if subprocess.run(command, env={**os.environ, **link}, capture_output=True).returncode:
-        raise SpellerError(f"Windows did not make {path}. Make a shortcut to `Speller.cmd start` by hand.")
+    import pythoncom
+    from win32com.shell import shell
+
+    program, *arguments = _command()
+    try:
+        link = pythoncom.CoCreateInstance(
+            shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink
+        )
+        link.SetPath(program)
+        link.SetArguments(subprocess.list2cmdline(arguments))
+        link.SetShowCmd(_MINIMISED)
+        link.QueryInterface(pythoncom.IID_IPersistFile).Save(str(path), True)
+    except pythoncom.com_error as error:
+        raise SpellerError(f"Windows did not make {path}. Make a shortcut to `Speller.cmd start` by hand.") from error
 
 
 _WRITERS = {".desktop": _write_entry, ".command": _write_script, ".plist": _write_agent, ".lnk": _write_link}
