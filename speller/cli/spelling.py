@@ -194,25 +194,6 @@ def _in_words(found: dict[str, Any], who: str) -> str:
     return "\n".join(f"{name + ':':14}{value}" for name, value in lines.items())
 
 
-def model(
-    config: Config = DEFAULT,
-    changes: Changes = None,
-    yes: Annotated[bool, typer.Option("--yes", help="Fetch it without asking.")] = False,
-    from_console: FromConsole = False,
-) -> None:
-    """Fetch the language model that makes suggestions better. It runs on this computer."""
-    from speller.language.neural import fetching
-
-    if not (name := settings_from(config, changes).prediction.model):
-        raise SpellerError("The settings name no model. Set prediction.model.")
-    if not (folder := fetching.local_folder(name)):
-        if not yes:
-            typer.confirm(fetching.question(name), abort=True)
-        report = (lambda megabytes: print_json({"event": "fetched", "megabytes": megabytes})) if from_console else None
-        folder = fetching.fetch(name, report)
-    print(f"The language model is in {folder}.")
-
-
 def presets() -> None:
     """List the keyboards: everyday ones, and replicas of published studies."""
     from speller.home import config_files

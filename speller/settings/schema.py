@@ -85,7 +85,7 @@ class Speech(Section):
 
     @model_validator(mode="after")
     def _voice_is_known(self) -> "Speech":
-        if self.voice.lower() not in ("system", "piper") and not self.voice.lower().endswith(".onnx"):
+        if not re.fullmatch(r"system(:.+)?|piper|.*\.onnx", self.voice, re.IGNORECASE):
             raise ValueError(f"there is no voice '{self.voice}'. Choose system, piper, or the path of an .onnx file")
         return self
 
