@@ -14,7 +14,8 @@ from speller.language.wording import Wording
 from stimuli.layout import ANSWERS, BLANK, MAIN, MORE, PHRASES, Layout
 
 ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
-_CONTROLS = {*OPENS, *ERASERS, "SPEAK", *CALLS, "SHIFT", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK}
+_PLAIN_CONTROLS = ("SPEAK", "SHIFT", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK)
+_CONTROLS = {*OPENS, *ERASERS, *CALLS, *TOOL_KEYS, *_PLAIN_CONTROLS}
 _CHARACTERS = {"SPACE": " ", "ENTER": "\n"}
 _IN_PLACE_OF_SPEAK = {"name": "NAME_DONE", "type out": "COMPUTER_KEYS", "secret": "COMPUTER_KEYS"}
 _SLOT = re.compile(r"(WORD|PHRASE|EARLIER_|CATEGORY_)([1-9]\d*)")
@@ -116,7 +117,7 @@ class Editor:
         called = "NUMBER_DONE" if name == "BACK" and self._in_number else called
         own = self.tool_keys(self.page).get(name) or self.wording.labels.get(called.lower())
         if own or (whole := self._whole(name)) is None:
-            return own or (hangul.SHIFTED.get(name, name) if self._shift else name)
+            return own or (hangul.SHIFTED.get(name, name) if self._shift else _word_of(name))
         return whole[:_LONGEST_LABEL] + "…" * (len(whole) > _LONGEST_LABEL)
 
     def press(self, name: str) -> Outcome:
@@ -206,7 +207,8 @@ class Editor:
         if slot := _SLOT.fullmatch(name):
             choices = self._choices(slot[1])
             return choices[int(slot[2]) - 1] if int(slot[2]) <= len(choices) else ""
-        return None if len(hangul.decompose(name)) == 1 or name in _CHARACTERS or self._is_control(name) else name
+        is_word = not (len(hangul.decompose(name)) == 1 or name in _CHARACTERS or self._is_control(name))
+        return _word_of(name) if is_word else None
 
     def _with_whole(self, name: str, whole: str) -> str:
         slot, start = _SLOT.fullmatch(name), self.text + (" " if self.text[-1:].strip() else "")
@@ -263,6 +265,20 @@ class Editor:
 
 def _numbered(slot: str, choices: Sequence[str]) -> list[str]:
     return [f"{slot}{number}" for number in range(1, len(choices) + 1)]
+
+
+def is_reserved(name: str) -> bool:
+    """Return whether a key of this name is a control or a slot, and so no word."""
+    return name in _CONTROLS or bool(_SLOT.fullmatch(name)) or name.startswith(("EARLIER_", "CATEGORY_"))
+
+
+def as_word(name: str) -> str:
+    """Return the name of the key that types a reserved name as a word."""
+    return f"“{name}”"
+
+
+def _word_of(name: str) -> str:
+    return name[1:-1] if name == as_word(name[1:-1]) and is_reserved(name[1:-1]) else name
 
 
 def _is_inert(name: str) -> bool:

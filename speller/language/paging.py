@@ -8,7 +8,7 @@ ASLEEP, WAKING, CANCELLING = "asleep", "waking", "cancelling"
 MESSAGES, SAVING, OPTIONS = "messages", "saving", "options"
 CALLS = ("HELP", "COME_HERE")  # an emergency, and a gentle call
 OPTION_KEYS = ("PACE_DOWN", "PACE_UP", "LETTER_ECHO", "VOLUME_DOWN", "VOLUME_UP", "OTHER_LANGUAGE")
-TOOL_KEYS = ("EDIT_TEXT", "COMPUTER_KEYS")  # a layout may name them; they are there only where a run has their tool
+TOOL_KEYS = ("EDIT_TEXT", "COMPUTER_KEYS", "NAME_DONE")  # a layout may name them; they show only if a tool offers them
 OPENS = {
     "MORE": MORE,
     "PHRASES": PHRASES,

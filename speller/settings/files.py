@@ -13,6 +13,7 @@ from speller.language.wording import Wording
 from speller.log import without_addresses
 from speller.loop.keyboard import Keyboard
 from speller.paradigms.registry import AllSettings, paradigm_of
+from speller.settings.old_layouts import with_words_kept
 from speller.settings.schema import Section, Settings, merged, validated
 from speller.textfiles import read_toml
 from stimuli.errors import SpellerError
@@ -25,6 +26,7 @@ class _LayoutFile(Section):
     start: str = MAIN
     lends: str = ""
     gap: float = Field(default=USUAL_GAP, ge=0.05, le=0.6)
+    format: int | None = None
 
 
 class _LanguageFile(Section):
@@ -89,7 +91,8 @@ def load_layout(name: str, language: str = "en") -> Layout:
     path = find_config("layouts", name)
     found = validated(_LayoutFile, read_toml(path), str(path))
     try:
-        return Layout.from_rows(found.pages, found.menus, found.start, found.lends, found.gap)
+        pages, menus = with_words_kept(found.pages, found.menus, found.start, found.format)
+        return Layout.from_rows(pages, menus, found.start, found.lends, found.gap)
     except SpellerError as error:
         raise SpellerError(f"{path}: {error}") from error
 

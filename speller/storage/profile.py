@@ -12,6 +12,7 @@ from speller.home import home
 from speller.storage import disk
 from speller.textfiles import nearest
 from stimuli.errors import SpellerError
+from stimuli.stage import Colours, Texture
 
 _LONGEST_NAME = 100
 _LASTING = ("call.", "recordings.", "switch.")  # a command line that does not name these leaves them as they were
@@ -39,6 +40,11 @@ class Preferences(disk.Part):
     pace: int | None = None
     volume: int | None = None
     echo: bool | None = None
+    voice: str | None = None
+    rate: int | None = None
+    listen: bool | None = None
+    colours: Colours | None = None
+    texture: Texture | None = None
 
 
 class Facts(disk.Stored):
