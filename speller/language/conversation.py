@@ -5,13 +5,19 @@ import re
 from speller.language.words import starts_sentence
 
 # It sets the tone: short, plain, spoken sentences.
-_OPENING = (
-    "Text messages between friends and family.\n"
-    "You: How are you feeling?\n"
-    "Me: I am fine, thank you.\n"
-    "Me: Can you get me something to drink?\n"
-    "Me: What time is it?"
-)
+_OPENING = """\
+Everyday conversations.
+You: How are you feeling?
+Me: I'm fine, thank you.
+You: Do you want to come with us?
+Me: No, I don't think so. I have to work.
+You: I'll be home late tonight.
+Me: Okay. Do you want me to wait for you?
+You: What do you think?
+Me: That's a good idea.
+Me: Can you get me something to drink?
+Me: Where are you going?
+Me: Please let me know."""
 _SENTENCE = re.compile(r"[^.?!\n]*(?:[.?!\n]+|$)")
 _STRIDE = 400  # characters. The start moves on in such strides, since each move makes the model read all again
 _LONGEST_REMARK = 300

@@ -81,7 +81,7 @@ class Tool:
         return {}
 
     def grant(self, outcome: Outcome) -> bool:
-        """Carry out a key that was chosen, and return whether it was this tool's. The page stays unless it is turned."""
+        """Carry out a key, and return whether it was this tool's. The page stays unless the tool turns it."""
         return False
 
     def after_key(self, outcome: Outcome) -> None:

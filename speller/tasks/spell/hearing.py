@@ -1,4 +1,4 @@
-"""What the partner says, by the microphone or the operator's message. It is context for suggestions, and never typed."""
+"""What the partner says, by the microphone or the operator's message. It guides suggestions, and is never typed."""
 
 from collections.abc import Mapping
 

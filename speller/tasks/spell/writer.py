@@ -127,7 +127,7 @@ def _spelling(stack: ExitStack, run: Run, session: Session, selector: Selector, 
 
 
 def _desk(stack: ExitStack, run: Run, session: Session, writer: Writer) -> Desk:
-    """Return the desk with the conversation on it. That goes out as keystrokes only where no draft is for typing out."""
+    """Return the desk with the conversation on it. That becomes keystrokes only where there is no typing out."""
     keystrokes = session.settings.output.keystrokes and (bool(writer.copies) or not types_out(run))
     output = session.settings.output.model_copy(update={"keystrokes": keystrokes})
     outputs = stack.enter_context(closing(Outputs(output, writer.text)))

@@ -1,0 +1,203 @@
+"""The simulated participant uses real programs under a real window manager. Only the EEG and its clock are simulated."""
+
+import json
+import os
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from speller.acquisition import lsl
+from speller.desktop import open_desktop
+from speller.feedback.voice import Voice
+from speller.storage import models, writing
+from speller.storage.opening import open_recording
+from stimuli.docking import Dock, Monitor, Rect
+from stimuli.pointing import Grid
+from stimuli.screen.messages import WindowOptions
+from stimuli.screen.stage import ScreenStage
+from tests.desktop.conftest import Program, running
+from tests.helpers import SURE, Person, free_run, wait_for, xdotool
+
+pytestmark = pytest.mark.live
+
+
+class User(Person):
+    """Also obeys steps that are functions, and spots: each is aimed at by the grid until that is narrow."""
+
+    monitor = Monitor(Rect(0, 0, 1920, 1080), Rect(0, 0, 1920, 1080))
+
+    def __init__(self, script, window=None):
+        self.window, self.chosen = window, []
+        super().__init__(script)
+
+    def rig(self):
+        (rig := super().rig()).open_desktop = open_desktop
+        self.place(Dock())
+        return rig
+
+    def read(self, time_s, marker):
+        if marker["event"] == "selection":
+            self.chosen.append(self.script[0] if self.script else None)
+
+    def show(self, scene):
+        super().show(scene)
+        if self.window:
+            self.window.show(scene)
+
+    def overlay(self, guide):
+        super().overlay(guide)
+        if self.window:
+            self.window.overlay(guide)
+
+    def play(self, plan):
+        while self.script and (callable(step := self.script[0]) or isinstance(step, tuple)):
+            self.script[:1] = self._aimed(step) if isinstance(step, tuple) else step() or []
+        super().play(plan)
+
+    def _aimed(self, spot):
+        if not isinstance(self.guide, Grid):
+            return []
+        cells = [self.guide.cell(index) for index in range(9)]
+        return [next(str(at + 1) for at, cell in enumerate(cells) if cell.within(Rect(*spot, 1, 1))), spot]
+
+
+def use(user, *changes, preset="cvep-docked"):
+    run, _ = free_run(preset, user, SURE, "prediction.suggestions=true", *changes)
+    assert user.script == []
+    return run
+
+
+def letters(text):
+    return [{" ": "Space"}.get(char, char.upper()) for char in text]
+
+
+def shoot(name):
+    if folder := os.environ.get("SPELLER_SCREENSHOTS"):
+        subprocess.run(f"sleep 3; import -window root {folder}/{name}.png", shell=True)
+
+
+@pytest.fixture
+def spoken(monkeypatch):
+    said = []
+    monkeypatch.setattr(Voice, "say", lambda _, text: text.strip() and said.append(text.strip()))
+    return said
+
+
+@pytest.fixture
+def window(openbox):
+    with closing(ScreenStage(WindowOptions(), lsl.now_s, Dock())) as stage:
+        stage.wait_until_open()
+        yield stage
+
+
+def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, form, editor_command, spoken):
+    path, counts = Path(editor_command[-1]), []
+
+    def opened():
+        Program(f"{path.name} - Mousepad")
+        return [6]  # to see it come up
+
+    def counted():
+        counts.append(len([each for each in user.decisions if each["key"]]) - sum(counts))
+
+    letter = [
+        *["Computer", "Programs ›", "Letter", opened],
+        *[*letters("dea"), "Dear", *letters("jo"), "More", ",", "More", "Enter"],
+        *[*letters("i mist "), "you", *letters("so "), "much", "More", "Phrases", "Thank you"],
+        *["More", "Edit", lambda: shoot("docked-edit"), "mist", "miss", ".", lambda: shoot("docked")],
+        *["Computer", lambda: shoot("docked-computer"), "Copy, save, send ›", "Save"],
+        *[lambda: wait_for(path.read_text) and None, counted],
+    ]
+    filling = [
+        *["Computer", "Next window", "Back", *letters("ann"), "Computer", "Next field", "Back", *letters("yor"), "York"],
+        *["Computer", "Pointer", lambda: shoot("docked-pointer"), lambda: [form.place_of("button")], "Click", counted],
+        *["Computer", "Next window", "Copy, save, send ›", "Close window", "Yes: Close window"],
+    ]
+    user = User([*letter, *filling], window)
+    run = use(user, f'computer.shortcuts=[{{label = "Letter", program = {json.dumps(editor_command)}}}]')
+    assert path.read_text() == "Dear jo,\nI miss you so much."
+    assert (wait_for(lambda: form.sent), "Thank you" in spoken) == ({"name": "Ann", "town": "York"}, True)
+    assert (writing.load_text(run.profile.folder), counts) == ("", [37, 20])
+    assert any(scene.tags == ("Typing into: Form",) for scene in user.scenes)
+
+
+def test_talking_and_typing_out_keep_their_drafts_and_erase_spares_what_others_typed(form):
+    def somebody_types():
+        xdotool("type", "Q")
+        wait_for(lambda: form.fields["name"] == "AbQ")
+        return [6]
+
+    talk = ["Computer", "Talk", "H", "More", "Messages", "New message", "More", "Yes", "Spell", "X"]
+    user = User(["A", *talk, "More", "Computer", "B", "C", "Erase", somebody_types, "Erase", "D"])
+    run = use(user)
+    assert wait_for(lambda: form.fields["name"].endswith("d")) and form.fields["name"] == "AbQd"
+    assert writing.load_text(run.profile.folder) == "H\n\nX"
+    assert {("Talking: nothing is sent",), ("Typing into: Form",)} <= {scene.tags for scene in user.scenes}
+
+
+def test_what_cannot_be_taken_back_is_asked_once_more(form):
+    use(User(["Computer", "Copy, save, send ›", "Close window", "Back", "A"]))
+    assert wait_for(lambda: form.fields["name"]) == "A"
+
+
+def test_nothing_is_typed_into_a_terminal(openbox, tmp_path):
+    with running(["xterm", "-T", "Shell", "-e", f"head -c 1 > {tmp_path}/got"]):
+        Program("^Shell$")
+        use(user := User(["A", "More", "Enter", "Computer", "Enter"]))
+        xdotool("type", "z\n")
+        assert wait_for((tmp_path / "got").read_text) == "z" and user.scene.tags[0].startswith("No window")
+
+
+def test_a_password_is_neither_spoken_shown_learned_stored_published_nor_recorded(form, spoken):
+    times_s = []
+
+    class Secretive(User):
+        def read(self, time_s, marker):
+            if marker["event"] == "keyboard" and self.scene.tags[0].startswith("Password"):
+                times_s.append(time_s)
+                shown = marker["text"], self.scene.chosen, self.scene.moved, self.scene.prompt
+                assert shown == ("•" * len(shown[0]), None, None, "")
+
+        def sleep(self, seconds):
+            if self.scenes and self._wanted[1] and self.scene.tags[0].startswith("Password") and not self.playing:
+                self.script, self._wanted = self.script[1:], (0, None)  # no decision is told, so they take it as made
+            super().sleep(seconds)
+
+    user = Secretive(["Computer", "Password", "Q", "X", "More", "7", "Back", "J", "Computer", "End password", "W"])
+    run = use(user)
+    assert wait_for(lambda: form.fields["name"].endswith("W")) and form.fields["name"] == "qx7jW"
+    recording, (first_s, *_, last_s) = open_recording(run.recording), times_s
+    assert not any(first_s <= time_s <= last_s for time_s in [*recording.stamps_s, *dict(recording.markers)])
+    assert [each["name"] for each in user.decisions] == ["COMPUTER_KEYS", "PASSWORD", "W"]
+    assert not {"Q", "X", "7", "J"} & set(spoken)
+    assert len(models.load(next(run.profile.folder.glob("learned/*.npz"))).trials) == 3
+    assert not any(b"qx" in path.read_bytes().lower() for path in run.profile.folder.rglob("*.json*"))
+
+
+@pytest.mark.parametrize("spot", [(0, 0), (1919, 701), (977, 355)])
+def test_four_selections_bring_the_pointer_within_sixteen_pixels(spot):
+    from speller.tasks.spell.computer.pointer import POINTING, Pointer
+
+    pointer, pages = Pointer(None, Rect(0, 0, 1920, 1080)), []
+    for _ in range(4):
+        cells = [pointer.guide(POINTING).cell(index) for index in range(9)]
+        pages.append(pointer.press(next(f"CELL_{at + 1}" for at, cell in enumerate(cells) if cell.within(Rect(*spot, 1, 1)))))
+    x, y = pointer.guide(pages[-1])
+    assert ((x - spot[0]) ** 2 + (y - spot[1]) ** 2) ** 0.5 <= 16
+
+
+def test_the_pointer_drags_scrolls_and_clicks_in_every_way(form):
+    x, y = form.place_of("blank")
+    aim = ["Computer", "Pointer", (x, y)]
+    use(User([*aim, "Right-click", *aim, "Double-click", *aim, "Scroll down", "Drag", (x + 60, y), "Drop here"]))
+    print(form.events)
+    assert wait_for(lambda: form.events)
+
+
+def test_the_person_goes_between_docked_and_full_screen_with_one_calibration(form):
+    user = User(["Computer", "Full screen", lambda: docks.append(user.dock), "A", "More", "Computer", "B"])
+    docks = []
+    use(user)
+    assert (docks, user.dock, wait_for(lambda: form.fields["name"])) == ([None], Dock(), "B")
