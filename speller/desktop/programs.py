@@ -11,7 +11,13 @@ from pathlib import Path
 from stimuli.errors import SpellerError
 
 # A run that hangs is killed with its children. A go-between that exits at once keeps an unsaved letter out of those.
-_STARTER = "import subprocess as s, sys; s.Popen(sys.argv[1:], stdout=s.DEVNULL, stderr=s.DEVNULL)"
+_STARTER = """
+import subprocess, sys
+try:
+    subprocess.Popen(sys.argv[1:])
+except OSError as error:
+    sys.exit(error.errno)
+"""
 _START_S = 20.0
 _TERMINALS = re.compile(
     r".*(terminal|console|rxvt).*|.*term|(.*\.)?(konsole|alacritty|kitty|tilix|terminator|terminology|guake|yakuake"
@@ -37,11 +43,12 @@ def start_program(arguments: Sequence[str]) -> None:
     started = subprocess.run(
         [sys.executable, "-I", "-S", "-c", _STARTER, program, *arguments[1:]],
         stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdout=subprocess.DEVNULL,  # no pipe, which the program could inherit and hold open
+        stderr=subprocess.DEVNULL,
         timeout=_START_S,
         start_new_session=True,  # so that Ctrl+C in the speller's terminal spares it too
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )
     if started.returncode:
-        reason = started.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        reason = os.strerror(started.returncode)
         raise SpellerError(f"The program '{arguments[0]}' did not start ({reason}). Check that it runs by itself.")

@@ -53,8 +53,10 @@ class QueuedDesktop:
 
     def __init__(self, system: System) -> None:
         self.notice = ""
-        self.size, self.focused = system.size(), system.focused()
+        self.size = (0, 0)
+        self.focused: Window | None = None
         self._system, self._closed = system, False
+        self._look()
         self._touches = self._touches_when_typed = self._typed = 0
         self._typed_into: int | None = None
         self._listening = listen(self._hear)

@@ -12,7 +12,7 @@ import psutil
 from speller.desktop.chords import Chord
 from speller.desktop.contract import OWN_MARK, Button, Pixel, Window
 from speller.desktop.programs import is_terminal
-from stimuli.win32 import true_pixels, user32
+from stimuli.win32 import is_ordinary, true_pixels, user32
 
 assert sys.platform == "win32"
 
@@ -21,8 +21,7 @@ _KEY_EXTENDED, _KEY_UP, _KEY_UNICODE = 1, 2, 4
 _BUTTON_DOWN = {"left": 0x2, "right": 0x8}  # each one's release is twice that
 _MOUSE_MOVE, _MOUSE_WHEEL, _WHEEL_NOTCH = 0x1, 0x800, 120
 _SM_SWAPBUTTON, _SM_CXVIRTUALSCREEN, _SM_CYVIRTUALSCREEN = 23, 78, 79
-_GA_ROOT, _GWL_EXSTYLE, _SW_RESTORE, _DWMWA_CLOAKED = 2, -20, 9, 14
-_WS_EX_TOOLWINDOW, _WS_EX_NOACTIVATE = 0x80, 0x08000000
+_GA_ROOT, _SW_RESTORE = 2, 9
 _VIRTUAL_KEYS = {
     **{"backspace": 0x08, "tab": 0x09, "enter": 0x0D, "shift": 0x10, "ctrl": 0x11, "alt": 0x12, "escape": 0x1B},
     **{"space": 0x20, "page_up": 0x21, "page_down": 0x22, "end": 0x23, "home": 0x24, "insert": 0x2D, "delete": 0x2E},
@@ -31,7 +30,9 @@ _VIRTUAL_KEYS = {
 }
 _EXTENDED_KEYS = {*range(0x21, 0x29), 0x2D, 0x2E, 0x5B, 0x5D}  # without the flag they are the keypad's
 _RUN_DIALOG = ("explorer", "#32770")
-_dwmapi = ctypes.WinDLL("dwmapi")
+_QUERY_LIMITED_INFORMATION = 0x1000
+_kernel32 = ctypes.WinDLL("kernel32")
+_kernel32.OpenProcess.restype = wintypes.HANDLE
 
 
 class _Mouse(ctypes.Structure):
@@ -80,7 +81,7 @@ class Win32System:
             return True
 
         user32.EnumWindows(ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.HWND, wintypes.LPARAM)(note), 0)
-        found = (_described(handle) for handle in sorted(handles) if _is_ordinary(handle))
+        found = (_described(handle) for handle in sorted(handles) if is_ordinary(handle))
         return [window for window in found if window and window.title]
 
     def activate(self, window: Window) -> None:
@@ -141,14 +142,6 @@ def _virtual_keys(name: str) -> list[int]:
     return [*held, found & 0xFF]
 
 
-def _is_ordinary(handle: int) -> bool:
-    """A window behind its own dialog is disabled, and a suspended app or another desktop's window is cloaked."""
-    cloaked = wintypes.DWORD()
-    _dwmapi.DwmGetWindowAttribute(wintypes.HWND(handle), _DWMWA_CLOAKED, byref(cloaked), sizeof(cloaked))
-    aside = user32.GetWindowLongW(handle, _GWL_EXSTYLE) & (_WS_EX_TOOLWINDOW | _WS_EX_NOACTIVATE)
-    return bool(user32.IsWindowVisible(handle) and user32.IsWindowEnabled(handle) and not (aside or cloaked.value))
-
-
 def _described(handle: int | None) -> Window | None:
     if not handle:
         return None
@@ -156,11 +149,22 @@ def _described(handle: int | None) -> Window | None:
     user32.GetWindowTextW(handle, title, len(title))
     user32.GetClassNameW(handle, kind, len(kind))
     user32.GetWindowThreadProcessId(handle, byref(process))
-    program, is_speller = "", title.value == "Speller"
-    with suppress(psutil.Error):
-        owner = psutil.Process(process.value)
-        program = Path(owner.name()).stem.lower()
-        is_speller |= program.startswith("python") and any(Path(part).stem == "speller" for part in owner.cmdline())
+    program = _program_of(process.value)
     terminal = is_terminal(program) or is_terminal(kind.value) or (program, kind.value) == _RUN_DIALOG
-    own = program.startswith("python") and is_speller and not terminal
+    own = program.startswith("python") and not terminal and (title.value == "Speller" or _is_speller(process.value))
     return Window(handle, title.value, own, terminal)
+
+
+def _program_of(process_id: int) -> str:
+    """Return the lower-case name of a process's program, or nothing if that is refused."""
+    path, length = ctypes.create_unicode_buffer(1024), wintypes.DWORD(1024)
+    if process := wintypes.HANDLE(_kernel32.OpenProcess(_QUERY_LIMITED_INFORMATION, False, process_id)):
+        _kernel32.QueryFullProcessImageNameW(process, 0, path, byref(length))
+        _kernel32.CloseHandle(process)
+    return Path(path.value).stem.lower()
+
+
+def _is_speller(process_id: int) -> bool:
+    with suppress(psutil.Error, OSError):
+        return any(Path(part).stem == "speller" for part in psutil.Process(process_id).cmdline())
+    return False

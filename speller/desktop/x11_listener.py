@@ -26,7 +26,9 @@ _EVENT = struct.Struct("=BB26xH2x")  # a core event's type, key or button, and m
 _WHEEL_BUTTONS = range(4, 8)
 _NUM_LOCK = X.Mod2Mask
 _START_S = 5.0
-_NAMES = {keysym: name[3:].lower().removeprefix("kp_") for name, keysym in vars(XK).items() if name.startswith("XK_")}
+_NAMES: dict[int, str] = {
+    keysym: name[3:].lower().removeprefix("kp_") for name, keysym in vars(XK).items() if name.startswith("XK_")
+}
 _NAMES |= {XK.XK_KP_Enter: "return", XK.XK_F11: "f11", XK.XK_F12: "f12"}  # the last two are also called L1 and L2
 
 

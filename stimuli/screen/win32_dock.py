@@ -6,7 +6,7 @@ from ctypes import byref, sizeof, wintypes
 from typing import Any
 
 from stimuli.docking import Dock, Rect
-from stimuli.win32 import user32
+from stimuli.win32 import is_ordinary, user32
 
 assert sys.platform == "win32"
 
@@ -17,6 +17,7 @@ _GWL_STYLE, _GWL_EXSTYLE, _WS_POPUP = -16, -20, 0x80000000
 _DOCKED_EX_STYLE = 0x80 | 0x08000000  # a tool window that is never activated
 _HWND_TOPMOST, _SW_HIDE, _NEAREST_MONITOR = -1, 0, 2
 _SHOW_QUIETLY = 0x10 | 0x20 | 0x40  # SWP_NOACTIVATE, SWP_FRAMECHANGED and SWP_SHOWWINDOW
+_WS_EX_TOPMOST, _GW_HWNDNEXT = 0x8, 2
 _WM_MOUSEACTIVATE, _MA_NOACTIVATE = 0x21, 3
 _shell32 = ctypes.WinDLL("shell32")
 
@@ -57,7 +58,7 @@ class Win32Docker:
 
     def place(self, rect: Rect, dock: Dock | None) -> None:
         self.close()
-        user32.ShowWindow(self._window, _SW_HIDE)  # which hands the focus on
+        user32.ShowWindow(self._window, _SW_HIDE)
         user32.SetWindowLongW(self._window, _GWL_STYLE, _WS_POPUP)
         user32.SetWindowLongW(self._window, _GWL_EXSTYLE, _DOCKED_EX_STYLE if dock else 0)
         if dock:
@@ -69,8 +70,18 @@ class Win32Docker:
         user32.SetWindowPos(self._window, _HWND_TOPMOST, *rect, _SHOW_QUIETLY)
         if not dock:
             user32.SetForegroundWindow(self._window)
+        elif user32.GetForegroundWindow() == self._window:  # pyglet activates even a hidden window
+            user32.SetForegroundWindow(_uppermost_program())
 
     def close(self) -> None:
         if self._bar:
             _shell32.SHAppBarMessage(_ABM_REMOVE, byref(self._bar))
             self._bar = None
+
+
+def _uppermost_program() -> int | None:
+    """Return the ordinary window that lies highest, which is the one that last had the focus."""
+    window: int | None = user32.GetTopWindow(None)
+    while window and (not is_ordinary(window) or user32.GetWindowLongW(window, _GWL_EXSTYLE) & _WS_EX_TOPMOST):
+        window = user32.GetWindow(window, _GW_HWNDNEXT)
+    return window
