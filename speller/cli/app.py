@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from speller.cli import calling, daily, equipment, files, frequencies, models, people, selection_time, spelling, studies
+from speller.cli import calling, daily, documents, equipment, files, frequencies, models, people, selection_time, spelling, studies
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -25,6 +25,7 @@ def console(
         launch()
 
 
+people.app.command()(documents.documents)
 for command in (
     *(daily.start, daily.shortcut, daily.suit),
     *(spelling.demo, spelling.calibrate, spelling.spell, spelling.simulate, spelling.presets, models.model),

@@ -1,5 +1,6 @@
 """The desktop as the loop sees it: one thread does the actions in order, and checks each just before it is sent."""
 
+import re
 import sys
 import threading
 import time
@@ -108,7 +109,7 @@ class QueuedDesktop:
             self._listening()
 
     def _hear(self, name: str, down: bool) -> None:
-        self._touches += down
+        self._touches += down and not re.fullmatch(r"f\d+", name)  # the pause and most switches move no caret
 
     def _count(self, steps: Iterator[None]) -> Future[int]:
         """Queue an action that yields after each character, and count how far it comes."""

@@ -83,4 +83,6 @@ def starts_sentence(text: str) -> bool:
 
 def strokes(text: str) -> str:
     """Return the keystrokes that type this text, whatever its case."""
+    if text.isascii():
+        return text.upper()
     return "".join(char.upper() if char.upper().lower() == char.lower() else char for char in hangul.decompose(text))

@@ -93,6 +93,7 @@ def session_for(
         session.listeners.notices.extend(
             partial(str, each) for each in rig.screen.notices if keyboard.device == "screen"
         )
+        session.listeners.notices.append(lambda: rig.screen.overlay_notice)
         session.listeners.reviewers.append(lambda: run.note(*rig.source.notes))
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if rig.real_time:

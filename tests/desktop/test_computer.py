@@ -192,8 +192,10 @@ def test_the_pointer_drags_scrolls_and_clicks_in_every_way(form):
     x, y = form.place_of("blank")
     aim = ["Computer", "Pointer", (x, y)]
     use(User([*aim, "Right-click", *aim, "Double-click", *aim, "Scroll down", "Drag", (x + 60, y), "Drop here"]))
-    print(form.events)
-    assert wait_for(lambda: form.events)
+    wait_for(lambda: form.events[-1].startswith("release") and len(form.events) > 11)
+    *events, (_, _, *start), (_, _, *end) = [event.split() for event in form.events]
+    assert {"press RightButton", "double LeftButton", "wheel -120"} <= {" ".join(event[:2]) for event in events}
+    assert [*map(int, start), *map(int, end)] == pytest.approx([x, y, x + 60, y], abs=12)
 
 
 def test_the_person_goes_between_docked_and_full_screen_with_one_calibration(form):

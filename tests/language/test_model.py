@@ -15,6 +15,7 @@ from speller.language.forecast import Immediate
 from speller.language.lexicon import Lexicon
 from speller.language.neural import fetching, transformer
 from speller.language.neural.background import Background
+from speller.language.neural.word_model import WordModel
 from speller.language.predictor import Predictor
 from speller.language.prior import Prior
 from speller.settings.files import load_layout, load_wording
@@ -61,6 +62,32 @@ def test_what_is_remembered_and_what_runs_beside_it_change_no_chance(tiny, monke
         alone = [transformer.Transformer(tiny).chances([each])[0] for each in texts]
         np.testing.assert_allclose(model.chances(texts), alone, atol=1e-4)
         text = texts[1][: rng.integers(2, 20)]
+
+
+def test_a_tokenizer_that_marks_each_beginning_still_tells_words_apart(tiny, monkeypatch):
+    from tokenizers import Tokenizer, models, normalizers, processors
+
+    pieces = ["<s>", "▁", "the", "▁the", "▁tea", "▁Tea", "▁cup", "▁Cup", *".,?!\n"]
+    tokenizer = Tokenizer(models.Unigram([(piece, -1.0) for piece in pieces], 0))
+    tokenizer.normalizer = normalizers.Sequence([normalizers.Prepend("▁"), normalizers.Replace(" ", "▁")])
+    tokenizer.post_processor = processors.TemplateProcessing("<s> $A", special_tokens=[("<s>", 0)])
+    tokenizer.save(str(tiny / "tokenizer.json"))
+    asked = []
+    monkeypatch.setattr(transformer.Transformer, "chances", lambda _, texts: asked.extend(texts) or np.eye(64)[[6]])
+    (forecast,) = WordModel(tiny, ["TEA", "CUP"], [0.9, 0.1]).forecasts(["the"])
+    assert (forecast.words.tolist(), asked) == ([0, 1], [(0, 3)])
+
+
+def test_the_newer_form_of_the_rope_settings_is_honoured_or_refused(tiny):
+    def chances(**settings):
+        (tiny / "config.json").write_text(json.dumps(config | settings))
+        return transformer.Transformer(tiny).chances([(1, 2, 3, 4)])
+
+    config = json.loads((tiny / "config.json").read_text())
+    newer = chances(rope_parameters={"rope_type": "default", "rope_theta": 2.0})
+    assert np.array_equal(newer, chances(rope_theta=2.0)) and not np.allclose(newer, chances())
+    with pytest.raises(SpellerError, match="cannot run"):
+        chances(rope_parameters={"rope_type": "llama3"})
 
 
 def editor_with(model, text, own=None):

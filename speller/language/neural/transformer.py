@@ -26,7 +26,8 @@ class Transformer:
 
     def __init__(self, folder: Path) -> None:
         config = json.loads((folder / "config.json").read_text("utf-8"))
-        if config.get("model_type") not in FAMILIES or config.get("rope_scaling"):
+        rope = config.get("rope_parameters") or config.get("rope_scaling") or {}
+        if config.get("model_type") not in FAMILIES or rope.get("rope_type", rope.get("type", "default")) != "default":
             raise SpellerError(
                 f"The model in {folder} is of a kind that the speller cannot run. Choose one like SmolLM2."
             )
@@ -35,7 +36,7 @@ class Transformer:
         self._heads = config["num_attention_heads"]
         self._groups = config.get("num_key_value_heads", self._heads)
         size = config.get("head_dim") or config["hidden_size"] // self._heads
-        self._turns = config.get("rope_theta", 1e4) ** (-np.arange(0, size, 2) / size)
+        self._turns = rope.get("rope_theta", config.get("rope_theta", 1e4)) ** (-np.arange(0, size, 2) / size)
         self._memory = np.zeros((self._layers, 2, _SLOTS, self._groups, size), np.float32)
         self._final = np.zeros((_SLOTS, config["hidden_size"]), np.float32)
         self._slots: dict[Tokens, int] = {}

@@ -13,6 +13,7 @@ from speller.language.forecast import MARKS, Forecast
 from speller.language.neural.transformer import MOST_TOKENS, Transformer
 
 _STOPS = (".", "?", "!", "\n")
+_LEAD = "the"
 
 
 class WordModel:
@@ -23,17 +24,19 @@ class WordModel:
 
         self._transformer = Transformer(folder)
         self._tokenizer = Tokenizer.from_file(str(folder / "tokenizer.json")).compile()
+        self._lead, whole = self._tokens(_LEAD), self._tokenizer.encode(_LEAD).ids
+        self._beginning = tuple(whole[: whole.index(self._lead[0])])  # what the model expects before any text
         self._firsts = np.array(
-            [[self._tokens(f" {case(word)}")[0] for word in words] for case in (str.lower, str.capitalize)]
+            [[self._first_token(f" {case(word)}") for word in words] for case in (str.lower, str.capitalize)]
         )
         counts = np.tile(frequencies, (2, 1))
         self._shares = (counts / np.bincount(self._firsts.ravel(), counts.ravel())[self._firsts]).astype(np.float32)
-        self._marks = {mark: self._tokens(mark)[-1] for mark in MARKS}
-        self._stops = sorted({self._tokens(stop)[-1] for stop in _STOPS})
+        self._marks = {mark: self._first_token(mark) for mark in MARKS}
+        self._stops = sorted({self._first_token(stop) for stop in _STOPS})
 
     def forecasts(self, contexts: Sequence[str]) -> list[Forecast]:
         """Return a forecast of the next word for each context."""
-        chances = self._transformer.chances([self._tokens(context)[-MOST_TOKENS:] for context in contexts])
+        chances = self._transformer.chances([self._beginning + self._tokens(context)[-MOST_TOKENS:] for context in contexts])
         return [
             Forecast(
                 (each[self._firsts] * self._shares).sum(axis=0),
@@ -42,6 +45,10 @@ class WordModel:
             )
             for each in chances
         ]
+
+    def _first_token(self, text: str) -> int:
+        """Return the token with which a text begins after a word. Alone, some tokenizers would put a space first."""
+        return self._tokens(_LEAD + text)[len(self._lead) :][0]
 
     def _tokens(self, text: str) -> tuple[int, ...]:
         return tuple(self._tokenizer.encode(text, add_special_tokens=False).ids)
