@@ -54,6 +54,8 @@ class Facts(disk.Stored):
     spelled: str = ""  # when they last began to spell freely
     private: bool = False  # the console's box, so that a start after a crash keeps nothing either
     preferences: Preferences = Preferences()
+    unconfirmed: dict[str, str] = {}  # choices that came by import, and are off until the carer confirms them
+    backup_folder: str = ""  # where a daily backup goes
 
 
 class Profile:
@@ -66,9 +68,7 @@ class Profile:
     @classmethod
     def open(cls, name: str, create: bool = False) -> "Profile":
         """Return the profile of the person with this name. With `create`, a missing one is made."""
-        name = _tidied(name)
-        if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
-            raise SpellerError(f"A person's name needs 1 to {_LONGEST_NAME} printable characters. Give another.")
+        name = checked_name(name)
         folder = folder_of(name)
         if _is_lost(folder / "profile.json"):
             create = True  # the name is known, and the text, words and calibrations lie beside it
@@ -146,6 +146,14 @@ class Profile:
     def delete(self) -> None:
         """Delete the person's folder and all in it. It is refused while a run uses the profile."""
         delete_folder(self.folder)
+
+
+def checked_name(name: str) -> str:
+    """Return a person's name as it is stored, or refuse one that cannot be shown."""
+    name = _tidied(name)
+    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
+        raise SpellerError(f"A person's name needs 1 to {_LONGEST_NAME} printable characters. Give another.")
+    return name
 
 
 def folder_of(name: str) -> Path:
