@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from speller.cli.shared import User, print_table
+from speller.cli.shared import Json, User, print_json, print_table
 
-app = typer.Typer(help="See and delete what is stored about people.")
+app = typer.Typer(help="See, carry, back up and delete what is stored about people.")
 Confirm = Annotated[bool, typer.Option("--confirm", help="Do not ask.")]
 
 
@@ -99,6 +99,95 @@ def names(
             own.learn_from(path)
     files = [(name, f"a file of {source.words} words") for name, source in own.sources.items()]
     print_table(["Name", "What it is"], [*((name, "a name") for name in own.names), *files])
+
+
+@app.command()
+def weeks(
+    user: User,
+    last: Annotated[int, typer.Option(metavar="WEEKS", min=1, help="How many to show.")] = 12,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML page with charts instead.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show speed, erased keys, signal quality, hours and calls by day, and what has become worse."""
+    from datetime import date
+
+    from speller.analysis import weeks_report
+    from speller.analysis.weeks import by_day, notes
+    from speller.storage.profile import Profile
+
+    profile, today = Profile.open(user), date.today()
+    days = by_day(profile.folder)
+    shown, said = weeks_report.latest(days, today, last), notes(days, today)
+    if out:
+        weeks_report.write_weeks(out, profile.name, days, today, last)
+    if as_json:
+        print_json({"days": [{"day": str(day), **each.figures} for day, each in shown.items()], "notes": said})
+    elif out:
+        print(f"Wrote {out}")
+    else:
+        print_table(weeks_report.COLUMNS, weeks_report.rows(shown))
+        print("", *said, sep="\n")
+
+
+@app.command()
+def export(
+    file: Annotated[Path, typer.Argument(help="The ZIP file to write.")],
+    user: User,
+    recordings: Annotated[bool, typer.Option("--recordings", help="With their recordings, which are large.")] = False,
+) -> None:
+    """Write a person to one file, for another computer. It holds their text, but not their phones' addresses."""
+    from speller.storage.profile import Profile
+    from speller.storage.transfer import export_person
+
+    export_person(profile := Profile.open(user), file, recordings)
+    print(f"Wrote {profile.name} to {file}, {file.stat().st_size / 1e6:.1f} MB. It holds their text, unencrypted.")
+
+
+@app.command("import")
+def import_(
+    file: Annotated[Path, typer.Argument(help="An export or a backup.")],
+    user: Annotated[str | None, typer.Option(metavar="NAME", help="By default, the name in the file.")] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Take the place of the person of that name.")] = False,
+) -> None:
+    """Add a person from a file. Programs and addresses in it stay off until `people confirm`."""
+    from speller.storage.carried_settings import described
+    from speller.storage.transfer import import_person
+
+    profile, notes = import_person(file, user, replace)
+    print(f"Imported {profile.name}.", *notes, sep="\n")
+    if waiting := profile.facts.unconfirmed:
+        print("These stay off until you go through them with `speller people confirm --user NAME`:")
+        print(*(f"  {described(*each)}" for each in waiting.items()), sep="\n")
+
+
+@app.command("confirm")
+def confirm_imported(user: User) -> None:
+    """Go through the programs and addresses that came with an import, and turn on those that you trust."""
+    from speller.storage.carried_settings import described, settle
+    from speller.storage.profile import Profile
+
+    waiting = (profile := Profile.open(user)).facts.unconfirmed
+    confirmed = [name for name in waiting if typer.confirm(f"{described(name, waiting[name])}\nTurn this on?")]
+    settle(profile, confirmed)
+    print(f"Turned on {len(confirmed)} of {len(waiting)}." if waiting else "Nothing waits to be confirmed.")
+
+
+@app.command()
+def backup(
+    user: User,
+    to: Annotated[Path | None, typer.Option(metavar="FOLDER", help="From now on; best on another drive.")] = None,
+    off: Annotated[bool, typer.Option("--off", help="Make no more. Those that were made stay.")] = False,
+) -> None:
+    """Back a person up now, and then on each day that the console is open."""
+    from speller.storage import backups
+    from speller.storage.profile import Profile
+    from stimuli.errors import SpellerError
+
+    profile = Profile.open(user)
+    if not (off or to or profile.facts.backup_folder):
+        raise SpellerError(f"{backups.in_words(profile)} Choose its folder with --to.")
+    backups.choose_folder(profile, None if off else to or Path(profile.facts.backup_folder))
+    print(backups.in_words(profile))
 
 
 @app.command()

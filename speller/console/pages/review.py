@@ -6,16 +6,19 @@ from pathlib import Path
 
 from PyQt6.QtCore import QUrl
 from PyQt6.QtGui import QDesktopServices
-from PyQt6.QtWidgets import QAbstractItemView, QCheckBox, QFileDialog, QListWidget, QTextBrowser
+from PyQt6.QtWidgets import QAbstractItemView, QCheckBox, QFileDialog, QListWidget, QTabBar, QTextBrowser
 
 from speller.console.jobs import Command
 from speller.console.pages.page import Page
 from speller.console.state import State
-from speller.console.widgets import button, column, confirm, label, row
+from speller.console.widgets import button, column, confirm, label, panel, row
+from speller.storage import days
+
+_RECORDINGS, _WEEKS = range(2)
 
 
 class ReviewPage(Page):
-    """The page that shows a report on the selected recordings, and exports or deletes them."""
+    """The page that shows a report on the selected recordings or on the person's weeks, and exports or deletes."""
 
     title = "Review"
 
@@ -32,7 +35,12 @@ class ReviewPage(Page):
         self._folder = tempfile.TemporaryDirectory(prefix="speller-")  # for its owner alone, and gone at exit
         self._page = Path(self._folder.name) / "report.html"
         self._paths: list[Path] = []
-        self._reported: list[str] = []
+        self._reported: list[str] = []  # the command that wrote the page
+        self.tabs = QTabBar()
+        self.tabs.addTab("Recordings")
+        self.tabs.addTab("Over the weeks")
+        self.tabs.setExpanding(False)
+        self.tabs.currentChanged.connect(self._report)
         self._reporter, self._exporter, self._said = Command(self), Command(self), label(role="quiet")
         self._reporter.ended.connect(self._show)
         self._exporter.ended.connect(lambda error: self._said.setText(error or "Exported."))
@@ -40,18 +48,15 @@ class ReviewPage(Page):
             "Open in a browser", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._page))), "primary"
         )
         self._save = button("Save report…", self._save_report)
-        actions = row(
-            button("Delete…", self._delete),
-            button("Export BIDS…", self._export),
-            self._anonymous,
-            (self._said, 1),
-            self._save,
-            self.primary,
+        self._actions = panel(
+            row(button("Delete…", self._delete), button("Export BIDS…", self._export), self._anonymous, (self._said, 9))
         )
-        self.setLayout(column(self.recordings, (self.report, 1), actions))
+        actions = row((self._actions, 99), None, self._save, self.primary)
+        self.setLayout(column(self.tabs, self.recordings, (self.report, 1), actions))
 
     def lacks(self) -> str:
-        return self.state.lacks_recording()
+        has_days = self.state.profile and days.any_counted(self.state.profile.folder)
+        return "" if has_days else self.state.lacks_recording()
 
     def enter(self) -> None:
         self.recordings.clear()
@@ -62,19 +67,30 @@ class ReviewPage(Page):
         self.recordings.setCurrentRow(
             self._paths.index(self.state.recording) if self.state.recording in self._paths else 0
         )
+        if not self._paths:
+            self.tabs.setCurrentIndex(_WEEKS)
+        self._report()
 
     def _chosen(self) -> list[str]:
         return sorted(str(self._paths[index.row()]) for index in self.recordings.selectedIndexes())
 
+    def _wanted(self) -> list[str]:
+        """Return the command that writes the page to show, or none if there is nothing to report on."""
+        if self.tabs.currentIndex() == _WEEKS and self.state.profile:
+            return ["people", "weeks", f"--user={self.state.profile.name}", f"--out={self._page}"]
+        return ["report", f"--out={self._page}", *self._chosen()] if self._chosen() else []
+
     def _report(self) -> None:
         self._set_ready(False)
-        if self._chosen() and not self._reporter.running:
-            self.report.setPlainText("Writing the report…")
-            self._reported = self._chosen()
-            self._reporter.start(["report", f"--out={self._page}", *self._reported])
+        for part in (self.recordings, self._actions):
+            part.setVisible(self.tabs.currentIndex() == _RECORDINGS)
+        self.report.setPlainText("Writing the report…" if self._wanted() else "No recording is selected.")
+        if self._wanted() and not self._reporter.running:
+            self._reported = self._wanted()
+            self._reporter.start(self._reported)
 
     def _show(self, error: str) -> None:
-        if self._reported != self._chosen():
+        if self._reported != self._wanted():
             self._report()
         elif error:
             self.report.setPlainText(error)
