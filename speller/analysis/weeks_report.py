@@ -16,7 +16,8 @@ from speller.analysis.weeks import Period, notes
 COLUMNS = ("Day", "Keyboard", "Hours", "Keys", "Keys/min", "Erased", "Good signal", "Calls", "Fault alarms")
 _MEANING = (
     "Hours count while the person could type. Keys/min is their usual speed from one key to the next; with "
-    "suggestions, a key gives several letters. Private and simulated spelling are not counted. The last seven days are shaded."
+    "suggestions, a key gives several letters. Private and simulated spelling are not counted. The last seven days "
+    "are shaded."
 )
 
 

@@ -37,6 +37,7 @@ class Manifest(disk.Stored):
     made: str
     facts: Facts
     phones_left_out: bool
+    layout: str = ""  # the text of their keyboard's layout, unless that is a shipped one
     files: int = 0  # besides itself
 
 

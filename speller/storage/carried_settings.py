@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from speller.home import DEFAULT_PRESET, config_folders
+from speller.home import DEFAULT_PRESET, config_files, config_folders, find_config
 from speller.settings.files import load_keyboard, load_settings, parse_changes
+from speller.settings.schema import Settings
 from speller.storage.profile import Facts, Profile
+from speller.textfiles import read_text
 from stimuli.errors import SpellerError
 
 SECRET = ("call.notify", "call.heartbeat")  # they hold tokens, and never leave the computer
@@ -46,6 +48,16 @@ def on_import(facts: Facts, replaced: Facts | None) -> Facts:
     return facts.model_copy(update=own | {"choices": choices, "unconfirmed": facts.unconfirmed | held})
 
 
+def own_layout(choices: Mapping[str, str]) -> str:
+    """Return the text of the layout that these choices use, or "" if that is a shipped one or cannot be read."""
+    with suppress(SpellerError, OSError):
+        settings = _settings(choices)
+        path = config_files("layouts").get(f"{settings.layout}-{settings.language}")
+        path = path or find_config("layouts", settings.layout)
+        return "" if path.parent == config_folders("layouts")[0] else read_text(path)
+    return ""
+
+
 def described(name: str, value: str) -> str:
     """Return an unconfirmed choice for the carer to read, with nothing in it that is invisible."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in f"{name} = {value}")
@@ -65,7 +77,7 @@ def settle(profile: Profile, confirmed: Collection[str]) -> None:
 def keyboard_problem(choices: Mapping[str, str]) -> str:
     """Return why the keyboard of these choices cannot be opened on this computer, or "" if it can."""
     try:
-        load_keyboard(load_settings(choices.get("config", DEFAULT_PRESET), _changes(choices)))
+        load_keyboard(_settings(choices))
     except SpellerError as error:
         return str(error)
     return ""
@@ -85,8 +97,9 @@ def _without(choices: Mapping[str, str], settings: Collection[str]) -> dict[str,
     return {name: choices[name] for name in choices if name not in _among(choices, settings)}
 
 
-def _changes(choices: Mapping[str, str]) -> list[str]:
-    return [f"{name}={value}" for name, value in choices.items() if name != "config" and value]
+def _settings(choices: Mapping[str, str]) -> Settings:
+    changes = [f"{name}={value}" for name, value in choices.items() if name != "config" and value]
+    return load_settings(choices.get("config", DEFAULT_PRESET), changes)
 
 
 def _shipped_presets() -> dict[str, str]:

@@ -1,7 +1,8 @@
 """Carries a person to another computer, or back from a backup."""
 
 import shutil
-import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from speller.storage import archive, carried_settings, disk
 from speller.storage.profile import Profile, checked_name, folder_of
 from stimuli.errors import SpellerError
 
+_LAYOUT = "layout.toml"
 _NO_PHONES = "Phones and the heartbeat are never carried, so calls reach no phone. Enter them under Calls and phones."
 
 
@@ -51,11 +53,10 @@ def import_person(path: Path, name: str | None = None, replace: bool = False) ->
         raise SpellerError(
             f"{name} is on this computer already. Nothing was changed. Give another name with --user, or --replace."
         )
-    with tempfile.TemporaryDirectory(dir=disk.private_folder(home()), prefix=".importing-") as temporary:
-        archive.unpack(path, new := disk.private_folder(Path(temporary, "person")))
+    with _staging() as new:
+        archive.unpack(path, new)
         old = Profile.open(name, create=True) if is_here(name) else None
-        facts = carried_settings.on_import(manifest.facts.model_copy(update={"name": name}), old and old.facts)
-        disk.save(new / "profile.json", facts)
+        _write_profile(new, manifest, name, old)
         if old:
             _replace(old, new)
         else:
@@ -65,9 +66,32 @@ def import_person(path: Path, name: str | None = None, replace: bool = False) ->
     return Imported(profile, _notes(profile, manifest, replaced=bool(old)))
 
 
+@contextmanager
+def _staging() -> Iterator[Path]:
+    """Yield an empty folder on the people's disk. What an import that was killed has left there is deleted first."""
+    with disk.locked(home() / "import.lock", 0, "Another import is going on. Wait for its end."):
+        shutil.rmtree(folder := home() / "importing", ignore_errors=True)
+        try:
+            yield disk.private_folder(folder)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _write_profile(new: Path, manifest: archive.Manifest, name: str, old: Profile | None) -> None:
+    """Give an unpacked folder its profile, and the person's own layout if this computer has no such layout."""
+    facts = carried_settings.on_import(manifest.facts.model_copy(update={"name": name}), old.facts if old else None)
+    if manifest.layout:
+        disk.write_whole(new / _LAYOUT, manifest.layout.encode())
+        is_path = facts.choices.get("layout", "").endswith(_LAYOUT)  # as after an earlier import, of whoever it was
+        if is_path or carried_settings.own_layout(facts.choices) != manifest.layout:
+            facts.choices["layout"] = str((folder_of(name) / _LAYOUT).absolute())
+    disk.save(new / "profile.json", facts)
+
+
 def _pack(profile: Profile, path: Path, recordings: bool) -> None:
     facts, left_out = carried_settings.for_export(profile.facts)
-    manifest = archive.Manifest(made=disk.timestamp(), facts=facts, phones_left_out=left_out)
+    layout = carried_settings.own_layout(facts.choices)
+    manifest = archive.Manifest(made=disk.timestamp(), facts=facts, phones_left_out=left_out, layout=layout)
     archive.write(path, profile.folder, manifest, recordings)
 
 

@@ -41,7 +41,7 @@ def history(each, weeks=8):
 
 
 def test_a_run_is_counted_without_its_text_and_outlasts_its_recording(cli):
-    run, writer = free_run("ssvep-screen", RealPerson(["Z", "Q", "Erase", "X", 10]), SURE)
+    run, writer = free_run("ssvep-screen", RealPerson(["Z", "Q", "Erase", "X"]), SURE)
     folder = run.profile.folder
     run.recording.rename(folder / "recordings/1-daily.xdf")
     daily_recordings.make_room(folder / "recordings/2-daily.xdf", 0)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from speller.log import take_news
-from speller.settings.files import load_settings
+from speller.settings.files import load_layout, load_settings
 from speller.storage import archive, backups, carried_settings, disk, transfer, writing
 from speller.storage.calibrations import calibrations
 from speller.storage.profile import Profile, everyone, last_person
@@ -163,7 +163,7 @@ def test_nobody_is_replaced_unasked_and_a_replacement_can_be_undone(cli, home):
     assert (ann.facts.choices["call.notify"], len(ann.recordings())) == (TOKEN, 1)
     cli("people", "import", ann.folder / archive.BEFORE_IMPORT, "--replace")
     assert writing.load_text(ann.folder) == "new"
-    assert sorted(path.name for path in home.iterdir()) == ["logs", "people"]
+    assert sorted(path.name for path in home.iterdir() if path.is_dir()) == ["logs", "people"]
 
 
 def test_a_backup_restores_a_profile_that_is_damaged_beyond_its_copy():
@@ -234,6 +234,17 @@ def test_any_damage_is_refused_or_harmless(home):
             assert writing.load_text(bob.folder) == "good morning"
             bob.delete()
     assert refused > 75
+
+
+def test_a_layout_of_their_own_goes_with_them_and_on_again(home, move):
+    disk.write_whole(home / "layouts/her-own.toml", b'[pages]\nletters = ["A B C", "D E BACKSPACE"]')
+    path, expected = exported(person(choices={"layout": "her-own"})), load_layout("her-own").keys
+    assert transfer.import_person(path, replace=True).profile.facts.choices["layout"] == "her-own"
+    move()
+    first = transfer.import_person(path).profile
+    second = transfer.import_person(exported(first), "Bob").profile
+    first.delete()
+    assert load_layout(second.facts.choices["layout"]).keys == expected
 
 
 def test_a_keyboard_that_the_new_computer_lacks_is_named(move):
