@@ -8,15 +8,27 @@ if TYPE_CHECKING:
     from speller.cli import main
     from speller.decoding.decoder import Decoder
     from speller.decoding.trial import Band, Trial
+    from speller.paradigms.p300.epoch_classifier import epoch_decoder
     from speller.paradigms.registry import register_decoder
     from stimuli.errors import SpellerError
 
-__all__ = ["Band", "Decoder", "Result", "SpellerError", "Trial", "evaluate", "main", "register_decoder"]
+__all__ = [
+    "Band",
+    "Decoder",
+    "Result",
+    "SpellerError",
+    "Trial",
+    "epoch_decoder",
+    "evaluate",
+    "main",
+    "register_decoder",
+]
 
 _HOMES = {
     "speller.analysis.evaluation": ("Result", "evaluate"),
     "speller.cli": ("main",),
     "speller.decoding.decoder": ("Decoder",),
+    "speller.paradigms.p300.epoch_classifier": ("epoch_decoder",),
     "speller.paradigms.registry": ("register_decoder",),
     "speller.decoding.trial": ("Band", "Trial"),
     "stimuli.errors": ("SpellerError",),

@@ -10,6 +10,7 @@ from speller.guardian.wire import Address
 from speller.home import DEMO_PERSON
 from speller.log import keep_log
 from speller.rig.day import console_lock
+from speller.storage.backups import backing_up_daily
 from speller.storage.profile import Profile, last_person
 from stimuli.errors import SpellerError
 from stimuli.screen.stage import require_display
@@ -19,7 +20,7 @@ def launch(user: str | None = None, guardian: Address | None = None) -> None:
     """Run the console until it is closed. Under a guardian it shows that guardian's person, if there is one."""
     keep_log("console")
     require_display()
-    with ExitStack() as stack:
+    with ExitStack() as stack, backing_up_daily():
         link = stack.enter_context(closing(GuardianLink(guardian, "console"))) if guardian else None
         if link:
             stack.enter_context(console_lock(5.0))

@@ -27,7 +27,7 @@ from speller.paradigms.registry import paradigm_of
 from speller.rig.remote import Remote, press_from_outside
 from speller.settings.files import load_wording
 from speller.settings.schema import Calling
-from speller.storage import daily_recordings, disk, models
+from speller.storage import daily_recordings, days, disk, models
 from speller.storage.profile import Profile
 from speller.storage.recorder import Recorder
 from stimuli import safety
@@ -96,6 +96,8 @@ def session_for(
         session.listeners.notices.append(lambda: rig.screen.overlay_notice)
         session.listeners.reviewers.append(lambda: run.note(*rig.source.notes))
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
+        if task == "spell" and run.profile and not (run.private or rig.simulated):
+            stack.enter_context(days.counting(session, run.profile.folder))
         if rig.real_time:
             _connect_outside(stack, run, session, task)
         session.mark(_run_marker(session, task))

@@ -15,7 +15,7 @@ from stimuli.errors import SpellerError
 
 SECRET = ("call.notify", "call.heartbeat")  # they hold tokens, and never leave the computer
 # These start a program, name an address or a path, or pass the person's words on. A section stands for all in it.
-NEEDS_CONFIRMING = (*SECRET, "computer.shortcuts", "output", "flicker.port")
+NEEDS_CONFIRMING = (*SECRET, "computer.shortcuts", "output", "flicker.port", "prediction.listen")
 _SIGNAL = "signal"  # stands for `Facts.signal` among the unconfirmed choices
 _ANY_SIGNAL = re.compile(r"--(stream|amplifier)=.+")
 _PLAIN_SIGNAL = re.compile(r"|--stream=.+|--amplifier=[\w -]+")  # with no port, address or file
@@ -44,7 +44,8 @@ def on_import(facts: Facts, replaced: Facts | None) -> Facts:
     if facts.signal != signal and _ANY_SIGNAL.fullmatch(facts.signal):
         held[_SIGNAL] = facts.signal
     choices |= _among(_on_shipped_preset(here.choices), SECRET)
-    own = {"spelled": here.spelled, "backup_folder": here.backup_folder, "signal": signal}
+    preferences = facts.preferences.model_copy(update={"listen": None})  # nobody here has agreed to a microphone
+    own = {"preferences": preferences, "spelled": here.spelled, "backup_folder": here.backup_folder, "signal": signal}
     return facts.model_copy(update=own | {"choices": choices, "unconfirmed": facts.unconfirmed | held})
 
 

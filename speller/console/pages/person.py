@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QLineEdit, QListWidget
 from speller.console.pages.page import Page
 from speller.console.phrase_editor import PhraseEditor
 from speller.console.state import State
+from speller.console.transfer_dialog import TransferDialog
 from speller.console.vocabulary_dialog import VocabularyDialog
 from speller.console.widgets import ask, button, column, confirm, label, panel, row
 from speller.rig import shortcuts
@@ -53,7 +54,7 @@ class PersonPage(Page):
         self.setLayout(
             column(
                 (row((people, 1), (column(self._welcome, self._details), 3)), 1),
-                row(self.shortcut, self.damaged, None, self.primary),
+                row(self.shortcut, button("Export, import, backup…", self._transfer), self.damaged, None, self.primary),
             )
         )
 
@@ -114,6 +115,11 @@ class PersonPage(Page):
         title = f"{person.name}'s phrases in {wording.labels['this_language']}"
         if (editor := PhraseEditor(self, title, phrase_book.read(path))).exec():
             phrase_book.write(path, editor.phrases)
+
+    def _transfer(self) -> None:
+        TransferDialog(self, self.state).exec()
+        self.enter()
+        self.changed.emit()
 
     def _make_shortcut(self) -> None:
         text = "The icon goes straight to the keyboard of whoever spelled last."
