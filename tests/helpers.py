@@ -71,7 +71,7 @@ class Person(SimulatedWorld):
         if key and [decision["key"] for decision in self.decisions[number:]] == [key]:
             self.script, self._wanted = self.script[1:], (0, None)
         self.on_sleep()
-        if self.script and not isinstance(self.script[0], str):
+        if self.script and isinstance(self.script[0], int | float):
             self._rest_end_s = self._rest_end_s or self.now_s + self.script[0]
             if self.now_s > self._rest_end_s:
                 self.script, self._rest_end_s = self.script[1:], None

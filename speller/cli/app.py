@@ -4,7 +4,19 @@ from typing import Annotated
 
 import typer
 
-from speller.cli import calling, daily, documents, equipment, files, frequencies, models, people, selection_time, spelling, studies
+from speller.cli import (
+    calling,
+    daily,
+    documents,
+    equipment,
+    files,
+    frequencies,
+    models,
+    people,
+    selection_time,
+    spelling,
+    studies,
+)
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 

@@ -29,5 +29,7 @@ def documents(
         with profile.in_use():  # a running keyboard would write it again
             documents.remove(profile.folder, meant[0])
     elif not out:
-        rows = [(str(number), each.name, str(len(each.text.split())), each.changed[:10]) for number, each in found.items()]
+        rows = [
+            (str(number), each.name, str(len(each.text.split())), each.changed[:10]) for number, each in found.items()
+        ]
         print_table(["Number", "Name", "Words", "Changed"], rows)

@@ -20,7 +20,7 @@ class GazeFollower:
         self._tracker, self._dwell_s = tracker, dwell_s
         self._kept: dict[int, KeptKey] = {}  # by the number of the selection
         self._accuracy = Accuracy()
-        self._anchor: tuple[Array, int] | None = None  # where the present fixation began, and on which key
+        self._anchor = self._anchor_key = np.full(2, np.inf)  # where the present fixation began, and its key's middle
         self._arrived_s = -np.inf
         self.begin(np.zeros((0, 4)), np.zeros(0, bool), 0.0)
 
@@ -42,9 +42,9 @@ class GazeFollower:
             return self._news(Look(seconds, np.zeros(len(self._lit))))
         odds = np.round(self._accuracy.log_odds(point, self._middles, self._sizes) * self._lit, 1)
         key, self._point = int(np.where(self._lit, odds, -np.inf).argmax()), point
-        moved = self._anchor is None or (key != self._anchor[1] and np.hypot(*point - self._anchor[0]) > _MOVED_DEGREES)
-        if moved:
-            self._anchor, self._arrived_s = (point, key), now_s
+        is_on_anchor = np.array_equal(self._middles[key], self._anchor_key)
+        if moved := not is_on_anchor and bool(np.hypot(*point - self._anchor) > _MOVED_DEGREES):
+            self._anchor, self._anchor_key, self._arrived_s = point, self._middles[key], now_s
         return self._news(Look(seconds, odds, moved and bool(self.looks), key if self._dwells(key, now_s) else None))
 
     def keep(self, number: int, key: int) -> None:
@@ -61,7 +61,7 @@ class GazeFollower:
 
     def _dwells(self, key: int, now_s: float) -> bool:
         """Return whether the gaze came to this key after it was shown, and has stayed inside it for long enough."""
-        if not (self._dwell_s and self._point is not None and self._anchor and self._anchor[1] == key):
+        if not (self._dwell_s and self._point is not None and np.array_equal(self._middles[key], self._anchor_key)):
             return False
         inside = np.all(np.abs(self._point - self._accuracy.offset - self._middles[key]) < 0.6 * self._sizes[key])
         if not inside:

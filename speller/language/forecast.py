@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 MARKS = ".,?!"
+ENDINGS = ("'s", "'m", "'re", "'ll", "'ve", "'d")  # of English contractions, which are tokens of their own
 _REMEMBERED = 100
 
 
@@ -16,6 +17,8 @@ class Forecast(NamedTuple):
     words: np.ndarray  # a chance for each of the lexicon's common words
     stop: float  # that the sentence ends here
     marks: Mapping[str, float]  # the chance of each punctuation mark that can be suggested
+    endings: Mapping[str, float] = {}  # likewise, that the last word goes on with each of ENDINGS
+    capitals: frozenset[str] = frozenset()  # the likely words that it expects with a capital, as keystrokes
 
 
 class Forecaster(ABC):

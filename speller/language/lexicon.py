@@ -8,6 +8,7 @@ from importlib.resources import files
 import numpy as np
 
 from speller.language import hangul, korean_words
+from speller.language import words as found_in
 from speller.language.forecast import Forecast
 from speller.language.orthography import Orthography, unaccented
 from speller.language.word_list import END, GrowingWordList, Trigrams, WordList
@@ -21,6 +22,7 @@ _OWN_BESIDE_MODEL = 0.5  # it already knows the everyday ones among the person's
 _OWN_SHARE, _OWN_PAIR_SHARE = 0.3, 0.4  # reached as the person's own counts grow
 _OWN_HALF_WAY, _OWN_PAIR_HALF_WAY = 150, 2
 _LIKELY_MEANT = 1e-5  # the share of a common word from which a word that was typed once, one key off, is a slip
+_HEARD_SHARE, _EVERYDAY = 0.004, 3e-4  # for each of the partner's words; and the share from which one is no news
 _MOST_LETTERS = 60
 
 
@@ -44,6 +46,7 @@ class Lexicon:
         for (before, word), count in self._in_strokes(own_pairs or {}):
             words[word] += count
             pairs[before][word] += count
+        self._heard, self._heard_capitals = WordList({}), dict[str, str]()
         self._own = GrowingWordList(words)
         self._own_pairs = {before: GrowingWordList(counts) for before, counts in pairs.items()}
 
@@ -54,10 +57,17 @@ class Lexicon:
             self._own.add(word, count)
             self._own_pairs.setdefault(before, GrowingWordList({})).add(word, count)
 
-    def written(self, word: str) -> str:
-        """Return a word as text, with the capitals that the person or the language gives it."""
+    def hear(self, remark: str) -> None:
+        """Expect the rarer words of the partner's turn, names among them, until their next. None is stored."""
+        heard = {strokes(word) for _, word in found_in.pairs(f"{remark} ")}
+        self._heard = WordList({word: 1.0 for word in heard if self._common.share_of(word) < _EVERYDAY})
+        self._heard_capitals = found_in.capitals(f"{remark} ")
+
+    def written(self, word: str, capital: bool = False) -> str:
+        """Return a word as text, with the capitals that the person, their partner or the language gives it."""
         lower = hangul.compose(word).lower()
-        return self._capitals.get(lower) or self.orthography.written(lower)
+        usual = self._capitals.get(lower) or self._heard_capitals.get(lower) or self.orthography.written(lower)
+        return usual[:1].upper() + usual[1:] if capital else usual
 
     @property
     def vocabulary(self) -> tuple[list[str], list[float]]:
@@ -140,6 +150,7 @@ class Lexicon:
         own_pairs, pairs = self._own_pairs.get(before) or WordList({}), WordList(self._pairs.get(before, {}))
         own = _OWN_BESIDE_MODEL if forecast else 1.0
         return [
+            (self._heard, _HEARD_SHARE * min(self._heard.total, 5)),
             (own_pairs, own * _OWN_PAIR_SHARE * own_pairs.total / (own_pairs.total + _OWN_PAIR_HALF_WAY)),
             (self._own, own * _OWN_SHARE * self._own.total / (self._own.total + _OWN_HALF_WAY)),
             *([(self._common.with_shares(forecast.words), _MODEL_SHARE)] if forecast else []),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from speller.language import words
 from speller.language.conversation import Conversation
-from speller.language.forecast import MARKS, Forecast, Forecaster
+from speller.language.forecast import ENDINGS, MARKS, Forecast, Forecaster
 from speller.language.lexicon import Lexicon
 from speller.language.mending import in_place_of
 from speller.language.orthography import unaccented
@@ -22,6 +22,7 @@ _MOST_STEPS = 3  # words or marks that are added to a first word
 _WORTH_READING = 0.03  # what a further word costs to read, in selections
 _AT_A_GLANCE = 4  # so many suggestions are offered however unlikely; a further one must be worth reading
 _WORD_COST = 1.9  # the selections that a word takes, on average
+_STEMS = ("I", "IT", "YOU", "THAT", "WE", "THEY", "HE", "SHE", "WHAT", "THERE", "LET", "WHERE", "WHO", "HOW")
 _USUAL_STOP = 0.14
 _ASKING = "who what when where why how which can could will would do does did is are may shall"  # begin questions
 
@@ -63,6 +64,11 @@ class Predictor:
         self._passed_over = PassedOver()
         self._deadline_s = 0.0
 
+    def hear(self, remark: str, text: str) -> None:
+        """Note what the partner said when the person had typed `text`."""
+        self.conversation.hear(remark, text)
+        self.lexicon.hear(remark)
+
     def await_model(self, text: str) -> None:
         """Wait, at the start of a run, for the model to load and to read the conversation."""
         if self.model:
@@ -80,6 +86,7 @@ class Predictor:
         done, typed = text[: len(text) - len(current)], words.strokes(current)
         (forecast,) = self._forecasts([done])
         chances, unknown = self.lexicon.chances(elided or before, typed, forecast)
+        chances |= self._contractions(done, chances) if forecast else {}
         if elided:
             chances = {word: p for word, p in chances.items() if self.lexicon.orthography.follows_elision(word.lower())}
         if wanted.instead_of:
@@ -87,7 +94,8 @@ class Predictor:
         passed_over = self._passed_over.at(done, typed, here_too=bool(wanted.among))
         chances |= {word: _OVERLOOKED * chances[word] for word in passed_over if word in chances}
         total = sum(chances.values()) + unknown or 1.0
-        offers = self._words(done, typed, {word: chance / total for word, chance in chances.items()}, wanted)
+        capitals = forecast.capitals if forecast and not words.starts_sentence(done) else frozenset()
+        offers = self._words(done, typed, {word: chance / total for word, chance in chances.items()}, wanted, capitals)
         if not (wanted.among or wanted.instead_of):
             offers |= self._rest_of_sentence(text, current)
             if before and not whole and text.endswith(f"{before} "):
@@ -107,14 +115,33 @@ class Predictor:
         contexts = [self.conversation.context(text) for text in texts]
         return self.model.get(contexts, max(0.0, self._deadline_s - time.monotonic()))
 
-    def _words(self, done: str, typed: str, chances: Mapping[str, float], wanted: Wanted) -> dict[str, _Offer]:
+    def _contractions(self, done: str, chances: Mapping[str, float]) -> dict[str, float]:
+        """Share out the chance of "it" and "it's" by what the model expects after "it", since both begin with it."""
+        forms = {stem: [stem + each.upper() for each in ENDINGS if stem + each.upper() in chances] for stem in _STEMS}
+        both = {stem: sum(chances[form] for form in (stem, *forms[stem])) for stem in _STEMS if stem in chances}
+        least = _LEAD_ON / 2 * sum(chances.values())
+        stems, shared = [stem for stem, chance in both.items() if chance > least], dict[str, float]()
+        for stem, forecast in zip(stems, self._forecasts([f"{done}{self.lexicon.written(stem)} " for stem in stems])):
+            if forecast and forecast.endings:
+                own = {
+                    form: (chances[form] + 3 * both[stem] * forecast.endings.get(form[len(stem) :].lower(), 0)) / 4
+                    for form in forms[stem]
+                }
+                shared |= own | {stem: both[stem] - sum(own.values())}
+        return shared
+
+    def _words(
+        self, done: str, typed: str, chances: Mapping[str, float], wanted: Wanted, capitals: frozenset[str]
+    ) -> dict[str, _Offer]:
         """Return the likeliest words, and the likeliest of them with what may follow."""
         ranked = (word for word in sorted(chances, key=chances.__getitem__, reverse=True) if chances[word])
         if wanted.among:
             ranked = (word for word in ranked if unaccented(word[len(typed) :][:1] or " ") in wanted.among)
         likely = list(islice(filter(self.lexicon.may_offer, islice(ranked, 50 * wanted.slots)), 4 * wanted.slots))
         offers = {
-            self.lexicon.written(word): _Offer(chances[word], chances[word] * _saved(len(word) - len(typed), wanted))
+            self.lexicon.written(word, word in capitals): _Offer(
+                chances[word], chances[word] * _saved(word, typed, wanted)
+            )
             for word in likely
         }
         leading = {label: each for label, each in offers.items() if not wanted.instead_of}
@@ -170,11 +197,12 @@ def _best(offers: Mapping[str, _Offer], slots: int) -> dict[str, float]:
     return chances
 
 
-def _saved(strokes_left: int, wanted: Wanted) -> float:
+def _saved(word: str, typed: str, wanted: Wanted) -> float:
     """Return the selections that a suggestion saves against spelling on.
 
     A long word would be offered again after a letter or two.
     """
-    if not strokes_left:  # it only brings the space
+    if word == typed:  # it only brings the space
         return wanted.cost_of(" ") - 1
+    strokes_left = len(word) - len(typed)  # none where it only brings an accent, which saves as much
     return 1.0 if strokes_left == 1 else 1.25 if strokes_left == 2 else 1.35

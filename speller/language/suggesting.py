@@ -23,7 +23,7 @@ class Suggester:
     def hear(self, remark: str, text: str) -> None:
         """Note what the partner said when the person had typed `text`."""
         if self._predictor:
-            self._predictor.conversation.hear(remark, text)
+            self._predictor.hear(remark, text)
             self._state = None
 
     def note_key(self, key: str) -> None:

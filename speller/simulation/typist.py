@@ -171,7 +171,8 @@ def wanted_key(goal: str, text: str, names: list[str], labels: list[str]) -> int
         stroke = left[1] if re.match(" [.,?!]", left) else left[0]
         ways = [*sorted(fitting, key=fitting.__getitem__, reverse=True), _KEY_NAMES.get(stroke, stroke)]
         ways += [name for name in names if re.fullmatch(".–.", name) and name[0] <= stroke <= name[2]]
-        ways += ["NUMBERS"] * stroke.isdigit() + ["SYMBOLS"] * (not stroke.isalpha() and stroke != " ")
+        is_sign = stroke not in " ." and not "A" <= stroke <= "Z" and not "ㄱ" <= stroke <= "ㅣ"
+        ways += ["NUMBERS"] * stroke.isdigit() + ["SYMBOLS", "NEXT_PAGE"] * is_sign
     return next((names.index(name) for name in (*ways, "WAKE", "BACK", "MORE") if name in names), None)
 
 

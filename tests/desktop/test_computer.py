@@ -111,7 +111,17 @@ def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, fo
         *[lambda: wait_for(path.read_text) and None, counted],
     ]
     filling = [
-        *["Computer", "Next window", "Back", *letters("ann"), "Computer", "Next field", "Back", *letters("yor"), "York"],
+        *[
+            "Computer",
+            "Next window",
+            "Back",
+            *letters("ann"),
+            "Computer",
+            "Next field",
+            "Back",
+            *letters("yor"),
+            "York",
+        ],
         *["Computer", "Pointer", lambda: shoot("docked-pointer"), lambda: [form.place_of("button")], "Click", counted],
         *["Computer", "Next window", "Copy, save, send ›", "Close window", "Yes: Close window"],
     ]
@@ -165,7 +175,7 @@ def test_a_password_is_neither_spoken_shown_learned_stored_published_nor_recorde
                 self.script, self._wanted = self.script[1:], (0, None)  # no decision is told, so they take it as made
             super().sleep(seconds)
 
-    user = Secretive(["Computer", "Password", "Q", "X", "More", "7", "Back", "J", "Computer", "End password", "W"])
+    user = Secretive(["Computer", "Password", "Q", "X", "More", "7", "J", "Computer", "End password", "W"])
     run = use(user)
     assert wait_for(lambda: form.fields["name"].endswith("W")) and form.fields["name"] == "qx7jW"
     recording, (first_s, *_, last_s) = open_recording(run.recording), times_s
@@ -183,7 +193,9 @@ def test_four_selections_bring_the_pointer_within_sixteen_pixels(spot):
     pointer, pages = Pointer(None, Rect(0, 0, 1920, 1080)), []
     for _ in range(4):
         cells = [pointer.guide(POINTING).cell(index) for index in range(9)]
-        pages.append(pointer.press(next(f"CELL_{at + 1}" for at, cell in enumerate(cells) if cell.within(Rect(*spot, 1, 1)))))
+        pages.append(
+            pointer.press(next(f"CELL_{at + 1}" for at, cell in enumerate(cells) if cell.within(Rect(*spot, 1, 1))))
+        )
     x, y = pointer.guide(pages[-1])
     assert ((x - spot[0]) ** 2 + (y - spot[1]) ** 2) ** 0.5 <= 16
 

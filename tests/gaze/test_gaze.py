@@ -29,7 +29,10 @@ def typed(tracker, traits, seconds, *changes, preset="p300-sub-block", profile=N
 
 
 def test_a_tracker_makes_flashes_quicker_and_a_replay_decides_the_same():
-    alone, (helped, run) = typed(None, FAINT, 50)[0], typed("usual", FAINT, 50, profile=Profile.open("Ann", create=True))
+    alone, (helped, run) = (
+        typed(None, FAINT, 50)[0],
+        typed("usual", FAINT, 50, profile=Profile.open("Ann", create=True)),
+    )
     assert helped["characters_per_minute"] > 1.2 * alone["characters_per_minute"] > 0
     decided = [each.decided for each in open_recording(run.recording).selections]
     assert [(each.key, each.seconds) for each in evaluate(run.recording)] == [
@@ -63,7 +66,11 @@ def test_the_offset_is_learned_from_kept_keys_and_a_tracker_that_misses_loses_it
 @pytest.mark.parametrize(
     ("channels", "seen", "lost"),
     [
-        ("left_x:ScreenX left_y:ScreenY left_pupil right_x:ScreenX right_y:ScreenY", [0.25, 0.75, 3, NAN, NAN], [NAN] * 5),
+        (
+            "left_x:ScreenX left_y:ScreenY left_pupil right_x:ScreenX right_y:ScreenY",
+            [0.25, 0.75, 3, NAN, NAN],
+            [NAN] * 5,
+        ),
         ("Screen_X:ScreenX Screen_Y:ScreenY Pupil_X_left:PupilX", [480, 810, 0.4], [0, 0, 0]),
         ("leftEyeX leftEyeY rightEyeX rightEyeY leftPupilArea", [470, 800, 490, 820, 900], [-32768] * 4 + [0]),
         ("FPOGX FPOGY BPOGX BPOGY BPOGV", [0.9, 0.9, 0.25, 0.75, 1], [0.9, 0.9, 0.25, 0.75, 0]),

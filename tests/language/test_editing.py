@@ -99,7 +99,7 @@ def chances(editor, prior):
 
 def test_the_prior_follows_letters_words_and_the_persons_own_words():
     def likeliest(text, language="en", own=None):
-        found = chances(editor_for("board", language, text, own), Prior(True))
+        found = chances(editor_for("board", language, text, own, suggests=False), Prior(True))
         return max(found, key=found.get)
 
     assert (likeliest("q"), likeliest("United s"), likeliest("안녀", "ko")) == ("U", "T", "ㅇ")
@@ -108,7 +108,7 @@ def test_the_prior_follows_letters_words_and_the_persons_own_words():
 
 
 def test_doubt_favours_backspace_and_an_erased_key_yields_to_its_runner_up():
-    editor, found = editor_for("board"), {}
+    editor, found = editor_for("board", suggests=False), {}
     odds = np.where(np.array(editor.names) == "X", 6.0, 0) + np.where(np.array(editor.names) == "C", 4.0, 0)
     for confidence in (0.999, 0.9):
         prior = Prior(True)

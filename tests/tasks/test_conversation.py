@@ -57,7 +57,7 @@ def test_phrases_come_in_categories_on_wide_keys(spoken):
 
 def test_speed_volume_and_echo_are_the_persons_own_and_last(spoken):
     _, _, run = converse(["More", "Options", "Slower", "Louder", "Letter echo", "Back", "Q"])
-    assert run.profile.facts.preferences.model_dump() == {"pace": 3, "volume": 5, "echo": False}
+    assert run.profile.facts.preferences.model_dump(exclude_none=True) == {"pace": 3, "volume": 5, "echo": False}
     assert ("Volume 5 of 5" in spoken, "Q" in spoken) == (True, False)
     later = converse(["Q"])[2]
     first, second = (open_recording(each.recording).selections[0].asked["pause_s"] for each in (run, later))

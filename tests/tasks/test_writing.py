@@ -52,7 +52,9 @@ def test_the_cursor_moves_by_word_and_sentence_and_all_of_the_text_is_kept():
     assert (person.scene.text, person.scene.after) == ("Dr. Lee is a ", "here. He left ")
 
 
-@given(st.text("ab .\n", max_size=30), st.lists(st.tuples(st.sampled_from(["word", "sentence", "text"]), st.booleans())))
+@given(
+    st.text("ab .\n", max_size=30), st.lists(st.tuples(st.sampled_from(["word", "sentence", "text"]), st.booleans()))
+)
 def test_no_move_of_the_cursor_changes_the_text_or_passes_the_floor(text, moves):
     (draft := Draft("Sent. ")).seal(anew=False)
     draft.type(f"Sent. {text}")
@@ -70,7 +72,9 @@ def test_every_character_is_on_a_line_that_fits(before, after):
 
 def test_a_document_is_named_kept_apart_reopened_after_a_restart_and_read_aloud(spoken, cli, tmp_path):  # noqa: F811
     documents_page = ["More", "Messages", "Documents"]
-    converse([*documents_page, "New document", "J", "O", "Done", "H", "I", ".", "More", "Phrases", "Thank you"], draft="Tea")
+    converse(
+        [*documents_page, "New document", "J", "O", "Done", "H", "I", ".", "More", "Phrases", "Thank you"], draft="Tea"
+    )
     person, _, run = converse([*documents_page, "Read aloud", 3, *documents_page, "Close it"], draft="Tea")
     assert ("Jo",) in {scene.tags for scene in person.scenes} and (person.scene.text, "Hi." in spoken) == ("Tea", True)
     assert converse([*documents_page, "Jo", 1], draft="Tea")[1] == "Hi."
