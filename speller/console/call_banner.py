@@ -29,8 +29,10 @@ class CallBanner(QWidget):
 
     def follow(self, status: Status) -> None:
         """Show the call that stands, or hide."""
-        if status.call and status.headline != self.text.text():
+        tr = status.translator
+        if status.call and tr(status.headline) != self.text.text():
             QApplication.alert(self.window())
-        self.text.setText(status.headline)
+        self.text.setText(tr(status.headline))
+        self.answer.setText(tr("I am here"))
         restyle(self, status.call)
         self.setVisible(bool(status.call))

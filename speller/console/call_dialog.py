@@ -6,6 +6,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QCheckBox, QDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from speller.console import dials
+from speller.console.captions import Captions
 from speller.console.jobs import Background
 from speller.console.remedies import for_console
 from speller.console.state import State
@@ -35,7 +36,8 @@ class CallDialog(QDialog):
 
     def __init__(self, parent: QWidget, state: State) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Calls and phones")
+        self._tr = state.guard.status.translator
+        self.setWindowTitle(self._tr("Calls and phones"))
         self._state, self._background, own = state, Background(self), state.contacts[1].revealed()
         self.notify, self.heartbeat = QPlainTextEdit("\n".join(own["notify"])), QLineEdit(own["heartbeat"])
         self.words, self.said = QCheckBox(f"{state.person.name} wants their last sentence sent with a call"), label()
@@ -60,6 +62,7 @@ class CallDialog(QDialog):
             )
         )
         self.heartbeat.setPlaceholderText("A web address, such as a check of healthchecks.io")
+        Captions(self).translate(self._tr)
         self.resize(680, 560)
 
     def _entered(self) -> dict[str, str]:
@@ -70,9 +73,9 @@ class CallDialog(QDialog):
         return validated(Calling, {name: value for name, value in self._entered().items() if value}, "Not yet")
 
     def _test(self) -> None:
-        self.said.setText("Sending…")
+        self._tell("Sending…")
         try:
-            send = partial(send_test, self._checked(), self._state.person.name)
+            send = partial(send_test, self._checked(), self._state.person.name, self._tr.language)
         except SpellerError as error:
             self._tell(error)
         else:
@@ -90,4 +93,4 @@ class CallDialog(QDialog):
             self.accept()
 
     def _tell(self, news: object) -> None:
-        self.said.setText(for_console(str(news)))
+        self.said.setText(self._tr(for_console(str(news))))

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QWidget
 
 from speller.acquisition.positions import position
 from speller.console.widgets import GREY, INK
+from speller.guardian.translation import Translator
 
 COLOURS = {"good": "#bfe5cf", "noisy": "#ffe2a3", "mains": "#ffc9a0", "flat": "#d3d7de", "railed": "#f6b5ae"}
 _FAULT = "#b3261e"
@@ -20,6 +21,7 @@ class HeadMap(QWidget):
         super().__init__()
         self.setMinimumSize(220, 220)
         self._states: Mapping[str, str] = {}
+        self.translator = Translator()
 
     def set_states(self, states: Mapping[str, str]) -> None:
         """Show these states, such as "good" or "flat", by electrode name."""
@@ -37,7 +39,9 @@ class HeadMap(QWidget):
             painter.drawLine(centre + QPointF(0.1 * side, -0.995) * radius, centre + QPointF(0, -1.07) * radius)
         placed = {name: place for name in self._states if (place := position(name))}
         if self._states and not placed:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Name the channels\nto see them here")
+            within = QRectF(centre - QPointF(0.7 * radius, radius), centre + QPointF(0.7 * radius, radius))
+            wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            painter.drawText(within, wrapped, self.translator("Name the channels to see them here"))
         size = radius * (0.125 if len(placed) <= 24 else 0.085)
         for name, (x, y) in placed.items():
             self._paint_electrode(painter, name, centre + QPointF(x, -y) * radius * 1.04, size)
@@ -52,5 +56,5 @@ class HeadMap(QWidget):
         painter.setFont(font)
         painter.setPen(QColor(INK))
         box = QRectF(place - QPointF(2 * size, size), place + QPointF(2 * size, size))
-        text = f"{name}\n{self._states[name]}" if roomy or self._states[name] != "good" else name
+        text = f"{name}\n{self.translator(self._states[name])}" if roomy or self._states[name] != "good" else name
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)

@@ -60,9 +60,12 @@ class _Cover(QWidget):
 
     def follow(self, status: Status) -> None:
         """Show a call dimly, if one stands."""
-        self.call.setText(status.headline)
+        tr = status.translator
+        self.call.setText(tr(status.headline))
+        self.answer.setText(tr("I am here"))
+        self.morning.setText(tr("Morning"))
         self.answer.setVisible(bool(status.call))
-        self._hint.setText(f"{status.person}'s switch calls." if status.switch else f"{status.person} cannot call.")
+        self._hint.setText(tr(f"{status.person}'s switch calls." if status.switch else f"{status.person} cannot call."))
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         """End the night, but open no keyboard."""

@@ -70,6 +70,14 @@ class State:
             return settings_among(self.choices)
 
     @property
+    def language(self) -> str:
+        """The person's language. It too is known where the rest of the set-up no longer loads."""
+        try:
+            return self.settings.language
+        except SpellerError:
+            return self.choices.get("language", "en")
+
+    @property
     def keyboard(self) -> Keyboard:
         """The keyboard of these settings, fitted to the chosen person."""
         return personal_keyboard(self.settings, self.person)

@@ -76,9 +76,9 @@ def plot(x: str, y: str = "") -> Any:
     return made
 
 
-def confirm(parent: QWidget, title: str, text: str, agree: str) -> bool:
+def confirm(parent: QWidget, title: str, text: str, agree: str, cancel: str = "Cancel") -> bool:
     """Warn of something, and return whether to go ahead."""
-    return _agrees(QMessageBox(QMessageBox.Icon.Warning, title, text, parent=parent), agree)
+    return _agrees(QMessageBox(QMessageBox.Icon.Warning, title, text, parent=parent), agree, cancel)
 
 
 def ask(parent: QWidget, title: str, text: str, agree: str, option: tuple[str, bool]) -> bool | None:
@@ -89,10 +89,12 @@ def ask(parent: QWidget, title: str, text: str, agree: str, option: tuple[str, b
     return check.isChecked() if _agrees(box, agree) else None
 
 
-def _agrees(box: QMessageBox, agree: str) -> bool:
+def _agrees(box: QMessageBox, agree: str, cancel: str = "Cancel") -> bool:
     box.setTextFormat(Qt.TextFormat.PlainText)
     agreed = box.addButton(agree, QMessageBox.ButtonRole.AcceptRole)
-    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    if cancelling := box.addButton(QMessageBox.StandardButton.Cancel):
+        cancelling.setText(cancel)
+        box.setDefaultButton(cancelling)
     box.exec()
     return box.clickedButton() is agreed
 

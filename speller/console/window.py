@@ -26,6 +26,7 @@ from speller.console.widgets import button, column, confirm, label, panel, row
 from speller.guardian.guardian import Guardian, introduce
 from speller.guardian.link import GuardianLink
 from speller.guardian.server import Server
+from speller.guardian.translation import Translator
 from speller.guardian.wire import Address
 from speller.log import LOG
 from speller.storage.profile import Profile
@@ -53,6 +54,7 @@ class Console(QMainWindow):
         self.problem, self._title, self._stack = label(role="problem"), label(role="title"), QStackedWidget()
         self.steps = [self._add(page, f"Ctrl+{number}") for number, page in enumerate(self.pages, 1)]
         self.to_today, self.to_steps = self._add(self.today, "Ctrl+0"), button("", self._toggle_steps, "more")
+        self._caveat, self._tr = label(role="quiet"), Translator()
         self._lay_out()
         self._timer = QTimer(self)  # it also lets Python see Ctrl-C, which it does only while it runs
         self._timer.timeout.connect(self._follow)
@@ -108,6 +110,8 @@ class Console(QMainWindow):
         if status.day == "ended":
             self.close()
             return
+        if status.translator != self._tr:
+            self._refresh()
         self.call.follow(status)
         self._title.setVisible(not status.call)
         self.night.follow(status)
@@ -117,7 +121,10 @@ class Console(QMainWindow):
     def _agrees_to_end(self) -> bool:
         status = self.state.guard.status
         question = f"{status.person or 'The person'} will not be able to type or call, and no alarm will sound."
-        agreed = not status.daily or confirm(self, "End the day", question, "&End the day")
+        tr = status.translator
+        agreed = not status.daily or confirm(
+            self, tr("End the day"), tr(question), "&" + tr("End the day"), tr("Cancel")
+        )
         if agreed:
             self.state.guard.tell("end")
         return agreed
@@ -177,7 +184,7 @@ class Console(QMainWindow):
             hints.setColorScheme(Qt.ColorScheme.Light)
         self.setStyleSheet(Path(__file__).with_name("style.qss").read_text("utf-8"))
         self._steps = panel(column(*self.steps))
-        side = panel(column(self.to_today, self.to_steps, self._steps, None, label("Not a medical device.", "quiet")))
+        side = panel(column(self.to_today, self.to_steps, self._steps, None, self._caveat))
         side.setObjectName("steps")
         side.setFixedWidth(215)
         body = column(self._title, self.call, self.problem, (self._stack, 1))
@@ -189,19 +196,22 @@ class Console(QMainWindow):
 
     def _refresh(self) -> None:
         self._introduce()
+        tr = self._tr = self.state.guard.status.translator
         for number, (step, page) in enumerate(zip([self.to_today, *self.steps], [self.today, *self.pages])):
             lacking = "" if page is self.page else self._lacks(page)
-            step.setText(f"{number}   " * bool(number) + page.title + (f"\n     {lacking}" if lacking else ""))
+            step.setText(
+                (f"{number}   {page.title}" if number else tr(page.title)) + f"\n     {lacking}" * bool(lacking)
+            )
             step.setEnabled(not lacking)
             step.setChecked(page is self.page)
             room = QSizePolicy.Policy.Preferred if page is self.page else QSizePolicy.Policy.Ignored
             page.setSizePolicy(room, room)  # a hidden page must not make the window taller than a laptop's screen
-        self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  Set-up and laboratory")
+        self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  {tr('Set-up and laboratory')}")
+        self._caveat.setText(tr("Not a medical device." + " Model-written translation." * tr.translates))
         person = self.state.profile
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
-        self._title.setText(
-            self.page.title + " (simulated EEG)" * (self.state.simulated and self.page.title != "Person")
-        )
+        title, simulated = map(tr if self.page is self.today else str, (self.page.title, "simulated EEG"))
+        self._title.setText(title + f" ({simulated})" * (self.state.simulated and title != "Person"))
 
     def _introduce(self) -> None:
         """Keep the guardian told who is chosen. A keyboard that was asked for one person never opens for another."""
@@ -215,3 +225,4 @@ class Console(QMainWindow):
             if person.name != guard.status.person:
                 guard.tell("stop")
             introduce(guard, person.name, person.folder, *self.state.contacts)
+            guard.tell("use_language", language=self.state.language)

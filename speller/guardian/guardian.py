@@ -131,10 +131,11 @@ class Guardian:
     def _enter(self, topic: Topic, text: str, words: str) -> None:
         self._log(topic, text)
         if topic in ("call", "answer"):
-            quoted = f"\nTheir last words: {words}" if words and self._calling.words else ""
+            tr = self._watch.translator
+            quoted = f"\n{tr('Their last words')}: {words}" if words and self._calling.words else ""
             urgent = topic == "call" and self._alarming()
             for outbox in self._outboxes:
-                outbox.put(Message("Speller: " + ("URGENT" if urgent else topic), text + quoted, urgent))
+                outbox.put(Message("Speller: " + tr("URGENT" if urgent else topic), tr(text) + quoted, urgent))
 
     def _alarming(self) -> bool:
         return self._watch.standing_call in ("emergency", "fault")

@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NamedTuple, Protocol
 
+from speller.guardian.translation import NAMELESS, Translator
+
 Day = Literal["idle", "typing", "stopped", "ended"]  # only while `typing` should the keyboard be open
 Pause = Literal["", "care", "night"]
 OwnCall = Literal["", "gentle", "emergency"]
@@ -23,6 +25,7 @@ Order = Literal[
     "report",
     "fail",
     "note",
+    "use_language",
     "configure",
 ]
 _MOST_URGENT_FIRST: tuple[Call, ...] = ("emergency", "fault", "gentle", "reminder")
@@ -60,6 +63,12 @@ class Status(NamedTuple):
     troubles: tuple[str, ...] = ()  # of the speaker, the phones and the heartbeat
     phones: int = 0
     entries: tuple[Entry, ...] = ()  # the latest of the log
+    language: str = "en"  # the person's, in which the carer reads too
+
+    @property
+    def translator(self) -> Translator:
+        """What puts the English of this status and its log into the carer's language."""
+        return Translator(self.language, self.person)
 
     @property
     def call(self) -> Call:
@@ -79,7 +88,7 @@ class Status(NamedTuple):
     @property
     def headline(self) -> str:
         """The standing call in a few words, for the carer."""
-        name = self.person or "The person"
+        name = self.person or NAMELESS
         return {
             "emergency": f"{name} needs help",
             "fault": f"{name} cannot type",

@@ -7,6 +7,7 @@ from typing import Any
 
 from speller.guardian.status import AutomaticCall, Call, Entry, Order, OwnCall, Status, Topic
 from speller.guardian.switch import FAR_CLICK, SwitchWatch
+from speller.guardian.translation import NAMELESS, Translator
 from speller.settings.schema import Switch
 from stimuli.stage import Press
 
@@ -59,6 +60,11 @@ class Watch:
         """The call as it was last changed. Unlike `status`, this may be read from within `on_entry`."""
         return self._status.call
 
+    @property
+    def translator(self) -> Translator:
+        """The status's translator. This too may be read from within `on_entry`."""
+        return self._status.translator
+
     def keep(self, entry: Entry, most: int) -> None:
         """Add an entry to the latest ones, of which the status holds `most`."""
         self.change(entries=(*self._status.entries, entry)[-most:])
@@ -71,6 +77,10 @@ class Watch:
             SwitchWatch(far_click),
             switch.is_typed,
         )
+
+    def use_language(self, language: str) -> None:
+        """Address the carer in this language from now on."""
+        self.change(language=language)
 
     def open(self, daily: bool = False) -> None:
         """Expect the person to be able to type from now on. Asking again does not put off a call."""
@@ -124,7 +134,7 @@ class Watch:
         """Let the person take their call back."""
         if self._status.own_call:
             self.change(own_call="")
-            self.on_entry("answer", f"{self._status.person or 'The person'} took the call back.", "")
+            self.on_entry("answer", f"{self._status.person or NAMELESS} took the call back.", "")
 
     def answer(self) -> None:
         """Silence every call, since somebody has come. A fault that is not mended calls again later."""
@@ -184,7 +194,7 @@ class Watch:
     def _recover(self) -> None:
         if self._status.automatic_call or self._logged_fault:
             topic: Topic = "answer" if self._status.automatic_call else "note"
-            self.on_entry(topic, f"{self._status.person or 'The person'} can type again.", "")
+            self.on_entry(topic, f"{self._status.person or NAMELESS} can type again.", "")
         self.change(automatic_call="")
         self._due_s, self._logged_fault = self.now_s() + LOST_INPUT_S, ""
 

@@ -77,6 +77,10 @@ class Guarding:
         self.follow()
         self._is_keyboard, self._presses, self._steady_s = True, self._status.presses, self._now() + _STEADY_S
 
+    def use_language(self, language: str) -> None:
+        """Have the carer's page and the phones follow the language that the person now types in."""
+        self._guard.tell("use_language", language=language)
+
     def call(self, kind: OwnCall, words: str = "") -> None:
         """Make the person's call. Their `words` go to the phones only if they have chosen so."""
         self._guard.tell("call", kind=kind, words=words)

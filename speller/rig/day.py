@@ -67,6 +67,8 @@ def _find(user: str | None) -> tuple[Profile | None, str]:
 def _introduce(guardian: Guardian, profile: Profile | None) -> None:
     if profile:
         introduce(guardian, profile.name, profile.folder, *settings_among(profile.facts.choices))
+        if language := profile.facts.choices.get("language"):  # else the console tells that of their keyboard
+            guardian.tell("use_language", language=language)
 
 
 def _serve(guardian: Guardian, address: wire.Address, console_pid: int = 0) -> None:

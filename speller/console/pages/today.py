@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QListWidget, QPushButton, QWid
 
 from speller.console import situation
 from speller.console.call_dialog import CallDialog
+from speller.console.captions import Captions
 from speller.console.head_map import HeadMap
 from speller.console.opener import Opener
 from speller.console.pages.page import Page
@@ -17,6 +18,7 @@ from speller.console.state import State
 from speller.console.vocabulary_dialog import VocabularyDialog
 from speller.console.widgets import button, column, confirm, fill, label, restyle, row
 from speller.guardian.status import Entry, Status
+from speller.guardian.translation import Translator
 from speller.settings.schema import Recordings
 from speller.storage import daily_recordings
 
@@ -50,6 +52,7 @@ class TodayPage(Page):
         spell.command.update.connect(self._take)
         QShortcut(QKeySequence("Escape"), self).activated.connect(self._stop)
         self._lay_out()
+        self._captions, self._tr = Captions(self), Translator()
 
     def lacks(self) -> str:
         """Return why the page cannot be shown yet."""
@@ -59,8 +62,7 @@ class TodayPage(Page):
         """Go back to the person's own amplifier, whatever was tried in the laboratory's steps."""
         if not self.state.busy:
             self.state.signal = self.state.person.facts.signal
-        self.message.setPlaceholderText(f"Write to {self.state.person.name}, and press Enter")
-        self._show_limit()
+        self._use_language(self.state.guard.status.translator)
         self.follow(self.state.guard.status)
 
     def focus(self) -> None:
@@ -69,18 +71,28 @@ class TodayPage(Page):
 
     def follow(self, status: Status) -> None:
         """Update the answers, the advice, the buttons and today's calls from the guardian's status."""
-        self.typing.show_answer(situation.typing(status, self.state.guard.now_s()))
-        self.calling.show_answer(situation.calling(status))
+        if (tr := status.translator) != self._tr:
+            self._use_language(tr)
+        self.typing.show_answer(situation.typing(status, self.state.guard.now_s()), tr)
+        self.calling.show_answer(situation.calling(status), tr)
         running = self._spell.is_keyboard
-        self.next_step.setText(situation.next_step(status, self._opener.advice, self._notice * running))
+        self.next_step.setText(tr(situation.next_step(status, self._opener.advice, self._notice * running)))
         self.head.set_states(self._states if running else self._opener.amplifier.states)
-        self.primary.setText("Go on" if status.pause else "Open the keyboard")
+        self.primary.setText(tr("Go on" if status.pause else "Open the keyboard"))
         self.primary.setVisible(bool(status.pause) or status.day != "typing")
         for part in (self.pause, self.minutes, self.stop):
             part.setVisible(status.day == "typing")
         for each in (self.text, self.message):
             each.setVisible(running)
         self._list([entry for entry in status.entries if entry.time >= date.today().isoformat()])
+
+    def _use_language(self, tr: Translator) -> None:
+        self._tr = self.head.translator = tr
+        self._entries = None
+        self._captions.translate(tr)
+        self.message.setPlaceholderText(tr(f"Write to {tr.person}, and press Enter"))
+        if self.state.profile:
+            self._show_limit()
 
     def _lay_out(self) -> None:
         fill(self.minutes, [(f"for {minutes} min", str(minutes)) for minutes in _PAUSES_MIN], "15")
@@ -104,6 +116,8 @@ class TodayPage(Page):
             )
         )
         self._stored.setWordWrap(False)
+        for combo in (self.minutes, self.limit):
+            combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         for part in (*self.findChildren(QPushButton), self.minutes, self.limit, self.calls):
             part.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
@@ -119,7 +133,8 @@ class TodayPage(Page):
         if entries != self._entries:
             self._entries = entries
             self.calls.clear()
-            self.calls.addItems([f"{each.when[11:16]}   {each.text}" for each in entries[::-1]] or ["None so far."])
+            lines = [f"{each.when[11:16]}   {self._tr(each.text)}" for each in entries[::-1]]
+            self.calls.addItems(lines or [self._tr("None so far.")])
 
     def _go_on(self) -> None:
         self.state.guard.tell("resume")
@@ -133,9 +148,9 @@ class TodayPage(Page):
         self.state.guard.tell("stop")
 
     def _begin_night(self) -> None:
-        status = self.state.guard.status
+        status, tr = self.state.guard.status, self._tr
         warning = f"{status.person} has no switch, so cannot call while the screen is dark. Somebody must stay near."
-        if status.switch or confirm(self, "Night", warning, "&Darken it anyway"):
+        if status.switch or confirm(self, tr("Night"), tr(warning), "&" + tr("Darken it anyway"), tr("Cancel")):
             self.state.guard.tell("pause", night=True)
 
     def _edit_calls(self) -> None:
@@ -150,13 +165,14 @@ class TodayPage(Page):
     def _show_limit(self) -> None:
         chosen = self.state.choices.get("recordings.daily_gb") or f"{Recordings().daily_gb:g}"
         limits = dict.fromkeys([*map(str, _LIMITS_GB), chosen])
-        fill(self.limit, [(f"Keep the last {gb} GB" if gb != "0" else "Record nothing", gb) for gb in limits], chosen)
+        texts = [self._tr(f"Keep the last {gb} GB" if gb != "0" else "Record nothing") for gb in limits]
+        fill(self.limit, zip(texts, limits), chosen)
         used_gb = daily_recordings.bytes_used(self.state.person.folder / "recordings") / 1e9
-        self._stored.setText(f"Daily recordings take {used_gb:.1f} GB.")
+        self._stored.setText(self._tr(f"Daily recordings take {used_gb:.1f} GB."))
 
     def _choose_limit(self) -> None:
         self.state.choose({"recordings.daily_gb": self.limit.currentData()})
-        self._stored.setText("It holds from when the keyboard next opens.")
+        self._stored.setText(self._tr("It holds from when the keyboard next opens."))
 
 
 class _Card(QWidget):
@@ -170,8 +186,8 @@ class _Card(QWidget):
         layout.setContentsMargins(16, 12, 16, 10)
         layout.setSpacing(4)
 
-    def show_answer(self, answer: situation.Answer) -> None:
+    def show_answer(self, answer: situation.Answer, tr: Translator) -> None:
         """Show the answer."""
-        self.title.setText(answer.title)
-        self.detail.setText(answer.detail)
+        self.title.setText(tr(answer.title))
+        self.detail.setText(tr(answer.detail))
         restyle(self, answer.mood)
