@@ -65,7 +65,9 @@ class _Cover(QWidget):
         self.answer.setText(tr("I am here"))
         self.morning.setText(tr("Morning"))
         self.answer.setVisible(bool(status.call))
-        self._hint.setText(tr(f"{status.person}'s switch calls." if status.switch else f"{status.person} cannot call."))
+        self._hint.setText(
+            tr(f"{status.person}'s switch calls." if status.has_switch else f"{status.person} cannot call.")
+        )
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         """End the night, but open no keyboard."""

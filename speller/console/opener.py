@@ -82,7 +82,7 @@ class Opener:
             self._state.guard.tell("note", text="The keyboard was started again.", topic="restart")
 
     def _stop_waiting(self) -> None:
-        self.amplifier.close()
+        self.amplifier.release()
         self.advice, self._arrived_s, self._good_s = "", math.inf, math.inf
 
     def _note_end(self, error: str) -> None:

@@ -34,7 +34,7 @@ def typing(status: Status, now_s: float) -> Answer:
 def calling(status: Status) -> Answer:
     """Return whether the person can call, and where a call goes."""
     name = status.person
-    ways = " or ".join([*["on the keyboard"] * status.can_type, *["with the switch"] * bool(status.switch)])
+    ways = " or ".join([*["on the keyboard"] * status.can_type, *["with the switch"] * status.has_switch])
     if not ways:
         return Answer("bad", f"{name} cannot call", "Without a switch they can only call from the keyboard. Stay near.")
     if status.troubles:

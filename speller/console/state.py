@@ -78,6 +78,11 @@ class State:
             return self.choices.get("language", "en")
 
     @property
+    def voice(self) -> str:
+        """The voice in which the person is spoken to."""
+        return self.choices.get("speech.voice", "system")
+
+    @property
     def keyboard(self) -> Keyboard:
         """The keyboard of these settings, fitted to the chosen person."""
         return personal_keyboard(self.settings, self.person)

@@ -9,6 +9,7 @@ from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton, QSizePolicy, QStackedWidget
 
 from speller.console.call_banner import CallBanner
+from speller.console.cap_listener import CapListener
 from speller.console.jobs import Command
 from speller.console.night import Night
 from speller.console.opener import Opener
@@ -45,11 +46,12 @@ class Console(QMainWindow):
         super().__init__()
         self._own_parts = ExitStack()
         self.state = state = State(guard or self._own_guardian(), screens=len(QApplication.screens()))
-        self._spell = SpellPage(state)
-        self.pages: list[Page] = [PersonPage(state), SignalPage(state), SetupPage(state), CalibratePage(state)]
+        self._spell, signal = SpellPage(state), SignalPage(state)
+        self.pages: list[Page] = [PersonPage(state), signal, SetupPage(state), CalibratePage(state)]
         self.pages += [self._spell, ReviewPage(state)]
         self._opener, self.night, self.call = Opener(state, self._spell), Night(state.guard), CallBanner(state.guard)
-        self.today, self._introduced = TodayPage(state, self._spell, self._opener), ""
+        self.cap = CapListener(state, self._opener.amplifier, lambda: (self.page is signal, signal.live_source))
+        self.today, self._introduced = TodayPage(state, self._spell, self._opener, self.cap), ""
         self.today.ending.connect(self._end_day)
         self.problem, self._title, self._stack = label(role="problem"), label(role="title"), QStackedWidget()
         self.steps = [self._add(page, f"Ctrl+{number}") for number, page in enumerate(self.pages, 1)]
@@ -92,6 +94,7 @@ class Console(QMainWindow):
             return
         self._timer.stop()
         self.night.close()
+        self.cap.close()
         self._opener.amplifier.close()
         for command in self.findChildren(Command):
             command.blockSignals(True)
@@ -116,6 +119,7 @@ class Console(QMainWindow):
         self._title.setVisible(not status.call)
         self.night.follow(status)
         self._opener.follow(status)
+        self.cap.follow()
         self.today.follow(status)
 
     def _agrees_to_end(self) -> bool:
@@ -196,6 +200,7 @@ class Console(QMainWindow):
 
     def _refresh(self) -> None:
         self._introduce()
+        self.cap.follow()  # a run or the page Signal may be about to open the amplifier
         tr = self._tr = self.state.guard.status.translator
         for number, (step, page) in enumerate(zip([self.to_today, *self.steps], [self.today, *self.pages])):
             lacking = "" if page is self.page else self._lacks(page)
@@ -226,3 +231,4 @@ class Console(QMainWindow):
                 guard.tell("stop")
             introduce(guard, person.name, person.folder, *self.state.contacts)
             guard.tell("use_language", language=self.state.language)
+            self.cap.reload()

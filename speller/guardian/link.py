@@ -48,7 +48,7 @@ class GuardianLink:
         with self._news:
             if order == "configure":
                 self._configuration = [dict(message)]
-            if order not in ("alive", "report"):
+            if order not in ("alive", "report", "hear_cap"):
                 self._count = message["number"] = self._count + 1
                 self._unconfirmed.append(message)
             self._send(message)

@@ -22,6 +22,8 @@ Order = Literal[
     "answer",
     "repeat",
     "key",
+    "gesture",
+    "hear_cap",
     "report",
     "fail",
     "note",
@@ -64,6 +66,7 @@ class Status(NamedTuple):
     phones: int = 0
     entries: tuple[Entry, ...] = ()  # the latest of the log
     language: str = "en"  # the person's, in which the carer reads too
+    gesture: str = ""  # the gesture that serves as a switch, while a detector has EEG for it
 
     @property
     def translator(self) -> Translator:
@@ -81,9 +84,14 @@ class Status(NamedTuple):
         return self.day == "typing" and self.pause != "night"
 
     @property
+    def has_switch(self) -> bool:
+        """Whether a switch is heard just now, be it a key or a gesture."""
+        return bool(self.switch or self.gesture)
+
+    @property
     def can_call(self) -> bool:
         """Whether the person could call just now, from the keyboard or by the switch."""
-        return self.day != "ended" and (self.can_type or bool(self.switch))
+        return self.day != "ended" and (self.can_type or self.has_switch)
 
     @property
     def headline(self) -> str:
@@ -91,7 +99,7 @@ class Status(NamedTuple):
         name = self.person or NAMELESS
         return {
             "emergency": f"{name} needs help",
-            "fault": f"{name} cannot type",
+            "fault": f"{name} cannot {'call' if self.pause == 'night' else 'type'}",
             "gentle": f"{name} asks you to come",
             "reminder": f"{name} is waiting for the keyboard",
         }.get(self.call, "")

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from speller.guardian.status import AutomaticCall, Call, Entry, Order, OwnCall, Status, Topic
 from speller.guardian.switch import FAR_CLICK, SwitchWatch
@@ -19,6 +19,7 @@ _AFTER_TAKEOVER_S = 40.0  # what is left of LOST_INPUT_S when a guardian has bee
 _REPORT_HOLDS_S = 6.0  # a keyboard reports every second, and every five in simulated time
 _ECHO_S = 0.25  # a window and the system-wide listener both report one F9 within this
 _FAR_CLICK_HOLD_S = 2.0  # the carer's own clicks are shorter
+_CAP_LOST = "The switch from the cap has lost its EEG, so they cannot call."
 
 
 class Watch:
@@ -34,6 +35,8 @@ class Watch:
         )  # unless they can type by then
         self._toggled_s, self._restarts_s = -math.inf, deque([-math.inf] * 2, maxlen=2)
         self._awaits_amplifier, self._logged_fault = False, ""
+        self._cap_heard_s, self._gesture_s, self._cap_due_s = clock(), -math.inf, math.inf
+        self._rely_on_cap()
         self.use_switch(switch or Switch())
 
     @property
@@ -43,6 +46,7 @@ class Watch:
         self._follow_switch(now_s)
         if self._status.can_type and now_s > self._reported_s + _REPORT_HOLDS_S:
             self.report(False, "The keyboard has stopped responding.")
+        self._follow_cap(now_s)
         self._call_if_due(now_s)
         self._escalate_if_due(now_s)
         return self._status
@@ -105,6 +109,7 @@ class Watch:
             self.change(day="stopped", daily=True)
         self.change(pause="night" if night else "care", can_type=False, automatic_call="")
         self._remind_in(minutes)
+        self._rely_on_cap()
         if self._status.daily:
             self.note("Night began." if night else f"A pause for care began, of {minutes:g} minutes.")
 
@@ -154,6 +159,23 @@ class Watch:
             self._far_click.take(Press(name.replace(FAR_CLICK, "click"), time_s))
         else:
             self._switch.take(Press(name, time_s))
+
+    def gesture(self, kind: Literal["press", "hold"], began_s: float, known_s: float) -> None:
+        """Take a gesture from the cap. A press counts once, even if two detectors have seen it."""
+        is_new, self._gesture_s = began_s > self._gesture_s, max(self._gesture_s, known_s)
+        if kind == "hold":
+            self.call("emergency")
+        elif is_new:
+            self._press(self.now_s(), may_call=True)
+
+    def hear_cap(self, gesture: str) -> None:
+        """Take the heartbeat of a detector that has EEG for this gesture."""
+        if self._status.pause == "night" and self._status.automatic_call and not self._status.gesture:
+            self.change(automatic_call="")
+            self.on_entry("answer", f"{self._status.person or NAMELESS} can call again.", "")
+        self._cap_heard_s = self.now_s()
+        self.change(gesture=gesture)
+        self._rely_on_cap()
 
     def report(self, can_type: bool, hindrance: str = "", awaits_amplifier: bool = False, proven: bool = True) -> None:
         """Take a heartbeat. `can_type` means that the person could choose a key just now.
@@ -216,15 +238,33 @@ class Watch:
             self.pause()
 
     def _follow_switch(self, now_s: float) -> None:
-        """A hold is an emergency. A press belongs to the keyboard, and where there is none it calls gently."""
-        gesture, status = self._switch.gesture(now_s), self._status
-        has_keyboard = status.day == "typing" and now_s <= self._reported_s + _REPORT_HOLDS_S
+        gesture = self._switch.gesture(now_s)
         if "hold" in (gesture, self._far_click.gesture(now_s)):
             self.call("emergency")
-        elif gesture and has_keyboard and not (status.pause or status.hindrance):
+        elif gesture:
+            self._press(now_s, may_call=not self._switch_is_typed)
+
+    def _press(self, now_s: float, may_call: bool) -> None:
+        """A press belongs to the keyboard, and where there is none it calls gently."""
+        status = self._status
+        has_keyboard = status.day == "typing" and now_s <= self._reported_s + _REPORT_HOLDS_S
+        if has_keyboard and not (status.pause or status.hindrance):
             self.change(presses=status.presses + 1)
-        elif gesture and status.day != "idle" and not self._switch_is_typed:
+        elif may_call and status.day != "idle":
             self.call("gentle")
+
+    def _rely_on_cap(self) -> None:
+        relies = self._status.pause == "night" and self._status.gesture
+        self._cap_due_s = self._cap_heard_s + LOST_INPUT_S if relies else math.inf
+
+    def _follow_cap(self, now_s: float) -> None:
+        """At night the cap may be the only way to call. Its loss calls once, since it may have been taken off."""
+        if self._status.gesture and now_s > self._cap_heard_s + _REPORT_HOLDS_S:
+            self.change(gesture="")
+        if now_s >= self._cap_due_s:
+            self._cap_due_s, status = math.inf, self._status
+            if status.pause == "night" and status.day != "ended" and not status.switch:
+                self._call_automatically("fault", _CAP_LOST)
 
     def _call_if_due(self, now_s: float) -> None:
         status = self._status
@@ -233,12 +273,12 @@ class Watch:
             not_begun = self._awaits_amplifier and not status.has_typed
             self._call_automatically("reminder" if status.pause or status.day == "stopped" or not_begun else "fault")
 
-    def _call_automatically(self, kind: AutomaticCall) -> None:
+    def _call_automatically(self, kind: AutomaticCall, reason: str = "") -> None:
         self.change(automatic_call=kind)
         self._automatic_call_s = self.now_s()
         status = self._status._replace(own_call="")
         why = "The pause is over." if status.pause else "It was stopped." * (status.day == "stopped")
-        self._announce(f"{status.headline}. {why or status.hindrance}".strip())
+        self._announce(f"{status.headline}. {reason or why or status.hindrance}".strip())
 
     def _escalate_if_due(self, now_s: float) -> None:
         status = self._status

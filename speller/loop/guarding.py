@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
 from speller.feedback.hotkeys import OTHER_KEY
 from speller.guardian.status import Guard, OwnCall
@@ -21,6 +22,21 @@ _BANNERS = {
 }
 
 
+class Cap(Protocol):
+    """The switch from the cap, as the loop needs it."""
+
+    @property
+    def undecided(self) -> bool:
+        """Whether something has begun that may yet prove to be a gesture."""
+
+    @property
+    def spoiled(self) -> bool:
+        """Whether a gesture has just spoiled the EEG, or still does."""
+
+    def poll(self) -> None:
+        """Catch up with the EEG, and tell the guardian of any gesture."""
+
+
 class Guarding:
     """Sees the guardian's status as of the last `follow`, so that it stands still within a step of the loop."""
 
@@ -33,6 +49,22 @@ class Guarding:
         self._presses, self._told_answers = self._status.presses, self._status.answers
         self._answered_s, self._steady_s = -math.inf, math.inf
         self._is_keyboard, self._has_evidence = False, True
+        self._cap: Cap | None = None
+
+    @property
+    def guard(self) -> Guard:
+        """The guardian."""
+        return self._guard
+
+    @property
+    def gesturing(self) -> bool:
+        """Whether a gesture may have begun. No key may be typed until that is known."""
+        return bool(self._cap and self._cap.undecided)
+
+    @property
+    def spoiled(self) -> bool:
+        """Whether a gesture spoils the EEG, so that what is under way must be dropped and nothing new begun."""
+        return bool(self._cap and self._cap.spoiled)
 
     @property
     def is_keyboard(self) -> bool:
@@ -76,6 +108,10 @@ class Guarding:
             self._guard.tell("open")
         self.follow()
         self._is_keyboard, self._presses, self._steady_s = True, self._status.presses, self._now() + _STEADY_S
+
+    def use_cap(self, cap: Cap) -> None:
+        """Follow this switch from the cap from now on."""
+        self._cap = cap
 
     def use_language(self, language: str) -> None:
         """Have the carer's page and the phones follow the language that the person now types in."""
@@ -129,6 +165,8 @@ class Guarding:
 
     def follow(self) -> bool:
         """Catch up with the guardian, and return whether a call or a pause has changed."""
+        if self._cap:
+            self._cap.poll()
         before, status = self._status, self._guard.status
         self._status = status
         if status.call and status.call != before.call:

@@ -58,6 +58,11 @@ class SignalPage(Page):
         middle = row((self._traces, 5), (column((self.head, 3), (self.channels, 2)), 3))
         self.setLayout(column(top, (middle, 1), row((column(self.summary, self._board), 1), self.primary)))
 
+    @property
+    def live_source(self) -> Source | None:
+        """The amplifier or stream that the page has open."""
+        return None if self._world else self._source
+
     def lacks(self) -> str:
         return self.state.lacks_person()
 

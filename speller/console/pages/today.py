@@ -9,7 +9,9 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QListWidget, QPushButton, QWid
 
 from speller.console import situation
 from speller.console.call_dialog import CallDialog
+from speller.console.cap_listener import CapListener
 from speller.console.captions import Captions
+from speller.console.gesture_dialog import GestureDialog
 from speller.console.head_map import HeadMap
 from speller.console.opener import Opener
 from speller.console.pages.page import Page
@@ -36,7 +38,7 @@ class TodayPage(Page):
     title = "Today"
     ending = pyqtSignal()
 
-    def __init__(self, state: State, spell: SpellPage, opener: Opener) -> None:
+    def __init__(self, state: State, spell: SpellPage, opener: Opener, cap: CapListener) -> None:
         super().__init__(state)
         self._spell, self._opener = spell, opener
         self.typing, self.calling, self.next_step = _Card(), _Card(), label(role="next")
@@ -46,6 +48,7 @@ class TodayPage(Page):
         self.pause, self.stop = button("Pause for care", self._pause), button("Stop the keyboard", self._stop)
         self.night, self.end = button("Night", self._begin_night), button("End the day…", self.ending.emit)
         self.phones = button("Calls and phones…", self._edit_calls)
+        self.gesture = button("Switch from the cap…", lambda: GestureDialog(self, state, cap).exec())
         self.names = button("Names and writing…", lambda: VocabularyDialog(self, state.person).exec())
         self._entries: list[Entry] | None = None
         self._notice, self._states = "", dict[str, str]()
@@ -112,7 +115,7 @@ class TodayPage(Page):
                 actions,
                 row((self.text, 3), (self.message, 2)),
                 (row((calls, 1), self.head), 1),
-                row(self.phones, self.names, None, self._stored, self.limit),
+                row(self.phones, self.gesture, self.names, None, self._stored, self.limit),
             )
         )
         self._stored.setWordWrap(False)
@@ -150,7 +153,7 @@ class TodayPage(Page):
     def _begin_night(self) -> None:
         status, tr = self.state.guard.status, self._tr
         warning = f"{status.person} has no switch, so cannot call while the screen is dark. Somebody must stay near."
-        if status.switch or confirm(self, tr("Night"), tr(warning), "&" + tr("Darken it anyway"), tr("Cancel")):
+        if status.has_switch or confirm(self, tr("Night"), tr(warning), "&" + tr("Darken it anyway"), tr("Cancel")):
             self.state.guard.tell("pause", night=True)
 
     def _edit_calls(self) -> None:
