@@ -40,7 +40,8 @@ def one_by_one(model: GestureModel, test: Recording) -> Counter[str]:
     cues, eeg, found = cues_of(test, model.gesture), test.all_samples(), Counter[str]()
     quiet = eeg[test.stamps_s >= next(cue.start_s for cue in cues if cue.name == "none")]
     for cue in (cue for cue in cues if cue.name == model.gesture):
-        joined = np.vstack([quiet, eeg[(test.stamps_s >= cue.start_s) & (test.stamps_s < cue.end_s)], quiet])
+        second = eeg[(test.stamps_s >= cue.start_s) & (test.stamps_s < cue.end_s)]
+        joined = np.vstack([np.diff(each, axis=0) for each in (quiet, second, quiet)]).cumsum(axis=0)  # with no jump
         events = Detector(model, test.montage, test.rate_hz, 2.0)(np.arange(len(joined)) / test.rate_hz, joined)
         found["+".join(event.kind for event in events if event.kind != "onset") or "nothing"] += 1
     return found
@@ -64,6 +65,14 @@ if __name__ == "__main__":
             alone += one_by_one(model, test)
         print_row(gesture, *(f"{name} {found[name]}/{among[name]}" for name in among))
         print_row(gesture, "one by one", dict(alone))
+        strangers = [
+            count(detect(model, test), cues_of(test, gesture))
+            for model, own in zip(models, people)
+            for test, _ in people
+            if test is not own[0]
+        ]
+        sums = {name: [sum(each[name][part] for each in strangers) for part in ("found", "of")] for name in among}
+        print_row(gesture, "taught by another person", *(f"{name} {n}/{of}" for name, (n, of) in sums.items()))
         for name, files in conditions.items():
             total = sum((outcomes(models, frames) for frames in files), Counter())
             print_row(gesture, f"{len(models)} models, each on {name}", dict(total))

@@ -14,9 +14,8 @@ class Captions:
     """
 
     def __init__(self, widget: QWidget) -> None:
-        self._texts: list[tuple[Callable[[str], None], str]] = []
-        for part in (*widget.findChildren(QLabel), *widget.findChildren(QAbstractButton)):
-            self._texts.append((part.setText, part.text()))
+        parts: list[QLabel | QAbstractButton] = [*widget.findChildren(QLabel), *widget.findChildren(QAbstractButton)]
+        self._texts: list[tuple[Callable[[str], None], str]] = [(part.setText, part.text()) for part in parts]
         for line in widget.findChildren(QLineEdit):
             self._texts.append((line.setPlaceholderText, line.placeholderText()))
         for combo in widget.findChildren(QComboBox):

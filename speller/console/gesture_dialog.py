@@ -151,7 +151,7 @@ class GestureDialog(QDialog):
         best, table = scores[0], "\n".join(map(_in_words, scores))
         if best.serves and best.model and self._cap.source:
             self._best, self._reader = best.model, GestureReader(best.model, self._cap.source, self._cap.hold_s)
-            self._show("trying", f"Recommended: {GESTURES[best.gesture]}. {_TRY_IT}", table)
+            self._show("trying", f"Recommended: {GESTURES[best.gesture]}.\n{_TRY_IT}", table)
         else:
             self._rest("No gesture is clear enough.", f"{table}\nAn electrode on the forehead or a temple may help.")
         self._voice.say(self.cue.text())

@@ -215,7 +215,7 @@ class Console(QMainWindow):
         self._caveat.setText(tr("Not a medical device." + " Model-written translation." * tr.translates))
         person = self.state.profile
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
-        title, simulated = map(tr if self.page is self.today else str, (self.page.title, "simulated EEG"))
+        title, simulated = map(tr if self.page is self.today else Translator(), (self.page.title, "simulated EEG"))
         self._title.setText(title + f" ({simulated})" * (self.state.simulated and title != "Person"))
 
     def _introduce(self) -> None:

@@ -11,9 +11,10 @@ from speller.decoding.trial import Array
 from speller.gestures.levels import FRAME_S, MUSCLE, LevelMeter, quantile
 from speller.gestures.model import GestureModel
 
-_SWING_DB = 6.0  # the muscles must fall and rise by this between two onsets
+_SWING_DB = 5.0  # the muscles must fall and rise by this between two onsets
 _LEAST_FRAMES = 3  # of tense muscles, before an onset counts
 _RELEASE_S = 0.3  # a shorter sag does not end a hold
+_RINGING_DB = 25.0  # so far below a gesture's peak, it is only the filters that go on
 _SLOW_BANDS, _SLOW_FRAMES = 2, 8  # a slow wave crosses zero within a gesture, so its recent peak is taken
 _LONGEST_GAP_S = 0.5
 
@@ -51,7 +52,7 @@ class Trigger:
     def __init__(self, model: GestureModel, hold_s: float) -> None:
         self._model, self._hold_s = model, hold_s
         self._weights, self._floors_db = np.array(model.weights), np.array(model.floors_db)
-        self._closed, self._extreme_db, self._tense_frames = False, 0.0, 0
+        self._closed, self._extreme_db, self._peak_db, self._tense_frames = False, 0.0, 0.0, 0
         self._active_s = self.known_s = -math.inf  # the last frame with the gesture, and with any EEG
         self.began_s: float | None = None  # of the gesture that is under way
         self.held = False
@@ -84,17 +85,21 @@ class Trigger:
             return []
         onset_s = time_s - FRAME_S * _LEAST_FRAMES
         if self.began_s is None:
-            self.began_s = time_s - FRAME_S * self._tense_frames
+            self.began_s, self._peak_db = time_s - FRAME_S * self._tense_frames, muscle_db
         return [Event("onset", onset_s, time_s)]
 
     def _matches(self, frame_db: Array) -> bool:
-        is_large = (frame_db >= self._floors_db).all() and frame_db @ self._weights >= self._model.threshold_db
+        excess_db = max(0.0, frame_db[MUSCLE] - self._model.usual_muscle_db)  # as of a spasm, which has another shape
+        is_large = (
+            frame_db - excess_db >= self._floors_db
+        ).all() and frame_db @ self._weights >= self._model.threshold_db
         return bool(is_large) and self._tense_frames >= _LEAST_FRAMES
 
     def _outcome(self, time_s: float, muscle_db: float) -> list[Event]:
         if (began_s := self.began_s) is None:
             return []
-        if muscle_db >= self._model.release_db:
+        self._peak_db = max(self._peak_db, muscle_db)
+        if muscle_db >= max(self._model.release_db, self._peak_db - _RINGING_DB):
             self._active_s = time_s
             if not self.held and time_s - began_s >= self._hold_s:
                 self.held = True

@@ -18,9 +18,11 @@ _PEAK_DB = 4.0  # the frames within this of a cue's peak are its examples
 _LAG_S = SMOOTHED_FRAMES * FRAME_S  # for so long, a frame still shows what came before
 _SHRINKAGE = 0.3
 _LEAST_MUSCLE_DB = 10.0  # resting EEG rises by less all the time
-_FLOOR_SHARE, _MUSCLE_FLOOR_SHARE = 0.6, 0.55  # of the usual gesture's level in a band
+_FLOOR_SHARE, _MUSCLE_FLOOR_SHARE = 0.6, 0.5  # of the usual gesture's level in a band
+_HIGHEST_FLOOR_DB = 16.0  # a gesture that was huge when taught need not be so every day
 _RAISED_DB, _NO_FLOOR_DB = 15.0, -100.0
-_HIGHEST_THRESHOLD_SHARE = 0.75  # where another movement looks the same, the gesture must still be found
+_HIGHEST_THRESHOLD_SHARE = 0.7  # where another movement looks the same, the gesture must still be found
+_HIGHEST_THRESHOLD_DB = 22.0
 _RELEASE_SHARE = 0.75  # of the muscles' floor
 _BRIEF_S, _PRESS_STRETCH = 1.2, 1.5
 
@@ -71,7 +73,8 @@ def fit(frames: Frames, cues: Sequence[Cue], unused: Sequence[Cue] = ()) -> Gest
         )
     peaks = [each[each[:, MUSCLE] >= each[:, MUSCLE].max() - _PEAK_DB] for each in tries]
     weights = _discriminant(np.vstack(peaks), others)
-    floors_db = _floors_db(np.median([each.max(axis=0) for each in peaks], axis=0))
+    usual_db = np.median([each.max(axis=0) for each in peaks], axis=0)
+    floors_db = _floors_db(usual_db)
     release_db = _RELEASE_SHARE * floors_db[MUSCLE]
     usual_s = FRAME_S * np.median([(each[:, MUSCLE] >= release_db).sum() for each in tries])
     return GestureModel(
@@ -81,6 +84,7 @@ def fit(frames: Frames, cues: Sequence[Cue], unused: Sequence[Cue] = ()) -> Gest
         weights=weights.tolist(),
         threshold_db=_threshold_db([each @ weights for each in peaks], others @ weights),
         floors_db=floors_db.tolist(),
+        usual_muscle_db=usual_db[MUSCLE],
         release_db=release_db,
         longest_press_s=max(_BRIEF_S, _PRESS_STRETCH * usual_s),
     )
@@ -106,7 +110,7 @@ def _floors_db(usual_db: Array) -> Array:
     """Return the least level of each band. One that the gesture hardly raises says nothing, and has no floor."""
     floors_db = np.where(usual_db >= _RAISED_DB, _FLOOR_SHARE * usual_db, _NO_FLOOR_DB)
     floors_db[MUSCLE] = max(_MUSCLE_FLOOR_SHARE * usual_db[MUSCLE], _LEAST_MUSCLE_DB)
-    return floors_db
+    return np.asarray(np.minimum(floors_db, _HIGHEST_FLOOR_DB))
 
 
 def _threshold_db(tries_db: Sequence[Array], others_db: Array) -> float:
@@ -114,4 +118,4 @@ def _threshold_db(tries_db: Sequence[Array], others_db: Array) -> float:
     seconds_db = np.array_split(others_db, round(len(others_db) * FRAME_S))
     gesture_db = float(np.median([each.max() for each in tries_db]))
     lively_db = float(np.quantile([each.max() for each in seconds_db], 0.75))
-    return min((gesture_db + lively_db) / 2, _HIGHEST_THRESHOLD_SHARE * gesture_db)
+    return min((gesture_db + lively_db) / 2, _HIGHEST_THRESHOLD_SHARE * gesture_db, _HIGHEST_THRESHOLD_DB)

@@ -22,6 +22,7 @@ class GestureModel(disk.Stored):
     weights: _ByBand
     threshold_db: FiniteFloat  # of the weighted sum
     floors_db: _ByBand
+    usual_muscle_db: FiniteFloat  # a stronger gesture must raise the other bands by as much more
     release_db: FiniteFloat  # below this level of the muscles' band, the gesture is over
     longest_press_s: FiniteFloat
     on: bool = True

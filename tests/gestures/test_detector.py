@@ -66,6 +66,12 @@ def test_a_dropout_or_a_railed_cap_presses_nothing_and_the_next_gesture_is_found
     assert outcomes(stamps_s, np.where((abs(stamps_s - 1006.5) < 1)[:, None], value, eeg)) == ["press"]
 
 
+@pytest.mark.parametrize("jump_uv", [300, -3000, 100_000])
+def test_an_electrode_that_pops_presses_nothing(jump_uv):
+    stamps_s, eeg = performed(0.0, 0.5)
+    assert outcomes(stamps_s, eeg + jump_uv * (stamps_s > 1007)[:, None]) == ["press"]
+
+
 def test_a_hold_that_is_cut_off_by_lost_eeg_undoes_nothing():
     stamps_s, eeg = performed(3.0)
     kept = (stamps_s < 1006) | (stamps_s > 1009)
