@@ -28,4 +28,5 @@ def evaluate(
         print_json(counts)
     else:
         print_table(["Marker", "Found", "Of"], [(name, each["found"], each["of"]) for name, each in counts.items()])
-        print(f"Onsets in all {recording.seconds:.0f} s: {sum(event.kind == 'onset' for event in events)}.")
+        kinds = [event.kind for event in events]
+        print(f"In all {recording.seconds:.0f} s, presses: {kinds.count('press')}; holds: {kinds.count('hold')}.")

@@ -215,8 +215,9 @@ class Console(QMainWindow):
         self._caveat.setText(tr("Not a medical device." + " Model-written translation." * tr.translates))
         person = self.state.profile
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
-        title, simulated = map(tr if self.page is self.today else Translator(), (self.page.title, "simulated EEG"))
-        self._title.setText(title + f" ({simulated})" * (self.state.simulated and title != "Person"))
+        page_tr = tr if self.page is self.today else Translator()
+        simulated = f" ({page_tr('simulated EEG')})" * (self.state.simulated and self.page.title != "Person")
+        self._title.setText(page_tr(self.page.title) + simulated)
 
     def _introduce(self) -> None:
         """Keep the guardian told who is chosen. A keyboard that was asked for one person never opens for another."""

@@ -10,9 +10,10 @@ from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 
 
-def gesture(world, name="eyebrow", seconds=0.5, after_s=0.3):
+def gesture(world, name="eyebrow", seconds=0.5, after_s=0.3, only=None, size=1.0):
     person, start_s = world.participant, world.now_s + after_s
     pattern, rng = person.around(0, 1, 0.9), np.random.default_rng(round(1000 * start_s))
+    pattern = size * pattern * [only in (None, channel) for channel in person.channels]
 
     def shape(times_s):
         slow = 1500 * np.sin(np.pi * np.clip((times_s - start_s) / 0.4, 0, 1)) * (name == "eyebrow")

@@ -11,8 +11,10 @@ from tests.gestures.faces import eyebrow_model, gesture
 from tests.guardian.test_watch import Day
 from tests.helpers import SURE, Person, free_run
 
+SLIGHT = {"weights": [0, 0, 0, 1], "threshold_db": 8, "floors_db": [-100, -100, -100, 8], "release_db": 6}
 
-def spell(script, seconds, model, at=5):
+
+def spell(script, seconds, model, *changes, at, **manner):
     """Make one gesture, as soon as the script has come to `at`."""
     profile, person, done = Profile.open("Ann", create=True), Person(script), []
     stored.save(profile.folder, model)
@@ -20,24 +22,26 @@ def spell(script, seconds, model, at=5):
     def face():
         if person.script[:1] == [at] and person.playing and not done:
             done.append(person.now_s)
-            gesture(person, seconds=seconds, after_s=0.05)
+            gesture(person, seconds=seconds, after_s=0.05, **manner)
+        if done and person.now_s < done[0] + seconds:
+            person.keys_in_gesture = sum(bool(decision["key"]) for decision in person.decisions)
 
     person.on_sleep = face
-    free_run("cvep-screen", person, SURE, "prediction.suggestions=0")
+    free_run("cvep-screen", person, SURE, "prediction.suggestions=0", "prediction.prior=0", *changes)
     return writing.load_text(profile.folder), person
 
 
-@pytest.mark.parametrize(
-    ("seconds", "on", "text", "call"), [(0.5, True, "H", ""), (3, True, "Hi", "emergency"), (0.5, False, "Hi", "")]
-)
-def test_a_gesture_undoes_once_or_calls_unless_it_is_switched_off(seconds, on, text, call):
-    typed, person = spell(["H", "I", 5], seconds, eyebrow_model().model_copy(update={"on": on}))
-    assert (typed, person.scene.call) == (text, call)
+@pytest.mark.parametrize(("on", "text"), [(True, ""), (False, "H")])
+def test_a_gesture_undoes_unless_it_is_switched_off(on, text):
+    typed, person = spell(["H", 3], 0.5, eyebrow_model().model_copy(update={"on": on}), at=3)
+    assert (typed, person.scene.call) == (text, "")
 
 
-def test_no_key_comes_of_the_stretch_that_a_gesture_spoils():
-    """The person goes on looking at I while the gesture takes H back. Typing I first would leave the H."""
-    assert spell(["H", "I"], 0.9, eyebrow_model(), at="I")[0] == "I"
+def test_a_hold_calls_and_no_key_comes_of_the_stretch_that_it_spoils():
+    """The person looks at H all along, and the gesture is so slight and long that the decoder would see through it."""
+    model = eyebrow_model().model_copy(update={"channels": ["Fz"], **SLIGHT})
+    typed, person = spell(["H"], 12.0, model, "switch.hold_s=8", at="H", only="Fz", name="jaw", size=0.12)
+    assert (typed, person.scene.call, person.keys_in_gesture) == ("H", "emergency", 0)
 
 
 @pytest.mark.parametrize("fault", ["channels", "crash"])
@@ -47,7 +51,7 @@ def test_the_speller_works_on_without_its_detector_and_says_so(fault, monkeypatc
     if fault == "crash":
         monkeypatch.setattr(Trigger, "__call__", lambda *_: 1 / 0)
     model = eyebrow_model().model_copy(update={"channels": ["Fp1"]} if fault == "channels" else {})
-    assert spell(["H", 2], 0.5, model, at=2)[0] == "H"
+    assert spell(["H"], 0.5, model, at=None)[0] == "H"
     assert ["switch from the cap" in note for note in notes] == [True]
 
 
