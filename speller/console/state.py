@@ -70,6 +70,19 @@ class State:
             return settings_among(self.choices)
 
     @property
+    def language(self) -> str:
+        """The person's language. It too is known where the rest of the set-up no longer loads."""
+        try:
+            return self.settings.language
+        except SpellerError:
+            return self.choices.get("language", "en")
+
+    @property
+    def voice(self) -> str:
+        """The voice in which the person is spoken to."""
+        return self.choices.get("speech.voice", "system")
+
+    @property
     def keyboard(self) -> Keyboard:
         """The keyboard of these settings, fitted to the chosen person."""
         return personal_keyboard(self.settings, self.person)

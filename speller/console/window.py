@@ -9,6 +9,7 @@ from PyQt6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton, QSizePolicy, QStackedWidget
 
 from speller.console.call_banner import CallBanner
+from speller.console.cap_listener import CapListener
 from speller.console.jobs import Command
 from speller.console.night import Night
 from speller.console.opener import Opener
@@ -26,6 +27,7 @@ from speller.console.widgets import button, column, confirm, label, panel, row
 from speller.guardian.guardian import Guardian, introduce
 from speller.guardian.link import GuardianLink
 from speller.guardian.server import Server
+from speller.guardian.translation import Translator
 from speller.guardian.wire import Address
 from speller.log import LOG
 from speller.storage.profile import Profile
@@ -44,15 +46,17 @@ class Console(QMainWindow):
         super().__init__()
         self._own_parts = ExitStack()
         self.state = state = State(guard or self._own_guardian(), screens=len(QApplication.screens()))
-        self._spell = SpellPage(state)
-        self.pages: list[Page] = [PersonPage(state), SignalPage(state), SetupPage(state), CalibratePage(state)]
+        self._spell, signal = SpellPage(state), SignalPage(state)
+        self.pages: list[Page] = [PersonPage(state), signal, SetupPage(state), CalibratePage(state)]
         self.pages += [self._spell, ReviewPage(state)]
         self._opener, self.night, self.call = Opener(state, self._spell), Night(state.guard), CallBanner(state.guard)
-        self.today, self._introduced = TodayPage(state, self._spell, self._opener), ""
+        self.cap = CapListener(state, self._opener.amplifier, lambda: (self.page is signal, signal.live_source))
+        self.today, self._introduced = TodayPage(state, self._spell, self._opener, self.cap), ""
         self.today.ending.connect(self._end_day)
         self.problem, self._title, self._stack = label(role="problem"), label(role="title"), QStackedWidget()
         self.steps = [self._add(page, f"Ctrl+{number}") for number, page in enumerate(self.pages, 1)]
         self.to_today, self.to_steps = self._add(self.today, "Ctrl+0"), button("", self._toggle_steps, "more")
+        self._caveat, self._tr = label(role="quiet"), Translator()
         self._lay_out()
         self._timer = QTimer(self)  # it also lets Python see Ctrl-C, which it does only while it runs
         self._timer.timeout.connect(self._follow)
@@ -90,6 +94,7 @@ class Console(QMainWindow):
             return
         self._timer.stop()
         self.night.close()
+        self.cap.close()
         self._opener.amplifier.close()
         for command in self.findChildren(Command):
             command.blockSignals(True)
@@ -108,16 +113,22 @@ class Console(QMainWindow):
         if status.day == "ended":
             self.close()
             return
+        if status.translator != self._tr:
+            self._refresh()
         self.call.follow(status)
         self._title.setVisible(not status.call)
         self.night.follow(status)
         self._opener.follow(status)
+        self.cap.follow()
         self.today.follow(status)
 
     def _agrees_to_end(self) -> bool:
         status = self.state.guard.status
         question = f"{status.person or 'The person'} will not be able to type or call, and no alarm will sound."
-        agreed = not status.daily or confirm(self, "End the day", question, "&End the day")
+        tr = status.translator
+        agreed = not status.daily or confirm(
+            self, tr("End the day"), tr(question), "&" + tr("End the day"), tr("Cancel")
+        )
         if agreed:
             self.state.guard.tell("end")
         return agreed
@@ -177,7 +188,7 @@ class Console(QMainWindow):
             hints.setColorScheme(Qt.ColorScheme.Light)
         self.setStyleSheet(Path(__file__).with_name("style.qss").read_text("utf-8"))
         self._steps = panel(column(*self.steps))
-        side = panel(column(self.to_today, self.to_steps, self._steps, None, label("Not a medical device.", "quiet")))
+        side = panel(column(self.to_today, self.to_steps, self._steps, None, self._caveat))
         side.setObjectName("steps")
         side.setFixedWidth(215)
         body = column(self._title, self.call, self.problem, (self._stack, 1))
@@ -189,19 +200,24 @@ class Console(QMainWindow):
 
     def _refresh(self) -> None:
         self._introduce()
+        self.cap.follow()  # a run or the page Signal may be about to open the amplifier
+        tr = self._tr = self.state.guard.status.translator
         for number, (step, page) in enumerate(zip([self.to_today, *self.steps], [self.today, *self.pages])):
             lacking = "" if page is self.page else self._lacks(page)
-            step.setText(f"{number}   " * bool(number) + page.title + (f"\n     {lacking}" if lacking else ""))
+            step.setText(
+                (f"{number}   {page.title}" if number else tr(page.title)) + f"\n     {lacking}" * bool(lacking)
+            )
             step.setEnabled(not lacking)
             step.setChecked(page is self.page)
             room = QSizePolicy.Policy.Preferred if page is self.page else QSizePolicy.Policy.Ignored
             page.setSizePolicy(room, room)  # a hidden page must not make the window taller than a laptop's screen
-        self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  Set-up and laboratory")
+        self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  {tr('Set-up and laboratory')}")
+        self._caveat.setText(tr("Not a medical device." + " Model-written translation." * tr.translates))
         person = self.state.profile
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
-        self._title.setText(
-            self.page.title + " (simulated EEG)" * (self.state.simulated and self.page.title != "Person")
-        )
+        page_tr = tr if self.page is self.today else Translator()
+        simulated = f" ({page_tr('simulated EEG')})" * (self.state.simulated and self.page.title != "Person")
+        self._title.setText(page_tr(self.page.title) + simulated)
 
     def _introduce(self) -> None:
         """Keep the guardian told who is chosen. A keyboard that was asked for one person never opens for another."""
@@ -215,3 +231,5 @@ class Console(QMainWindow):
             if person.name != guard.status.person:
                 guard.tell("stop")
             introduce(guard, person.name, person.folder, *self.state.contacts)
+            guard.tell("use_language", language=self.state.language)
+            self.cap.reload()

@@ -2,6 +2,8 @@
 
 from typing import Any, Literal, NamedTuple, Protocol
 
+from speller.guardian.translation import NAMELESS, Translator
+
 Day = Literal["idle", "typing", "stopped", "ended"]  # only while `typing` should the keyboard be open
 Pause = Literal["", "care", "night"]
 OwnCall = Literal["", "gentle", "emergency"]
@@ -20,9 +22,12 @@ Order = Literal[
     "answer",
     "repeat",
     "key",
+    "gesture",
+    "hear_cap",
     "report",
     "fail",
     "note",
+    "use_language",
     "configure",
 ]
 _MOST_URGENT_FIRST: tuple[Call, ...] = ("emergency", "fault", "gentle", "reminder")
@@ -60,6 +65,13 @@ class Status(NamedTuple):
     troubles: tuple[str, ...] = ()  # of the speaker, the phones and the heartbeat
     phones: int = 0
     entries: tuple[Entry, ...] = ()  # the latest of the log
+    language: str = "en"  # the person's, in which the carer reads too
+    gesture: str = ""  # the gesture that serves as a switch, while a detector has EEG for it
+
+    @property
+    def translator(self) -> Translator:
+        """What puts the English of this status and its log into the carer's language."""
+        return Translator(self.language, self.person)
 
     @property
     def call(self) -> Call:
@@ -72,17 +84,22 @@ class Status(NamedTuple):
         return self.day == "typing" and self.pause != "night"
 
     @property
+    def has_switch(self) -> bool:
+        """Whether a switch is heard just now, be it a key or a gesture."""
+        return bool(self.switch or self.gesture)
+
+    @property
     def can_call(self) -> bool:
         """Whether the person could call just now, from the keyboard or by the switch."""
-        return self.day != "ended" and (self.can_type or bool(self.switch))
+        return self.day != "ended" and (self.can_type or self.has_switch)
 
     @property
     def headline(self) -> str:
         """The standing call in a few words, for the carer."""
-        name = self.person or "The person"
+        name = self.person or NAMELESS
         return {
             "emergency": f"{name} needs help",
-            "fault": f"{name} cannot type",
+            "fault": f"{name} cannot {'call' if self.pause == 'night' else 'type'}",
             "gentle": f"{name} asks you to come",
             "reminder": f"{name} is waiting for the keyboard",
         }.get(self.call, "")

@@ -3,10 +3,11 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from speller.guardian.status import AutomaticCall, Call, Entry, Order, OwnCall, Status, Topic
 from speller.guardian.switch import FAR_CLICK, SwitchWatch
+from speller.guardian.translation import NAMELESS, Translator
 from speller.settings.schema import Switch
 from stimuli.stage import Press
 
@@ -18,6 +19,7 @@ _AFTER_TAKEOVER_S = 40.0  # what is left of LOST_INPUT_S when a guardian has bee
 _REPORT_HOLDS_S = 6.0  # a keyboard reports every second, and every five in simulated time
 _ECHO_S = 0.25  # a window and the system-wide listener both report one F9 within this
 _FAR_CLICK_HOLD_S = 2.0  # the carer's own clicks are shorter
+_CAP_LOST = "The switch from the cap has lost its EEG, so they cannot call."
 
 
 class Watch:
@@ -33,6 +35,8 @@ class Watch:
         )  # unless they can type by then
         self._toggled_s, self._restarts_s = -math.inf, deque([-math.inf] * 2, maxlen=2)
         self._awaits_amplifier, self._logged_fault = False, ""
+        self._cap_heard_s, self._gesture_s, self._cap_due_s = clock(), -math.inf, math.inf
+        self._rely_on_cap()
         self.use_switch(switch or Switch())
 
     @property
@@ -42,6 +46,7 @@ class Watch:
         self._follow_switch(now_s)
         if self._status.can_type and now_s > self._reported_s + _REPORT_HOLDS_S:
             self.report(False, "The keyboard has stopped responding.")
+        self._follow_cap(now_s)
         self._call_if_due(now_s)
         self._escalate_if_due(now_s)
         return self._status
@@ -59,6 +64,11 @@ class Watch:
         """The call as it was last changed. Unlike `status`, this may be read from within `on_entry`."""
         return self._status.call
 
+    @property
+    def translator(self) -> Translator:
+        """The status's translator. This too may be read from within `on_entry`."""
+        return self._status.translator
+
     def keep(self, entry: Entry, most: int) -> None:
         """Add an entry to the latest ones, of which the status holds `most`."""
         self.change(entries=(*self._status.entries, entry)[-most:])
@@ -71,6 +81,10 @@ class Watch:
             SwitchWatch(far_click),
             switch.is_typed,
         )
+
+    def use_language(self, language: str) -> None:
+        """Address the carer in this language from now on."""
+        self.change(language=language)
 
     def open(self, daily: bool = False) -> None:
         """Expect the person to be able to type from now on. Asking again does not put off a call."""
@@ -95,6 +109,7 @@ class Watch:
             self.change(day="stopped", daily=True)
         self.change(pause="night" if night else "care", can_type=False, automatic_call="")
         self._remind_in(minutes)
+        self._rely_on_cap()
         if self._status.daily:
             self.note("Night began." if night else f"A pause for care began, of {minutes:g} minutes.")
 
@@ -124,7 +139,7 @@ class Watch:
         """Let the person take their call back."""
         if self._status.own_call:
             self.change(own_call="")
-            self.on_entry("answer", f"{self._status.person or 'The person'} took the call back.", "")
+            self.on_entry("answer", f"{self._status.person or NAMELESS} took the call back.", "")
 
     def answer(self) -> None:
         """Silence every call, since somebody has come. A fault that is not mended calls again later."""
@@ -144,6 +159,23 @@ class Watch:
             self._far_click.take(Press(name.replace(FAR_CLICK, "click"), time_s))
         else:
             self._switch.take(Press(name, time_s))
+
+    def gesture(self, kind: Literal["press", "hold"], began_s: float, known_s: float) -> None:
+        """Take a gesture from the cap. A press counts once, even if two detectors have seen it."""
+        is_new, self._gesture_s = began_s > self._gesture_s, max(self._gesture_s, known_s)
+        if kind == "hold":
+            self.call("emergency")
+        elif is_new:
+            self._press(self.now_s(), may_call=True)
+
+    def hear_cap(self, gesture: str) -> None:
+        """Take the heartbeat of a detector that has EEG for this gesture."""
+        if self._status.pause == "night" and self._status.automatic_call and not self._status.gesture:
+            self.change(automatic_call="")
+            self.on_entry("answer", f"{self._status.person or NAMELESS} can call again.", "")
+        self._cap_heard_s = self.now_s()
+        self.change(gesture=gesture)
+        self._rely_on_cap()
 
     def report(self, can_type: bool, hindrance: str = "", awaits_amplifier: bool = False, proven: bool = True) -> None:
         """Take a heartbeat. `can_type` means that the person could choose a key just now.
@@ -184,7 +216,7 @@ class Watch:
     def _recover(self) -> None:
         if self._status.automatic_call or self._logged_fault:
             topic: Topic = "answer" if self._status.automatic_call else "note"
-            self.on_entry(topic, f"{self._status.person or 'The person'} can type again.", "")
+            self.on_entry(topic, f"{self._status.person or NAMELESS} can type again.", "")
         self.change(automatic_call="")
         self._due_s, self._logged_fault = self.now_s() + LOST_INPUT_S, ""
 
@@ -206,15 +238,33 @@ class Watch:
             self.pause()
 
     def _follow_switch(self, now_s: float) -> None:
-        """A hold is an emergency. A press belongs to the keyboard, and where there is none it calls gently."""
-        gesture, status = self._switch.gesture(now_s), self._status
-        has_keyboard = status.day == "typing" and now_s <= self._reported_s + _REPORT_HOLDS_S
+        gesture = self._switch.gesture(now_s)
         if "hold" in (gesture, self._far_click.gesture(now_s)):
             self.call("emergency")
-        elif gesture and has_keyboard and not (status.pause or status.hindrance):
+        elif gesture:
+            self._press(now_s, may_call=not self._switch_is_typed)
+
+    def _press(self, now_s: float, may_call: bool) -> None:
+        """A press belongs to the keyboard, and where there is none it calls gently."""
+        status = self._status
+        has_keyboard = status.day == "typing" and now_s <= self._reported_s + _REPORT_HOLDS_S
+        if has_keyboard and not (status.pause or status.hindrance):
             self.change(presses=status.presses + 1)
-        elif gesture and status.day != "idle" and not self._switch_is_typed:
+        elif may_call and status.day != "idle":
             self.call("gentle")
+
+    def _rely_on_cap(self) -> None:
+        relies = self._status.pause == "night" and self._status.gesture
+        self._cap_due_s = self._cap_heard_s + LOST_INPUT_S if relies else math.inf
+
+    def _follow_cap(self, now_s: float) -> None:
+        """At night the cap may be the only way to call. Its loss calls once, since it may have been taken off."""
+        if self._status.gesture and now_s > self._cap_heard_s + _REPORT_HOLDS_S:
+            self.change(gesture="")
+        if now_s >= self._cap_due_s:
+            self._cap_due_s, status = math.inf, self._status
+            if status.pause == "night" and status.day != "ended" and not status.switch:
+                self._call_automatically("fault", _CAP_LOST)
 
     def _call_if_due(self, now_s: float) -> None:
         status = self._status
@@ -223,12 +273,12 @@ class Watch:
             not_begun = self._awaits_amplifier and not status.has_typed
             self._call_automatically("reminder" if status.pause or status.day == "stopped" or not_begun else "fault")
 
-    def _call_automatically(self, kind: AutomaticCall) -> None:
+    def _call_automatically(self, kind: AutomaticCall, reason: str = "") -> None:
         self.change(automatic_call=kind)
         self._automatic_call_s = self.now_s()
         status = self._status._replace(own_call="")
         why = "The pause is over." if status.pause else "It was stopped." * (status.day == "stopped")
-        self._announce(f"{status.headline}. {why or status.hindrance}".strip())
+        self._announce(f"{status.headline}. {reason or why or status.hindrance}".strip())
 
     def _escalate_if_due(self, now_s: float) -> None:
         status = self._status
