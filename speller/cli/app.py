@@ -11,6 +11,7 @@ from speller.cli import (
     equipment,
     files,
     frequencies,
+    gestures,
     models,
     people,
     selection_time,
@@ -48,6 +49,7 @@ for command in (
 for name, group in (
     ("call", calling.app),
     ("frequencies", frequencies.app),
+    ("gesture", gestures.app),
     ("people", people.app),
     ("study", studies.app),
     ("questions", selection_time.app),

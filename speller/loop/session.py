@@ -118,6 +118,7 @@ class Session:
         """Change to another language."""
         self._voice.close()
         self._wording, self._voice = wording, self._open_voice(wording.language)
+        self.guarding.use_language(wording.language)
 
     def set_manner(self, manner: Manner) -> None:
         """Speak so from now on."""
@@ -218,12 +219,14 @@ class Session:
     def check(self) -> list[Press]:
         """Obey the operator's keys and return the others. Raises Stopped or Interrupted."""
         presses = self.obey_keys()
-        if self._hindrance() or self.guarding.switched:
+        if self._hindrance() or self.guarding.switched or self.guarding.spoiled:
             raise Interrupted
         return presses
 
     def vouch(self) -> None:
-        """Raise Interrupted if the EEG behind a decision proves to be none, or its keyboard is out of date."""
+        """Raise Interrupted if the EEG behind a decision is none or holds a gesture, or if its keyboard is stale."""
+        while self.guarding.gesturing:
+            self.wait(0.05)
         self.health.recheck()
         if self.health.fault or any(veto() for veto in self.listeners.vetoes):
             raise Interrupted
@@ -276,7 +279,7 @@ class Session:
         self.mark({"event": "pause", "reason": self._hindrance() or ""})
         self._review_s = 0.0
         self.show()
-        while self._hindrance():
+        while self._hindrance() or self.guarding.spoiled:
             self.obey_keys()
             self.nap(self.rig.now() + 0.25)
         self.mark({"event": "resume"})

@@ -24,6 +24,7 @@ from speller.loop.keyboard import Keyboard
 from speller.loop.session import Session, Stopped
 from speller.loop.showing import Marker
 from speller.paradigms.registry import paradigm_of
+from speller.rig.cap import listen_to_cap
 from speller.rig.remote import Remote, press_from_outside
 from speller.settings.files import load_wording
 from speller.settings.schema import Calling
@@ -98,6 +99,7 @@ def session_for(
         _feed(stack, session, _recorder(stack, run, session, task, start or {}))
         if task == "spell" and run.profile and not (run.private or rig.simulated):
             stack.enter_context(days.counting(session, run.profile.folder))
+        listen_to_cap(stack, session, run.profile)
         if rig.real_time:
             _connect_outside(stack, run, session, task)
         session.mark(_run_marker(session, task))

@@ -34,7 +34,7 @@ calibration.gaze_s = 1.5
 
 @pytest.fixture(scope="session")
 def application():
-    return QApplication.instance() or QApplication(["test"])
+    return QApplication.instance() or QApplication(["test"])  # other files import this fixture
 
 
 @pytest.fixture
