@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from stimuli.layout import Layout
 from stimuli.stage import Scene
 
@@ -71,6 +73,14 @@ def key_boxes(scene: Scene, width: int, height: int) -> list[Box]:
     """Return where each key is drawn."""
     boxes = place_boxes(scene, width, height)
     return [boxes[-1] if key == scene.moved else box for key, box in enumerate(boxes[: len(boxes) - scene.spare])]
+
+
+def keys_beside(scene: Scene, width: int, height: int) -> list[list[int]]:
+    """Return for each key the others that are drawn next to it, at a side or a corner."""
+    x, y, across, down = np.array(key_boxes(scene, width, height)).T
+    gaps = np.maximum(abs(x[:, None] - x) - (across[:, None] + across) / 2, abs(y[:, None] - y) - down)
+    near = (gaps < 0.9 * down) & ~np.eye(len(x), dtype=bool) & (np.array(scene.labels) != "")
+    return [np.flatnonzero(row).tolist() for row in near]
 
 
 def place_boxes(scene: Scene, width: int, height: int) -> list[Box]:

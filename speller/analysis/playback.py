@@ -133,6 +133,7 @@ class Replayer:
             Search(*asked["search"]) if asked.get("search") else None,
             asked.get("continues", False),
             asked.get("cued", False),
+            asked.get("beside"),
         )
 
 

@@ -26,9 +26,14 @@ from speller.home import DEFAULT_PRESET
 def suit(
     user: User,
     sight: Annotated[
-        Literal["keys", "spot", "none"], typer.Option(help="They can look from key to key, watch one spot, or neither.")
+        Literal["keys", "rough", "poor", "spot", "none"],
+        typer.Option(help="They can look from key to key, only roughly, at large print, at one spot, or not at all."),
     ] = "keys",
+    movement: Annotated[
+        Literal["none", "face", "button"], typer.Option(help="They can move nothing, their face, or press a button.")
+    ] = "none",
     flicker: Annotated[bool, typer.Option(help="Whether flickering keys may be tried.")] = True,
+    gentle: Annotated[bool, typer.Option("--gentle", help="Flicker tires them, so try it with a texture.")] = False,
     stream: Stream = None,
     amplifier: Amplifier = None,
     language: Language = None,
@@ -38,17 +43,25 @@ def suit(
     from_console: FromConsole = False,
 ) -> None:
     """Find the keyboard that suits a person, in ten minutes at most."""
+    from speller.gaze.live import gaze_streams
+    from speller.gestures.model import taught_gesture
     from speller.tasks.calibrate import keyboard_choice
+    from speller.tasks.calibrate.abilities import Abilities
 
-    profile, eeg = person(user), input_from(stream, amplifier)
+    profile, eeg, abilities = person(user), input_from(stream, amplifier), Abilities(sight, movement, flicker, gentle)
     keyboards = keyboard_choice.candidates(
-        profile, sight, flicker, [*(changes or ()), *[f"language={language}"] * bool(language)]
+        profile, abilities, [*(changes or ()), *[f"language={language}"] * bool(language)]
     )
     with opener(profile, eeg, simulated, from_console) as opened:
         tried = keyboard_choice.try_each(keyboards, opened)
-    text = "SIMULATED, and nobody's EEG. " * (simulated or eeg.simulated) + keyboard_choice.in_words(tried)
     best, speeds = keyboard_choice.best_of(tried), {each.preset: round(each.speed, 1) for each in tried}
-    fields = {"recommended": best and best.preset, "keys_per_minute": speeds, "text": text}
+    tracker = next((each.name for each in gaze_streams()), "")
+    extras = abilities.extras(best.keyboard, tracker, taught_gesture(profile.folder) or "") if best else []
+    text = "SIMULATED, and nobody's EEG. " * (simulated or eeg.simulated) + keyboard_choice.in_words(tried, extras)
+    settings = abilities.settings if best else {}
+    if settings and not from_console:
+        text += "\nGive it " + " ".join(f"--set {name}={value}" for name, value in settings.items())
+    fields = {"recommended": best and best.preset, "settings": settings, "keys_per_minute": speeds, "text": text}
     if from_console:
         print_json({"event": "result", "recording": None, **fields})
     else:

@@ -1,11 +1,13 @@
 """Settings that the operator picks from short lists."""
 
 from collections.abc import Callable, Mapping
+from typing import get_args
 
 from PyQt6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from speller.console.widgets import fill
 from speller.loop.keyboard import Dial
+from stimuli.stage import Colours
 
 
 def _dial(name: str, positions: Mapping[str, object]) -> Dial:
@@ -17,7 +19,8 @@ _SWITCHES = {"Space bar": "space", "Enter": "return", "Mouse button": "click", "
 _SLEEPS = {"After 1 minute": 60, "After 10 minutes": 600, "After 30 minutes": 1800, "Never": 0}
 CONFIDENCE = {"Speed against accuracy": _dial("decoding.confidence", _SURENESS)}
 CONTRAST = {
-    "Flicker contrast": _dial("flicker.contrast", {f"{share:.0%}": share for share in (1, 0.7, 0.5, 0.3, 0.15)})
+    "Flicker contrast": _dial("flicker.contrast", {f"{share:.0%}": share for share in (1, 0.7, 0.5, 0.3, 0.15)}),
+    "Key pattern": _dial("flicker.texture", {"Stripes": "grating", "Speckles": "patches"}),
 }
 PACE = {
     "Pause between keys": _dial("pause_s", {f"At least {seconds} s": seconds for seconds in (0.5, 1, 2, 3, 5, 8)}),
@@ -26,11 +29,16 @@ PACE = {
 SWITCH = {"Switch: press to undo or wake, hold to call": _dial("switch.key", _SWITCHES)}
 PERSONAL = {  # these go with the person from one keyboard to the next
     "Text size": _dial("window.text_size", {"Large": 1.25, "Largest": 1.5}),
+    "Colours": _dial("window.colours", {name.replace("-", " ").capitalize(): name for name in get_args(Colours)[1:]}),
     **SWITCH,
     "Go to sleep by itself": _dial("sleep_after_s", _SLEEPS),
-    "Voice": _dial("speech.voice", {"Piper (English; an extra)": "piper"}),
 }
-_UNSET = {"Text size": "Usual", "Switch": "None", "Go to sleep by itself": "After 3 minutes", "Voice": "System voice"}
+EYES = {
+    "Eye tracker": _dial("gaze.source", {"It moves the mouse pointer": "pointer", "None": "off"}),
+    "A look alone types": _dial("gaze.dwell_s", {f"After {seconds} s": seconds for seconds in (0.6, 1, 1.5, 2.5)}),
+}
+_UNSET = {"Text size": "Usual", "Colours": "Usual", "Switch": "None", "Go to sleep by itself": "After 3 minutes"}
+_UNSET |= {"Eye tracker": "Use one if it is on LSL", "A look alone types": "Never", "Key pattern": "Plain"}
 _OTHER = "As set on the command line"
 
 

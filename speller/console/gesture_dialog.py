@@ -116,7 +116,7 @@ class GestureDialog(QDialog):
         self._let_go()
         self._close_keyboard()
         self._voice.close()
-        self._voice = Voice(partial(open_engine, self._state.voice, self._tr.language))
+        self._voice = Voice(partial(open_engine, self._state.manner.voice, self._tr.language))
         self._cap.teaching = True
         self._show("connecting", "Wait a moment.", _NO_EEG)
         self._timer.start(_TICK_MS)

@@ -7,18 +7,20 @@ from pathlib import Path
 
 from speller.acquisition.amplifiers import PLAYBACK, SYNTHETIC
 from speller.acquisition.inputs import Input
+from speller.feedback.chosen_voice import Manner
 from speller.guardian.guardian import settings_among
 from speller.guardian.link import GuardianLink
 from speller.home import DEFAULT_PRESET
 from speller.loop.keyboard import Keyboard
 from speller.settings.files import load_settings
-from speller.settings.schema import Calling, Settings, Switch
+from speller.settings.schema import Calling, Settings, Speech, Switch
 from speller.storage import calibrations
 from speller.storage.profile import Profile
 from speller.tasks.personal import personal_keyboard, require_calibration
 from stimuli.errors import SpellerError
 
 SIMULATED = "--simulated"
+_ALSO_UNDER_OPTIONS = {"window.colours", "flicker.texture", "prediction.listen"}
 
 
 @dataclass
@@ -78,9 +80,12 @@ class State:
             return self.choices.get("language", "en")
 
     @property
-    def voice(self) -> str:
-        """The voice in which the person is spoken to."""
-        return self.choices.get("speech.voice", "system")
+    def manner(self) -> Manner:
+        """The person's voice, with its rate and volume."""
+        own, speech = self.person.facts.preferences, Speech()
+        with suppress(SpellerError):
+            speech = self.settings.speech
+        return Manner(own.voice or speech.voice, own.rate or Manner().rate, own.volume or speech.volume)
 
     @property
     def keyboard(self) -> Keyboard:
@@ -114,6 +119,8 @@ class State:
         """Add these choices to the earlier ones, and save them. An empty value takes a choice back."""
         with self.person.editing() as facts:
             facts.choices = self.choices = {name: value for name, value in (self.choices | choices).items() if value}
+            for name in choices.keys() & _ALSO_UNDER_OPTIONS:  # the later choice holds, whoever made it
+                setattr(facts.preferences, name.partition(".")[2], None)
 
     def arguments(self, only: Collection[str] | None = None) -> list[str]:
         """Return a run's options. With `only`, pass on just those settings, for a run that chooses its own keyboards.

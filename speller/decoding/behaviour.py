@@ -3,6 +3,7 @@
 Every constant of that model stands here, once. docs/filter.md has the equations.
 """
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ THINKING_S, THINKING_SPREAD = 3.5, 0.35  # a thought's median length, and likewi
 LOOK_S = 0.6  # the mean time for which the eyes rest on a key that is not searched for, or not held steadily
 GLANCE_S = 0.15  # the same within a search. Longer makes a passing gaze safer, and every key slower
 SLIP_S = 0.3  # the mean time for which an unsteady gaze is off its key
+NEAR_SLIPS = 0.9  # the share of those slips that go to a key next to it
 OFF_KEYS_S = 1.0  # the mean time for which a searching gaze is on no key
 LOOKING_S = 20.0  # the mean time until looking over the keys gives way to a choice, and likewise to rest
 WAKING = 0.05  # a rest of t seconds ends at the rate WAKING / (THINKING_S + t): the longer, the less readily
@@ -55,6 +57,16 @@ def interest(prior: Array) -> Array:
     return np.asarray((prior + (prior > 0) / np.count_nonzero(prior)) / 2)
 
 
+def slips_of(glances: Array, beside: Sequence[Sequence[int]] | None) -> Array:
+    """Return where a gaze goes that slips off each key, (keys, keys)."""
+    slips = np.tile(glances, (len(glances), 1))
+    for key, near in enumerate(beside or ()):
+        if near:
+            slips[key] *= 1 - NEAR_SLIPS
+            slips[key, list(near)] += NEAR_SLIPS / len(near)
+    return slips
+
+
 def first_state(prior: Array, rest: float, looking: float, from_key: int | None) -> Array:
     """Return the state as a keyboard comes up, (activities, keys + 1). The last column is a gaze on no key."""
     keys = len(prior)
@@ -69,7 +81,7 @@ def first_state(prior: Array, rest: float, looking: float, from_key: int | None)
     return state
 
 
-def move_gaze(state: Array, glances: Array, usual_s: float, step_s: float) -> None:
+def move_gaze(state: Array, glances: Array, slips: Array, usual_s: float, step_s: float) -> None:
     """Move the gaze within each activity, in place. `state` is (hypotheses, steadiness, activities, keys + 1)."""
     looking, searching = state[..., LOOKING, :-1], state[..., SEARCHING, :]
     looking += _leaving(step_s, LOOK_S) * (looking.sum(axis=-1, keepdims=True) * glances - looking)
@@ -78,10 +90,10 @@ def move_gaze(state: Array, glances: Array, usual_s: float, step_s: float) -> No
     searching += leaving.sum(axis=-1, keepdims=True) * np.append(glances, 1.0) / 2 - leaving
     unsteady, keys = state[:, UNSTEADY, CHOOSING, :-1], np.arange(len(glances))
     on_key = unsteady[:, keys, keys]
-    slips, returns = _leaving(step_s, LOOK_S) * on_key, _leaving(step_s, SLIP_S) * (unsteady.sum(axis=-1) - on_key)
+    slipping, returns = _leaving(step_s, LOOK_S) * on_key, _leaving(step_s, SLIP_S) * (unsteady.sum(axis=-1) - on_key)
     unsteady *= 1 - _leaving(step_s, SLIP_S)
-    unsteady += slips[..., None] * glances
-    unsteady[:, keys, keys] = on_key - slips * (1 - glances) + returns
+    unsteady += slipping[..., None] * slips
+    unsteady[:, keys, keys] = on_key - slipping * (1 - slips.diagonal()) + returns
 
 
 def change_activity(state: Array, glances: Array, search: Search, step_s: float) -> Array:

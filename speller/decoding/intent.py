@@ -4,6 +4,7 @@
 docs/filter.md has the equations.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ class Terms(NamedTuple):
     search: Search | None = None  # without it, the gaze is taken to be in place from the first stimulus
     continues: bool = False  # the keyboard is that of the last try, which gave nothing
     cued: bool = False  # the person is told their key, and so need not look over the others
+    beside: Sequence[Sequence[int]] | None = None  # for each key, those to which an unsteady gaze slips
 
 
 class Look(NamedTuple):
@@ -69,6 +71,7 @@ class IntentFilter:
         self._belief, self._prior, self._follows = belief, terms.prior, follows and terms.search is not None
         self._glances, self._keys = behaviour.interest(terms.prior), np.arange(len(terms.prior))
         self._search = terms.search or Search(1.0, 0.0)
+        self._slips = behaviour.slips_of(self._glances, terms.beside)
         self._fixation = np.ones(len(terms.prior) + 1)
         self._elapsed_s, self._arrivals = 0.0, np.zeros((len(weights), 2, len(terms.prior)))
         self._alpha = weights[:, None, None, None] * self._first_state(terms)
@@ -153,7 +156,7 @@ class IntentFilter:
         return state
 
     def _predict(self, step_s: float) -> None:
-        behaviour.move_gaze(self._alpha, self._glances, self._search.usual_s, step_s)
+        behaviour.move_gaze(self._alpha, self._glances, self._slips, self._search.usual_s, step_s)
         search = self._search._replace(elapsed_s=self._elapsed_s)
         self._elapsed_s += step_s
         self._arrive(behaviour.change_activity(self._alpha, self._glances, search, step_s))

@@ -82,7 +82,9 @@ class Paging:
         first, *inner = (key for key in places if key != back)
         placed = {first: "HELP", back: "BACK"}
         if len(entries) == len(inner) + 1 and entries[-1].startswith("WORD"):  # a group of letters, on few keys
-            return placed | dict(zip([first, *inner], entries))
+            own = self.layout.keys.index(self.page) if self.page in self.layout.keys else None
+            in_order = sorted([first, *inner], key=lambda key: key == own)  # what moves to the spare place is no letter
+            return placed | dict(zip(in_order, entries))
         if len(entries) > len(inner):
             placed[inner.pop()] = "NEXT_PAGE"
             entries = entries[self._sheet % -(-len(entries) // len(inner)) * len(inner) :]

@@ -121,7 +121,7 @@ class Painter:
         if scene.spare and (has_moved or not scene.wide):
             self._add_vacancy(vacant, points_away=has_moved)
         for key, (box, label) in enumerate(zip(self._boxes, scene.labels)):
-            self._add_key(key, box, label, large=len(label) == 1 and not layout.keys[key].startswith("WORD"))
+            self._add_key(key, box, label, len(label) == 1 and (scene.wide or not layout.keys[key].startswith("WORD")))
         if scene.patch:
             side = 10 * pen.unit
             self._patch = pen.tile(Box(side / 2, pen.height - side / 2, side, side), BLACK)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QDialog, QMessageBox
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QDialog, QMessageBox, QTabWidget
 
 from speller.console.jobs import Command
 from speller.console.window import Console
@@ -267,6 +267,8 @@ def test_every_button_of_every_page_can_be_pressed(console, monkeypatch, tmp_pat
             console.state.signal = "--simulated"
             console._turn_to(page)
             assert console.page is page
+            for tabs in page.findChildren(QTabWidget):
+                tabs.setCurrentIndex(next((at for at in range(tabs.count()) if tabs.widget(at).isAncestorOf(each)), 0))
             if each.text() and each.isVisibleTo(page) and each.isEnabled():
                 pressed.add(each.text())
                 each.click()

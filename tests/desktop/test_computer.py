@@ -11,6 +11,7 @@ import pytest
 from speller.acquisition import lsl
 from speller.desktop import open_desktop
 from speller.feedback.voice import Voice
+from speller.simulation.typist import wanted_key
 from speller.storage import models, writing
 from speller.storage.opening import open_recording
 from stimuli.docking import Dock, Monitor, Rect
@@ -29,7 +30,7 @@ class User(Person):
     monitor = Monitor(Rect(0, 0, 1920, 1080), Rect(0, 0, 1920, 1080))
 
     def __init__(self, script, window=None):
-        self.window, self.chosen = window, []
+        self.window, self.keyboard = window, {}
         super().__init__(script)
 
     def rig(self):
@@ -38,8 +39,16 @@ class User(Person):
         return rig
 
     def read(self, time_s, marker):
-        if marker["event"] == "selection":
-            self.chosen.append(self.script[0] if self.script else None)
+        self.keyboard = marker if marker["event"] == "keyboard" else self.keyboard
+
+    def writing(self, goal):
+        """Return a step that goes on with the best key until the text on the screen is `goal`."""
+
+        def step():
+            text, names, labels = (self.keyboard[part] for part in ("text", "names", "labels"))
+            return [] if (key := wanted_key(goal, text, names, labels)) is None else [labels[key], step]
+
+        return step
 
     def show(self, scene):
         super().show(scene)
@@ -54,6 +63,7 @@ class User(Person):
     def play(self, plan):
         while self.script and (callable(step := self.script[0]) or isinstance(step, tuple)):
             self.script[:1] = self._aimed(step) if isinstance(step, tuple) else step() or []
+        assert not self.script or not isinstance(self.script[0], str) or self.script[0] in self.scene.labels
         super().play(plan)
 
     def _aimed(self, spot):
@@ -67,10 +77,6 @@ def use(user, *changes, preset="cvep-docked"):
     run, _ = free_run(preset, user, SURE, "prediction.suggestions=true", *changes)
     assert user.script == []
     return run
-
-
-def letters(text):
-    return [{" ": "Space"}.get(char, char.upper()) for char in text]
 
 
 def shoot(name):
@@ -92,8 +98,9 @@ def window(openbox):
         yield stage
 
 
-def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, form, editor_command, spoken):
-    path, counts = Path(editor_command[-1]), []
+def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, form, editor_command, spoken, request):
+    path, counts, user = Path(editor_command[-1]), [], User([], window)
+    request.addfinalizer(lambda: subprocess.run(["pkill", "-f", str(path)]))
 
     def opened():
         Program(f"{path.name} - Mousepad")
@@ -103,31 +110,21 @@ def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, fo
         counts.append(len([each for each in user.decisions if each["key"]]) - sum(counts))
 
     letter = [
-        *["Computer", "Programs ›", "Letter", opened],
-        *[*letters("dea"), "Dear", *letters("jo"), "More", ",", "More", "Enter"],
-        *[*letters("i mist "), "you", *letters("so "), "much", "More", "Phrases", "Thank you"],
+        *["Computer", "Programs ›", "Letter", opened, user.writing("Dear "), "More", "Shift", "J", "O", "More", ","],
+        *["More", "Enter", user.writing("Dear Jo,\nI mist you so much "), "More", "Phrases", "Thank you"],
         *["More", "Edit", lambda: shoot("docked-edit"), "mist", "miss", ".", lambda: shoot("docked")],
         *["Computer", lambda: shoot("docked-computer"), "Copy, save, send ›", "Save"],
         *[lambda: wait_for(path.read_text) and None, counted],
     ]
     filling = [
-        *[
-            "Computer",
-            "Next window",
-            "Back",
-            *letters("ann"),
-            "Computer",
-            "Next field",
-            "Back",
-            *letters("yor"),
-            "York",
-        ],
-        *["Computer", "Pointer", lambda: shoot("docked-pointer"), lambda: [form.place_of("button")], "Click", counted],
+        *["Computer", "Next window", "Back", user.writing("Ann "), "Computer", "Next field", "Back"],
+        *[user.writing("York "), "Computer", "Pointer", lambda: shoot("docked-pointer")],
+        *[lambda: [form.place_of("button")], "Click", counted],
         *["Computer", "Next window", "Copy, save, send ›", "Close window", "Yes: Close window"],
     ]
-    user = User([*letter, *filling], window)
+    user.script = [*letter, *filling]
     run = use(user, f'computer.shortcuts=[{{label = "Letter", program = {json.dumps(editor_command)}}}]')
-    assert path.read_text() == "Dear jo,\nI miss you so much."
+    assert path.read_text() == "Dear Jo,\nI miss you so much."
     assert (wait_for(lambda: form.sent), "Thank you" in spoken) == ({"name": "Ann", "town": "York"}, True)
     assert (writing.load_text(run.profile.folder), counts) == ("", [37, 20])
     assert any(scene.tags == ("Typing into: Form",) for scene in user.scenes)

@@ -20,6 +20,8 @@ from speller.storage import calibrations
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from speller.tasks.calibrate import keyboard_choice
+from speller.tasks.calibrate.abilities import Abilities
+from speller.tasks.calibrate.verdict import Verdict
 from stimuli.flashing import Flash
 from tests.helpers import STRONG, SURE, Person, copy_run, free_run, keyboard
 
@@ -86,7 +88,7 @@ def test_simulate_gives_a_string_of_answers(cli):
 
 def suited(sight, flicker, traits):
     profile, world = Profile.open("Ann", create=True), SimulatedWorld(traits)
-    keyboards = keyboard_choice.candidates(profile, sight, flicker)
+    keyboards = keyboard_choice.candidates(profile, Abilities(sight, flicker=flicker))
     return keyboard_choice.try_each(
         keyboards, lambda keys: nullcontext(Run.of(world.rig(), keys, profile))
     ), world.now_s - 1005
@@ -94,13 +96,29 @@ def suited(sight, flicker, traits):
 
 @pytest.mark.parametrize(
     ("sight", "flicker", "presets"),
-    [("keys", False, ["p300-sub-block"]), ("spot", True, ["p300-rsvp"]), ("none", True, ["p300-spoken"])],
+    [
+        ("keys", False, ["p300-sub-block"]),
+        ("rough", False, ["p300-large"]),
+        ("spot", True, ["p300-rsvp"]),
+        ("none", True, ["p300-spoken"]),
+    ],
 )
 def test_the_check_tries_only_what_is_allowed_and_stops_once_it_knows(sight, flicker, presets):
     tried, seconds = suited(sight, flicker, STRONG)
     assert ([each.preset for each in tried], seconds < 300) == (presets, True)
     assert f"({presets[0]}). Expect about" in keyboard_choice.in_words(tried)
     assert calibrations.latest(Profile.open("Ann"), tried[0].keyboard, simulated=True)
+
+
+def test_sight_movement_and_comfort_end_in_one_recommendation():
+    abilities = Abilities("poor", "face", gentle=True)
+    keyboards = keyboard_choice.candidates(Profile.open("Ann", create=True), abilities)
+    keys = keyboards["cvep-large"]
+    assert list(keyboards)[:3] == ["cvep-large", "ssvep-large", "p300-large"]
+    assert (keys.settings.window.colours, keys.settings.flicker.texture) == ("yellow-on-black", "patches")
+    tried = [keyboard_choice.Tried("cvep-large", keys, Verdict("Good.", 1.0, 1.0, 30.0))]
+    said = keyboard_choice.in_words(tried, abilities.extras(keys, "Tobii", ""))
+    assert said.count("Recommended") == 1 and all(part in said for part in ("textured", "'Tobii'", "a gesture"))
 
 
 def test_the_check_finds_the_one_response_that_a_person_has():

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PyQt6.QtWidgets import QLineEdit, QListWidget
+from PyQt6.QtWidgets import QFileDialog, QLineEdit, QListWidget
 
 from speller.console.pages.page import Page
 from speller.console.phrase_editor import PhraseEditor
@@ -12,7 +12,7 @@ from speller.console.vocabulary_dialog import VocabularyDialog
 from speller.console.widgets import ask, button, column, confirm, label, panel, row
 from speller.rig import shortcuts
 from speller.settings.files import load_wording
-from speller.storage import calibrations, phrase_book, writing
+from speller.storage import calibrations, documents, phrase_book, writing
 from speller.storage.profile import Profile, delete_folder, everyone
 
 _SHOWN = 3
@@ -44,6 +44,7 @@ class PersonPage(Page):
         actions = row(
             self.phrases,
             button("Names and writing…", lambda: VocabularyDialog(self, self.state.person).exec()),
+            button("Documents…", self._save_documents),
             button("Reset adaptation…", self._reset),
             button("Delete person…", self._delete),
             None,
@@ -115,6 +116,13 @@ class PersonPage(Page):
         title = f"{person.name}'s phrases in {wording.labels['this_language']}"
         if (editor := PhraseEditor(self, title, phrase_book.read(path))).exec():
             phrase_book.write(path, editor.phrases)
+
+    def _save_documents(self) -> None:
+        if not documents.load_all(self.state.person.folder):
+            self.problem.emit("They have no documents yet. They start one under More, Messages, Documents.")
+        elif name := QFileDialog.getExistingDirectory(self, "Save their documents as plain text in"):
+            written = documents.export(self.state.person.folder, Path(name))
+            self._facts["History"].setText(f"Saved in {name}: {', '.join(path.name for path in written)}")
 
     def _transfer(self) -> None:
         TransferDialog(self, self.state).exec()

@@ -8,6 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QProgressBar, QTabWidget
 
 from speller.console import dials
+from speller.console.aids import AidsForm
 from speller.console.call_dialog import play_briefly
 from speller.console.frequency_editor import FrequencyEditor
 from speller.console.jobs import Background, Command
@@ -15,6 +16,7 @@ from speller.console.keyboard_view import KeyboardView
 from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.suit_dialog import SuitDialog
+from speller.console.voice_dialog import VoiceDialog
 from speller.console.widgets import button, column, confirm, fill, label, panel, row
 from speller.feedback.engines import open_engine
 from speller.home import config_files
@@ -29,6 +31,7 @@ from stimuli.errors import SpellerError
 
 _LASTING = dials.names_in(*dials.PERSONAL.values()) | {"language", "output.keystrokes", "output.clipboard"}
 _LASTING |= {"switch.hold_s", "call.notify", "call.heartbeat", "call.words", "recordings.daily_gb"}
+_LASTING |= dials.names_in(*dials.EYES.values()) | {"speech.voice", "prediction.listen", "computer.shortcuts"}
 
 
 class SetupPage(RunPage):
@@ -43,6 +46,8 @@ class SetupPage(RunPage):
         self.preset.activated.connect(lambda: self._choose_keyboard(self.preset.currentData()))
         self.language.activated.connect(lambda: self._choose({"language": self.language.currentData()}))
         self.pace, self.personal = dials.DialForm(self._choose), dials.DialForm(self._choose)
+        self.aids = AidsForm(state, self._choose)
+        self.aids.news.connect(self.said.setText)
         self.preview, self._progress = KeyboardView(), QProgressBar()
         self.editor = FrequencyEditor(self.preview, self._screen)
         self.editor.edited.connect(self.changed)
@@ -76,6 +81,7 @@ class SetupPage(RunPage):
         flickers = keyboard.plan(random.Random(), calibrating=True).flickers and not keyboard.on_board
         self.pace.offer(dials.PACE | own | (dials.CONTRAST if flickers else {}), self.state.choices)
         self.personal.offer(dials.PERSONAL, self.state.choices)
+        self.aids.refresh()
         self.fetch.setVisible(wants_model(settings) and not model_folder(settings))
         self._show_keyboard(keyboard)
 
@@ -96,16 +102,18 @@ class SetupPage(RunPage):
         elif update["event"] == "result":
             if update.get("recommended"):
                 self._choose_keyboard(update["recommended"], afresh=True)
+                self._choose(update["settings"])
             self.enter()
             self.said.setText(update["text"])
 
     def _lay_out(self) -> None:
         self._form = QTabWidget()
         chooser = [self.preset, self.advice, self.suit, label("Language"), self.language, self.fetch]
-        for title, parts in (("Keyboard", chooser), ("Pace", [self.pace]), ("Person", [self.personal, self.test])):
+        person = [self.personal, button("Their voice…", self._choose_voice), self.test]
+        for title, parts in {"Keyboard": chooser, "Pace": [self.pace], "Person": person, "Aids": [self.aids]}.items():
             self._form.addTab(tab := panel(column(*parts, None)), title)
             tab.setContentsMargins(10, 12, 10, 6)
-        self._form.setFixedWidth(330)
+        self._form.setFixedWidth(360)
         keyboard = column(label("Preview. Nothing flashes here.", "quiet"), (self.preview, 1), self.editor)
         buttons = row((self.health, 1), self.pause, self.stop, self.primary)
         self.setLayout(column((row(self._form, (keyboard, 1), self.signal), 1), self.said, self._progress, buttons))
@@ -155,13 +163,17 @@ class SetupPage(RunPage):
         self.enter()
         self.changed.emit()
 
+    def _choose_voice(self) -> None:
+        if (dialog := VoiceDialog(self, self.state.person, self.state.language, self.state.manner)).exec():
+            with self.state.person.editing() as facts:
+                facts.preferences.voice, facts.preferences.rate = dialog.manner.voice, dialog.manner.rate
+
     def _test_voice(self) -> None:
-        settings = self.state.settings
-        volume = self.state.person.facts.preferences.volume or settings.speech.volume
+        settings, (voice, rate, volume) = self.state.settings, self.state.manner
         words = load_wording(settings.language).says["help"]
         self.said.setText(f"You should hear “{words}”, and then the alarm. Check that it carries to the next room.")
         self._background.call(
-            lambda: open_engine(settings.speech.voice, settings.language, lambda: volume)(words), self._test_alarm
+            lambda: open_engine(voice, settings.language, lambda: volume, lambda: rate)(words), self._test_alarm
         )
 
     def _test_alarm(self, _: None) -> None:

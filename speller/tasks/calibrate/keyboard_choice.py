@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager
 from typing import NamedTuple, get_args
 
 from speller.loop.keyboard import Keyboard, Sight
-from speller.paradigms.registry import PARADIGMS
 from speller.rig.run import Run
-from speller.settings.files import load_settings
+from speller.settings.files import languages, load_settings
 from speller.storage.profile import Profile
+from speller.tasks.calibrate.abilities import Abilities
 from speller.tasks.calibrate.calibration import calibrate
 from speller.tasks.calibrate.verdict import Verdict
 from speller.tasks.personal import personal_keyboard
@@ -35,16 +35,21 @@ class Tried(NamedTuple):
         return 0.0 if self.verdict.poor else self.verdict.keys_a_minute
 
 
-def candidates(profile: Profile, sight: Sight, flicker: bool, changes: Sequence[str] = ()) -> dict[str, Keyboard]:
-    """Return the keyboards that this sight and the safety settings allow, by preset, the quickest to try first."""
-    paradigms, allowed = list(PARADIGMS.values())[::-1], get_args(Sight)[get_args(Sight).index(sight) :]
-    presets = [*(each.preset for each in paradigms), *(name for each in paradigms for name in each.gazeless)]
-    keyboards = {name: personal_keyboard(load_settings(name, changes), profile) for name in presets}
+def candidates(profile: Profile, abilities: Abilities, changes: Sequence[str] = ()) -> dict[str, Keyboard]:
+    """Return the keyboards that these abilities and the safety settings allow, by preset, the quickest to try first.
+
+    One that the person's language lacks is left out.
+    """
+    allowed = get_args(Sight)[get_args(Sight).index(abilities.best_sight) :]
+    changes = [*changes, *(f"{name}={value}" for name, value in abilities.settings.items())]
+    wanted = {name: load_settings(name, changes) for name in abilities.presets}
+    there = {name: each for name, each in wanted.items() if each.language in languages(each.layout)} or wanted
+    keyboards = {name: personal_keyboard(settings, profile) for name, settings in there.items()}
     return {
         name: keyboard
         for name, keyboard in keyboards.items()
         if keyboard.sight in allowed
-        and (flicker or not keyboard.plan(random.Random(0)).flickers)
+        and (abilities.flicker or not keyboard.plan(random.Random(0)).flickers)
         and not any(each.blocking for each in keyboard.conflicts(bool(profile.facts.risky_allowed)))
     }
 
@@ -88,14 +93,15 @@ def best_of(tried: Sequence[Tried]) -> Tried | None:
     return max((each for each in tried if each.speed), key=lambda each: each.speed, default=None)
 
 
-def in_words(tried: Sequence[Tried]) -> str:
-    """Return the recommendation and each keyboard's outcome as text. Raise `SpellerError` if none was tried."""
+def in_words(tried: Sequence[Tried], extras: Sequence[str] = ()) -> str:
+    """Return the recommendation with its extras, and each keyboard's outcome. Raise `SpellerError` without any."""
     if not tried:
         raise SpellerError("No keyboard is allowed by this sight and these safety settings. Check both.")
     found = "; ".join(f"{each.keyboard.settings.title}: {_outcome(each)}" for each in tried)
     if best := best_of(tried):
         advice = f"Recommended: {best.keyboard.settings.title} ({best.preset}). Expect about {_outcome(best)}."
-        return f"{advice} It is calibrated and ready.\nTried: {found}."
+        added = f" Use it with {'; and '.join(extras)}." * bool(extras)
+        return f"{advice} It is calibrated and ready.{added}\nTried: {found}."
     if late := next((each for each in tried if each.verdict.late_share), None):
         return f"{late.verdict.text}\nTried: {found}."
     return f"No keyboard worked well enough. Check the electrodes, rest, and try a full calibration.\nTried: {found}."

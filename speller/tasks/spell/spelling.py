@@ -24,6 +24,7 @@ from speller.tasks.spell.announcements import MISSES_TO_ADVISE, Announcer
 from speller.tasks.spell.desk import Desk, Tool
 from speller.tasks.spell.key_effects import KeyEffects
 from speller.tasks.spell.preferences import LivePreferences
+from stimuli.geometry import keys_beside
 from stimuli.layout import ANSWERS, BLANK, MAIN
 from stimuli.plans import Plan
 
@@ -183,7 +184,9 @@ class Spelling:
         gazed = self._announcer.gazed_key
         elapsed_s = round(self._session.rig.now() - shown_s, 3)
         search = Search(round(self.pace.usual_s, 3), elapsed_s, gazed if gazed is not None and prior[gazed] else None)
-        return Terms(prior, rest, search, continues=self._tried and not self._copy, cued=bool(self._copy))
+        session = self._session
+        beside = keys_beside(session.shown, *session.rig.screen.size) if session.keyboard.sight == "keys" else None
+        return Terms(prior, rest, search, self._tried and not self._copy, bool(self._copy), beside)
 
     def _watch_keys(self) -> None:
         editor, shown = self.editor, {"said": self._announcer.said, "pause_s": self._pause_s}
