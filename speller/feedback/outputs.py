@@ -37,7 +37,7 @@ class Outputs:
     def send(self, text: str, restored: bool = False) -> None:
         """Queue this run's part of the whole text. Old text that was erased and is now `restored` is old still."""
         earlier = [old for own, old in self._states if restored and own == text]
-        old = earlier[-1] if earlier else self._old
+        old = earlier[-1] if earlier else _mended(self._old, self._states[-1][0], text)
         self._old, added = (old, grown) if (grown := _grown(old, text)) is not None else (commonprefix([old, text]), "")
         self._states.append((text, self._old))
         self._texts.put(added + text[len(self._old) :])
@@ -55,6 +55,12 @@ class Outputs:
                     target(text)
                 except Exception as error:
                     self.notice = f"The text did not reach the other program: {str(error).strip()[:90]}"
+
+
+def _mended(old: str, before: str, text: str) -> str:
+    """Return the old text as it stands after a change. One that the cursor made within it is old too."""
+    own, same_end = len(before) - len(old), len(commonprefix([before[::-1], text[::-1]]))
+    return text[: len(text) - own] if same_end > own and not text.startswith(old) else old
 
 
 def _grown(old: str, text: str) -> str | None:

@@ -10,6 +10,7 @@ from speller.gaze.tracker import Tracker
 _EVERY_S = 0.06
 _NEWS = 0.4  # log odds: a smaller change is not worth telling, or recording
 _MOVED_DEGREES = 2.0
+_BLINK_S = 0.5  # a gaze that is lost for longer may have been anywhere
 _REMEMBERED = 30  # keys
 
 
@@ -21,7 +22,7 @@ class GazeFollower:
         self._kept: dict[int, KeptKey] = {}  # by the number of the selection
         self._accuracy = Accuracy()
         self._anchor = self._anchor_key = np.full(2, np.inf)  # where the present fixation began, and its key's middle
-        self._arrived_s = -np.inf
+        self._arrived_s = self._seen_s = -np.inf
         self.begin(np.zeros((0, 4)), np.zeros(0, bool), 0.0)
 
     def begin(self, boxes: Array, lit: np.ndarray, shown_s: float) -> None:
@@ -37,7 +38,7 @@ class GazeFollower:
             return None
         self._asked_s, now_s = seconds, onset_s + seconds
         if (point := self._tracker.fixation(now_s)) is None:
-            if self._tracker.fixation(now_s - 0.5) is not None:  # a blink, most likely
+            if self._tracker.fixation(now_s - _BLINK_S) is not None:
                 return None
             return self._news(Look(seconds, np.zeros(len(self._lit))))
         odds = np.round(self._accuracy.log_odds(point, self._middles, self._sizes) * self._lit, 1)
@@ -64,8 +65,9 @@ class GazeFollower:
         if not (self._dwell_s and self._point is not None and np.array_equal(self._middles[key], self._anchor_key)):
             return False
         inside = np.all(np.abs(self._point - self._accuracy.offset - self._middles[key]) < 0.6 * self._sizes[key])
-        if not inside:
-            self._arrived_s = now_s if self._arrived_s > self._shown_s else self._arrived_s
+        if self._arrived_s > self._shown_s and (not inside or now_s > self._seen_s + _BLINK_S):
+            self._arrived_s = now_s
+        self._seen_s = now_s
         return bool(self._shown_s < self._arrived_s <= now_s - self._dwell_s)
 
     def _news(self, look: Look) -> Look | None:

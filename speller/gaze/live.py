@@ -40,7 +40,7 @@ class _LiveTracker(Tracker):
 
     def _add(self, shares: Array) -> None:
         width, height = self._screen()[2:]
-        self._points.append((lsl.now_s(), *(shares * SCREEN_DEGREES * np.array([1, height / width]))))
+        self._points.append((lsl.now_s(), SCREEN_DEGREES * shares[0], SCREEN_DEGREES * shares[1] * height / width))
 
     def _serve(self) -> None:
         while True:

@@ -13,6 +13,7 @@ from speller.language.suggesting import Suggester
 from speller.language.wording import Wording
 from stimuli.layout import ANSWERS, BLANK, MAIN, MORE, PHRASES, Layout
 
+VACANT = "\0"  # as a tool key's label: it is not there, but keeps the others in their places
 ERASERS = ("BACKSPACE", "ERASE_WORD", "UNDO")
 _PLAIN_CONTROLS = ("SPEAK", "SHIFT", "WAKE", "NEXT_PAGE", "CANCEL_CALL", "NEW_MESSAGE", BLANK)
 _CONTROLS = {*OPENS, *ERASERS, *CALLS, *TOOL_KEYS, *_PLAIN_CONTROLS}
@@ -148,8 +149,10 @@ class Editor:
 
     def preview(self, name: str) -> str:
         """Return the text before the cursor as this key would leave it, without pressing it."""
-        after = self._previewed(name)
-        return after if after[: self.draft.floor] == self.text[: self.draft.floor] else self.text
+        after, char = self._previewed(name), _CHARACTERS.get(name, name)
+        if after[: self.draft.floor] == self.text[: self.draft.floor]:
+            return after
+        return self.text + self.layout.lower(char) * (len(char) == 1)  # what is sealed cannot be tidied
 
     def _previewed(self, name: str) -> str:
         if self._restores(name):
@@ -175,7 +178,8 @@ class Editor:
         return name in _CONTROLS or name in self.layout.menus or _is_inert(name) or name in self.tool_keys(self.page)
 
     def _is_there(self, name: str) -> bool:
-        return name in self.tool_keys(self.page) if name in TOOL_KEYS else self._whole(name) != ""
+        label = self.tool_keys(self.page).get(name, VACANT if name in TOOL_KEYS else "")
+        return label != VACANT and self._whole(name) != ""
 
     def _entries(self) -> Sequence[str]:
         """Return the names of the entries of the menu that is open."""
@@ -240,7 +244,9 @@ class Editor:
             return Outcome(name, sentence=label)
         if name in CALLS and name != self.calling:
             return Outcome(name, sentence=self.wording.says[name.lower()])
-        if self.is_secret and (after != self.text or name == "SPEAK"):
+        if (
+            self.is_secret and self.page != PHRASES and name not in self.tool_keys(self.page)
+        ):  # a page tells of a letter
             return Outcome(name)
         if name == "SPEAK" or (name == "ENTER" and self.draft.purpose == "talk"):
             return Outcome(name, sentence=words.last_sentence(self.text))

@@ -65,7 +65,7 @@ class Immediate(Forecaster):
 
     def ahead(self, contexts: Sequence[str]) -> None:
         """Note which contexts were foreseen, without working them out yet."""
-        self._foreseen = contexts
+        self._foreseen = [*self._foreseen, *contexts][-_REMEMBERED:]
 
     def _work_out(self, contexts: Sequence[str], patience_s: float) -> None:
         self._remember(contexts, self._forecasts(contexts))

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from speller.language import words
 from speller.language.conversation import Conversation
 from speller.language.forecast import ENDINGS, MARKS, Forecast, Forecaster
@@ -18,11 +20,12 @@ _PATIENCE_S = 0.25  # for the model, after a key; then the lexicon serves
 _STARTING_S = 8.0
 _OVERLOOKED = 0.1  # the chance that somebody spells on although their word is offered
 _LEAD_ON = 0.12  # a suggestion this likely is tried with what comes after it
-_MOST_STEPS = 3  # words or marks that are added to a first word
+_MOST_STEPS = 2  # words or marks that are added to a first word
 _WORTH_READING = 0.03  # what a further word costs to read, in selections
 _AT_A_GLANCE = 4  # so many suggestions are offered however unlikely; a further one must be worth reading
 _WORD_COST = 1.9  # the selections that a word takes, on average
 _STEMS = ("I", "IT", "YOU", "THAT", "WE", "THEY", "HE", "SHE", "WHAT", "THERE", "LET", "WHERE", "WHO", "HOW")
+_FORESEEN = 8  # of the likeliest words, whose next is worked out in case a letter makes them likely enough
 _USUAL_STOP = 0.14
 _ASKING = "who what when where why how which can could will would do does did is are may shall"  # begin questions
 
@@ -62,7 +65,7 @@ class Predictor:
         self.lexicon, self.model, self.conversation = lexicon, model, Conversation()
         self.memory = SentenceMemory(sentences)
         self._passed_over = PassedOver()
-        self._deadline_s = 0.0
+        self._deadline_s, self._coming = 0.0, list[str]()
 
     def hear(self, remark: str, text: str) -> None:
         """Note what the partner said when the person had typed `text`."""
@@ -104,10 +107,25 @@ class Predictor:
                 }
         offered = _best(offers, wanted.slots)
         self._passed_over.note(done, typed, offered, add=bool(wanted.among))
-        if self.model:
-            self.model.ahead([self.conversation.context(f"{done}{each} ") for each in [*offered, current] if each])
+        self._coming = [f"{done}{each} " for each in offered]
+        self._ask_ahead(f"{done}{each} " for each in [*offered, current, *islice(offers, _FORESEEN)] if each)
         stop, labels = forecast.stop if forecast else _USUAL_STOP, {elided + each: p for each, p in offered.items()}
         return Prediction(labels, self.lexicon.next_strokes(typed, chances, unknown), 0.9 * stop + 0.02)
+
+    def think_ahead(self) -> None:
+        """Have the model work on what may follow each suggestion's next word. Call it while the person is reading."""
+        self._deadline_s, coming, self._coming = time.monotonic() + _PATIENCE_S, self._coming[:_AT_A_GLANCE], []
+        vocabulary = self.lexicon.vocabulary[0]
+        self._ask_ahead(
+            f"{text}{self.lexicon.written(vocabulary[at])} "
+            for text, forecast in zip(coming, self._forecasts(coming))
+            if forecast
+            for at in np.flatnonzero(forecast.words > _LEAD_ON / 2 * forecast.words.sum())
+        )
+
+    def _ask_ahead(self, texts: Iterable[str]) -> None:
+        if self.model:
+            self.model.ahead([self.conversation.context(text) for text in dict.fromkeys(texts)])
 
     def _forecasts(self, texts: list[str]) -> list[Forecast | None]:
         if not (self.model and texts):

@@ -16,7 +16,7 @@ from speller.loop.session import Session
 from speller.loop.showing import Marker
 from stimuli.stage import Press
 
-_MOST_TRACES, _TRACE_HZ = 10, 85.0
+_MOST_TRACES, _TRACE_HZ, _TRACE_S = 10, 85.0, 4.0
 
 
 class Remote:
@@ -27,7 +27,7 @@ class Remote:
         self._updates: deque[Marker | None] = deque(maxlen=500)  # a frozen console must not hold up the run
         self._wake = threading.Event()
         self._session: Session | None = None
-        self._stopped = False
+        self._stopped, self._secret_s = False, -np.inf
         self._writer = threading.Thread(target=self._write, name="console out", daemon=True)
         self._writer.start()
         threading.Thread(target=self._read, name="console in", daemon=True).start()
@@ -36,9 +36,16 @@ class Remote:
         """Pass a session's updates and signal to the console, and the console's orders to the session."""
         self._session = session
         session.listeners.watchers.append(self.send)
-        session.listeners.reviewers.append(lambda: self.send(_signal(session)) if session.health.states else None)
+        session.listeners.reviewers.append(lambda: self._send_signal(session))
         if self._stopped:
             self._obey({"press": "end"})
+
+    def _send_signal(self, session: Session) -> None:
+        """Send the EEG to be drawn, but none from which a password could be decoded."""
+        if session.is_secret:
+            self._secret_s = session.rig.now()
+        if session.health.states and session.rig.now() > self._secret_s + _TRACE_S + 2:  # reviews are a second apart
+            self.send(_signal(session))
 
     def send(self, update: Marker | None) -> None:
         """Queue an update for the console without waiting. None ends the output."""
@@ -81,7 +88,7 @@ class Remote:
 def _signal(session: Session) -> Marker:
     """Return a `signal` event with the electrode states and enough of the last 4 s of EEG to draw, in µV."""
     source, channels = session.rig.source, session.channels[:_MOST_TRACES]
-    eeg, step = source.recent_eeg(4.0, channels), max(1, round(source.rate_hz / _TRACE_HZ))
+    eeg, step = source.recent_eeg(_TRACE_S, channels), max(1, round(source.rate_hz / _TRACE_HZ))
     drawn = np.nan_to_num(eeg[::step] * assumed_unit(eeg, source.rate_hz)[1], posinf=0, neginf=0).round(1)
     states = session.health.states
     return {"event": "signal", "states": states, "names": channels, "hz": source.rate_hz / step, "eeg": drawn.tolist()}

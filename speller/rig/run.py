@@ -202,8 +202,8 @@ def _feed(stack: ExitStack, session: Session, recorder: Recorder | None) -> None
 
 
 def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) -> None:
-    settings = session.settings
-    session.use_voices(lambda code: ChosenVoice(code, lambda: session.manner, run.profile and run.profile.folder))
+    settings, folder = session.settings, run.profile.folder if run.profile else None
+    session.use_voices(lambda code: ChosenVoice(code, lambda: session.manner, folder))
     stack.callback(lambda: session.voice.close())
     if not stack.enter_context(staying_awake()) and task == "spell" and not run.rig.simulated:
         run.note(MAY_SLEEP)

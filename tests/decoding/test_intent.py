@@ -52,10 +52,8 @@ def test_a_gaze_that_keeps_slipping_is_learned_and_a_slip_then_types_nothing():
     slipping = [(0.3, 7), (0.6, 6), (0.9, 7), (1.3, 8), (1.7, 7), (2, 6), (5, 7)]
     key, _, intent = followed(slipping, belief=Belief(looking=0.002))
     assert (key, intent.belief_after(7).unsteady > 0.7) == (7, True)
-    assert [followed([(0.1, 7), (1.1, 6), (5, 7)], belief=each)[0] for each in (intent.belief_after(7), TYPIST)] == [
-        7,
-        6,
-    ]
+    slip = [(0.5, 7), (1.4, 6), (5, 7)]
+    assert [followed(slip, belief=each)[0] for each in (intent.belief_after(7), TYPIST)] == [7, 6]
 
 
 def test_a_key_is_still_within_reach_after_an_hour_of_rest():

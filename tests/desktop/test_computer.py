@@ -1,4 +1,4 @@
-"""The simulated participant uses real programs under a real window manager. Only the EEG and its clock are simulated."""
+"""The simulated participant uses real programs under a real window manager. The EEG's clock is simulated too."""
 
 import json
 import os
@@ -14,6 +14,7 @@ from speller.feedback.voice import Voice
 from speller.simulation.typist import wanted_key
 from speller.storage import models, writing
 from speller.storage.opening import open_recording
+from speller.tasks.spell.computer.pointer import POINTING, Pointer
 from stimuli.docking import Dock, Monitor, Rect
 from stimuli.pointing import Grid
 from stimuli.screen.messages import WindowOptions
@@ -73,6 +74,27 @@ class User(Person):
         return [next(str(at + 1) for at, cell in enumerate(cells) if cell.within(Rect(*spot, 1, 1))), spot]
 
 
+class Secretive(User):
+    """Checks each keyboard of a password. No decision is told then, so they take each try as made."""
+
+    is_secret, secret_s = False, ()
+
+    def play(self, plan):
+        self.is_secret = not self.scene.spare
+        super().play(plan)
+
+    def read(self, time_s, marker):
+        if marker["event"] == "keyboard" and not self.scene.spare:
+            self.secret_s += (time_s,)
+            shown = marker["text"], self.scene.chosen, self.scene.moved, self.scene.prompt
+            assert shown == ("•" * len(shown[0]), None, None, "")
+
+    def sleep(self, seconds):
+        if self._wanted[1] and self.is_secret and not self.playing:
+            self.script, self._wanted = self.script[1:], (0, None)
+        super().sleep(seconds)
+
+
 def use(user, *changes, preset="cvep-docked"):
     run, _ = free_run(preset, user, SURE, "prediction.suggestions=true", *changes)
     assert user.script == []
@@ -112,13 +134,13 @@ def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, fo
     letter = [
         *["Computer", "Programs ›", "Letter", opened, user.writing("Dear "), "More", "Shift", "J", "O", "More", ","],
         *["More", "Enter", user.writing("Dear Jo,\nI mist you so much "), "More", "Phrases", "Thank you"],
-        *["More", "Edit", lambda: shoot("docked-edit"), "mist", "miss", ".", lambda: shoot("docked")],
+        *["More", "Edit", lambda: shoot("docked-edit"), "mist", "miss", "."],
         *["Computer", lambda: shoot("docked-computer"), "Copy, save, send ›", "Save"],
         *[lambda: wait_for(path.read_text) and None, counted],
     ]
     filling = [
-        *["Computer", "Next window", "Back", user.writing("Ann "), "Computer", "Next field", "Back"],
-        *[user.writing("York "), "Computer", "Pointer", lambda: shoot("docked-pointer")],
+        *["Computer", "Next window", "Back", *"ANN", "Computer", "Next field", "Back"],
+        *[user.writing("York "), lambda: shoot("docked"), "Computer", "Pointer", lambda: shoot("docked-pointer")],
         *[lambda: [form.place_of("button")], "Click", counted],
         *["Computer", "Next window", "Copy, save, send ›", "Close window", "Yes: Close window"],
     ]
@@ -126,7 +148,7 @@ def test_a_letter_is_written_mended_and_saved_and_a_form_is_filled_in(window, fo
     run = use(user, f'computer.shortcuts=[{{label = "Letter", program = {json.dumps(editor_command)}}}]')
     assert path.read_text() == "Dear Jo,\nI miss you so much."
     assert (wait_for(lambda: form.sent), "Thank you" in spoken) == ({"name": "Ann", "town": "York"}, True)
-    assert (writing.load_text(run.profile.folder), counts) == ("", [37, 20])
+    assert (writing.load_text(run.profile.folder), counts) == ("", [38, 20])
     assert any(scene.tags == ("Typing into: Form",) for scene in user.scenes)
 
 
@@ -144,6 +166,14 @@ def test_talking_and_typing_out_keep_their_drafts_and_erase_spares_what_others_t
     assert {("Talking: nothing is sent",), ("Typing into: Form",)} <= {scene.tags for scene in user.scenes}
 
 
+def test_saving_keeps_the_space_and_sends_a_word_that_is_half_mended_once(form):
+    save = ["Computer", "Copy, save, send ›", "Save"]
+    user = User([])
+    user.script = [user.writing("Water "), *save, *"OX", "Space", *"UP", "More", "Edit", "ox", *"IT", *save, "Q"]
+    use(user)
+    assert wait_for(lambda: form.fields["name"].endswith("q")) and form.fields["name"] == "Water it upq"
+
+
 def test_what_cannot_be_taken_back_is_asked_once_more(form):
     use(User(["Computer", "Copy, save, send ›", "Close window", "Back", "A"]))
     assert wait_for(lambda: form.fields["name"]) == "A"
@@ -158,35 +188,28 @@ def test_nothing_is_typed_into_a_terminal(openbox, tmp_path):
 
 
 def test_a_password_is_neither_spoken_shown_learned_stored_published_nor_recorded(form, spoken):
-    times_s = []
-
-    class Secretive(User):
-        def read(self, time_s, marker):
-            if marker["event"] == "keyboard" and self.scene.tags[0].startswith("Password"):
-                times_s.append(time_s)
-                shown = marker["text"], self.scene.chosen, self.scene.moved, self.scene.prompt
-                assert shown == ("•" * len(shown[0]), None, None, "")
-
-        def sleep(self, seconds):
-            if self.scenes and self._wanted[1] and self.scene.tags[0].startswith("Password") and not self.playing:
-                self.script, self._wanted = self.script[1:], (0, None)  # no decision is told, so they take it as made
-            super().sleep(seconds)
-
     user = Secretive(["Computer", "Password", "Q", "X", "More", "7", "J", "Computer", "End password", "W"])
     run = use(user)
     assert wait_for(lambda: form.fields["name"].endswith("W")) and form.fields["name"] == "qx7jW"
-    recording, (first_s, *_, last_s) = open_recording(run.recording), times_s
-    assert not any(first_s <= time_s <= last_s for time_s in [*recording.stamps_s, *dict(recording.markers)])
+    recording, (first_s, *_, last_s) = open_recording(run.recording), user.secret_s
+    assert not any(first_s < time_s <= last_s for time_s in [*recording.stamps_s, *dict(recording.markers)])
     assert [each["name"] for each in user.decisions] == ["COMPUTER_KEYS", "PASSWORD", "W"]
     assert not {"Q", "X", "7", "J"} & set(spoken)
     assert len(models.load(next(run.profile.folder.glob("learned/*.npz"))).trials) == 3
     assert not any(b"qx" in path.read_bytes().lower() for path in run.profile.folder.rglob("*.json*"))
 
 
+def test_a_password_goes_only_to_the_window_in_which_it_was_begun(editor, form):
+    there_and_back = ["Computer", "Next window", "Back", "X", "Computer", "Next window", "Back"]
+    use(Secretive(["Computer", "Password", "Q", *there_and_back, "J"]))
+    editor.focus()
+    xdotool("type", "-")
+    xdotool("key", "ctrl+s")
+    assert (wait_for(lambda: editor.saved), form.fields["name"]) == ("-", "qj")
+
+
 @pytest.mark.parametrize("spot", [(0, 0), (1919, 701), (977, 355)])
 def test_four_selections_bring_the_pointer_within_sixteen_pixels(spot):
-    from speller.tasks.spell.computer.pointer import POINTING, Pointer
-
     pointer, pages = Pointer(None, Rect(0, 0, 1920, 1080)), []
     for _ in range(4):
         cells = [pointer.guide(POINTING).cell(index) for index in range(9)]

@@ -83,7 +83,13 @@ def test_a_file_that_is_edited_or_moved_meanwhile_loses_nothing(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "texts", "sent"),
-    [("So i", ["So I "], " "), ("가", ["간"], "ㄴ"), ("가", ["간", "가나"], "나"), ("ab", ["a", "ac"], "c")],
+    [
+        ("We opem it ", ["We  it ", "We open it ", "We open it n"], "n"),
+        ("So i", ["So I "], " "),
+        ("가", ["간"], "ㄴ"),
+        ("가", ["간", "가나"], "나"),
+        ("ab", ["a", "ac"], "c"),
+    ],
 )
 def test_old_text_whose_last_letter_changes_is_not_sent_again(tmp_path, old, texts, sent):
     with closing(Outputs(Output(file="out.txt"), old)) as outputs:

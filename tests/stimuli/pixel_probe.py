@@ -23,14 +23,23 @@ def marker_of(shown, keys):
     return {"event": shown.event, "duration_s": shown.duration_s, **fields}
 
 
-def probe(window, preset, refresh_hz, frames, dropped, *changes):
+def at_the_edge(picture, box):
+    return picture[round(box.y), round(box.x - 0.46 * box.width)].tolist()
+
+
+def mean_and_spread(picture, box):
+    left, top, right, _ = box.edges
+    return [float(figure(picture[top + 3 : top + 9, left + 2 : right - 2, 1])) for figure in (np.mean, np.std)]
+
+
+def probe(window, preset, refresh_hz, frames, dropped, *changes, sample=at_the_edge):
     keys, (near, far), now, pixels = keyboard(preset, *changes), Pipe(), [0.0], []
     boxes = key_boxes(Scene(keys.layout), *SIZE)
 
     def flip(loop):
         picture = np.asarray(window.getMovieFrame("back"))
         window.movieFrames.clear()
-        pixels.append([picture[round(box.y), round(box.x - 0.46 * box.width)].tolist() for box in boxes])
+        pixels.append([sample(picture, box) for box in boxes])
         window.flip()
         now[0] = (np.floor(now[0] * refresh_hz + 1e-6) + 1) / refresh_hz
         return now[0]
@@ -38,7 +47,7 @@ def probe(window, preset, refresh_hz, frames, dropped, *changes):
     timing.measure, FrameLoop._flip = lambda flip: timing.Rhythm(refresh_hz, vsync=True), flip
     loop = FrameLoop(window, far, lambda: now[0])
     near.recv()
-    near.send(Request(1, Scene(keys.layout, keys.layout.keys)))
+    near.send(Request(1, Scene(keys.layout, keys.layout.keys, texture=keys.settings.flicker.texture)))
     near.send(Request(2, keys.plan(random.Random(0))))
     loop._obey()
     reports = []
@@ -61,4 +70,6 @@ if __name__ == "__main__":
     found = {preset: probe(window, preset, 60, 120, 50) for preset in ("p300-sub-block", "p300-row-column")}
     found |= {str(hz): probe(window, "ssvep-screen", hz, 2 * hz, 30, "flicker.contrast=0.8") for hz in (60, 144)}
     found |= {f"code {hz}": probe(window, "cvep-screen", hz, hz, 20) for hz in (60, 75, 120, 144)}
+    for texture in ("grating", "patches"):
+        found[texture] = probe(window, "cvep-large", 60, 24, -1, f"flicker.texture={texture}", sample=mean_and_spread)
     print(json.dumps(found))

@@ -39,6 +39,14 @@ def test_the_keys_lit_in_each_frame_are_those_that_the_events_name(probed, prese
     assert probed[preset]["late"] == 1
 
 
+@pytest.mark.parametrize("texture", ["grating", "patches"])
+def test_a_texture_comes_and_goes_with_the_code_while_the_keys_stay_grey(probed, texture):
+    means, spreads = np.moveaxis(probed[texture]["pixels"], -1, 0)
+    bits = Blinks.unmarked(*probed[texture]["markers"][0], ()).bits
+    np.testing.assert_array_equal(spreads > 1, np.repeat(bits, 3, axis=0)[: len(spreads)])
+    assert np.abs(means - 128).max() < 6
+
+
 @pytest.mark.parametrize("refresh_hz", [60, 75, 120, 144])
 def test_the_decoder_is_told_the_code_that_each_frame_really_showed(probed, refresh_hz):
     found = probed[f"code {refresh_hz}"]

@@ -1,5 +1,7 @@
 """Mending a text, documents, and suggestions on keyboards that have little room for them."""
 
+from itertools import groupby
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -77,7 +79,7 @@ def test_a_document_is_named_kept_apart_reopened_after_a_restart_and_read_aloud(
     )
     person, _, run = converse([*documents_page, "Read aloud", 3, *documents_page, "Close it"], draft="Tea")
     assert ("Jo",) in {scene.tags for scene in person.scenes} and (person.scene.text, "Hi." in spoken) == ("Tea", True)
-    assert converse([*documents_page, "Jo", 1], draft="Tea")[1] == "Hi."
+    assert converse([*documents_page, "Jo", 1], draft="Tea")[0].scene.text == "Hi."
     cli("people", "documents", "--user", "Ann", "--out", tmp_path / "out")
     assert (tmp_path / "out/Jo.txt").read_text() == "Hi.\n"
     cli("people", "documents", "--user", "Ann", "--delete", "jo")
@@ -123,6 +125,31 @@ def test_what_the_microphone_hears_is_shown_and_guides_the_suggestions_but_types
     monkeypatch.setattr("speller.language.conversation.Conversation.hear", lambda _, *remark: heard.append(remark))
     person, text, _ = converse([6], draft="So ")
     assert (text, person.scene.prompt, heard) == ("So ", "Heard: Would you like tea?", [("Would you like tea?", "So ")])
+
+
+def test_a_pattern_on_which_no_key_comes_is_taken_back_and_not_remembered():
+    person, _, run = converse(["More", "Options", "Key pattern", 22])
+    assert [texture for texture, _ in groupby(scene.texture for scene in person.scenes)] == [
+        "plain",
+        "grating",
+        "plain",
+    ]
+    assert run.profile.facts.preferences.texture is None
+
+
+def test_no_key_of_a_password_has_anything_to_speak_on_large_keys_either():
+    (editor := editor_on("large")).open(Draft("", "secret"))
+    outcomes = [editor.press(name) for name in ["A–F", "C", "MORE", "OTHER_KEYS", "SHIFT", "M–S", "S", "MORE", "SPEAK"]]
+    assert (editor.text, {each.label + each.word + each.sentence for each in outcomes}) == ("cS", {""})
+
+
+@pytest.mark.parametrize(
+    ("sealed", "key", "text"), [("Hi ", ".", "Hi ."), ("So i", "SPACE", "So i "), ("Hi", "BACKSPACE", "Hi")]
+)
+def test_what_has_left_for_another_program_is_not_tidied_and_still_takes_a_key(sealed, key, text):
+    (editor := editor_on("grid", sealed)).draft.seal(anew=False)
+    editor.press(key)
+    assert editor.text == text
 
 
 def test_the_rate_colours_and_texture_are_chosen_under_options_and_remembered():

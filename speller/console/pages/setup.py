@@ -1,11 +1,12 @@
 """Step 3: the keyboard and its settings, and for flicker each key's frequency."""
 
 import random
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QComboBox, QProgressBar, QTabWidget
+from PyQt6.QtWidgets import QComboBox, QProgressBar, QTabWidget, QWidget
 
 from speller.console import dials
 from speller.console.aids import AidsForm
@@ -110,7 +111,8 @@ class SetupPage(RunPage):
         self._form = QTabWidget()
         chooser = [self.preset, self.advice, self.suit, label("Language"), self.language, self.fetch]
         person = [self.personal, button("Their voice…", self._choose_voice), self.test]
-        for title, parts in {"Keyboard": chooser, "Pace": [self.pace], "Person": person, "Aids": [self.aids]}.items():
+        tabs: dict[str, Sequence[QWidget]] = {"Keyboard": chooser, "Pace": [self.pace], "Person": person}
+        for title, parts in (tabs | {"Aids": [self.aids]}).items():
             self._form.addTab(tab := panel(column(*parts, None)), title)
             tab.setContentsMargins(10, 12, 10, 6)
         self._form.setFixedWidth(360)

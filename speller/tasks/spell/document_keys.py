@@ -120,5 +120,9 @@ class DocumentKeys(Tool):
 
     def _read_on(self) -> None:
         """Give the voice one sentence at a time, so that a key or a call is never kept waiting for a whole page."""
-        if self._unread and not self._session.voice.busy:
-            self._session.voice.say(self._unread.popleft())
+        session = self._session
+        if session.guarding.paused or session.guarding.calling:
+            self._unread.clear()
+        speaks_choices = session.rig.stage.playing and not session.keyboard.shows_light
+        if self._unread and not (session.voice.busy or speaks_choices):
+            session.voice.say(self._unread.popleft())

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from speller.language.editor import Outcome
+from speller.language.editor import VACANT, Outcome
 from speller.tasks.spell.desk import Desk, Tool, opener
 from stimuli.layout import MAIN
 
 EDITING = "editing"
-_WORDS = 6
+_MENDS = tuple(f"MEND_{number}" for number in range(1, 7))
 _MOVES: dict[str, tuple[Literal["word", "sentence", "text"], bool]] = {
     "CURSOR_WORD_BACK": ("word", False),
     "CURSOR_WORD_ON": ("word", True),
@@ -27,7 +27,8 @@ class Editing(Tool):
     def keys(self, page: str) -> Mapping[str, str]:
         editor = self._desk.editor
         if page == EDITING:
-            return {name: word for name, (_, word) in self._words.items()} | dict.fromkeys(_MOVES, "")
+            words = {name: word for name, (_, word) in self._words.items()}
+            return dict.fromkeys(_MENDS, VACANT) | words | dict.fromkeys(_MOVES, "")
         return {} if editor.is_secret else opener(editor, page, "EDIT_TEXT")
 
     def grant(self, outcome: Outcome) -> bool:
@@ -40,10 +41,10 @@ class Editing(Tool):
             editor.draft.move(*_MOVES[name])
         else:
             editor.draft.take_out(*self._words[name])
-        if name == "CURSOR_TO_END" or name.startswith("MEND_"):
+        if name == "CURSOR_TO_END" or name in _MENDS:
             editor.paging.open(MAIN)
         return True
 
     @property
     def _words(self) -> dict[str, tuple[int, str]]:
-        return {f"MEND_{number}": word for number, word in enumerate(self._desk.editor.draft.last_words(_WORDS), 1)}
+        return dict(zip(_MENDS, self._desk.editor.draft.last_words(len(_MENDS))))

@@ -17,6 +17,7 @@ from stimuli.stage import Colours, Texture
 
 _PAUSES = (4.0, 2.5, 1.6, 1.0, 0.6)  # times the usual one, for each pace from 1 to 5
 _USUAL_PACE, _MOST = 4, 5
+_TRIES_ON_A_PATTERN = 3
 _Choice = TypeVar("_Choice")
 
 
@@ -29,6 +30,7 @@ class LivePreferences(Tool):
         self._session, self._desk, self._announcer = session, desk, announcer
         self._profile = profile if keeps else None
         self._own = profile.facts.preferences if profile and not session.settings.replica else Preferences()
+        self._proven: Texture | None = None  # the pattern to go back to, while a new one has yet to give a key
         self.switch_language: Callable[[], None] = lambda: None
         self._apply()
 
@@ -47,6 +49,16 @@ class LivePreferences(Tool):
         self._own.listen = is_on
         self._remember("listen")
 
+    def note_try(self, gave_key: bool, misses: int) -> None:
+        """Keep a new pattern once a key is chosen on it. Else go back, since they could not even choose that."""
+        if self._proven and gave_key:
+            self._proven = None
+            self._remember("texture")
+        elif self._proven and misses >= _TRIES_ON_A_PATTERN:
+            self._own.texture, self._proven = self._proven, None
+            self._apply()
+            self._announcer.announce(self._session.wording.says[f"texture_{self._own.texture}"])
+
     def keys(self, page: str) -> Mapping[str, str]:
         voice, keyboard = self._session.voice, self._session.keyboard
         names = ["NEXT_VOICE"] * (isinstance(voice, ChosenVoice) and len(voice.choices) > 1) + ["RATE_DOWN", "RATE_UP"]
@@ -62,7 +74,8 @@ class LivePreferences(Tool):
             return False
         self._apply()
         self._announcer.announce(changed[1])
-        self._remember(changed[0])
+        if not self._proven:
+            self._remember(changed[0])
         return True
 
     def _change(self, name: str) -> tuple[str, str] | None:
@@ -91,7 +104,7 @@ class LivePreferences(Tool):
                     get_args(Colours).index(own.colours) + 1, len(get_args(Colours))
                 )
             case "NEXT_TEXTURE":
-                own.texture = _after(session.shown.texture, get_args(Texture))
+                self._proven, own.texture = session.shown.texture, _after(session.shown.texture, get_args(Texture))
                 return "texture", says[f"texture_{own.texture}"]
             case "OTHER_LANGUAGE":
                 self.switch_language()

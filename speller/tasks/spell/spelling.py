@@ -92,6 +92,8 @@ class Spelling:
         lit = [key for key, name in enumerate(editor.names) if name != BLANK]
         plan, steering = self._plan(prior * (1 - rest))
         self._watch_keys()
+        if editor.predictor:
+            editor.predictor.think_ahead()
         session.wait(shown_s + self._pause_s - session.rig.now())
         session.await_quiet()
         session.show(chosen=None, missed=False)
@@ -197,6 +199,7 @@ class Spelling:
         editor, before, page = self.editor, self.editor.text, self.editor.page
         name = None if decision.key is None else editor.names[decision.key]
         self._announcer.note_choice(editor, decision.key)
+        self._preferences.note_try(name is not None, self._selector.misses)
         outcome = self._effects.press(name) if name else None
         self._announcer.show_text(editor)
         if not editor.is_secret:

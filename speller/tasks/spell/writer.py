@@ -103,8 +103,8 @@ def spell(run: Run, writer: Writer, known: Known) -> None:
         except Exception as error:
             _report_crash(run, session, error)
         finally:
-            desk = spelling.desk
-            writer.text = (desk.conversation if desk.editor.is_secret else desk.sheet).draft.whole
+            draft = spelling.desk.sheet.draft
+            writer.text = draft.whole if draft.purpose == "type out" else spelling.desk.conversation.draft.whole
 
 
 def _spelling(stack: ExitStack, run: Run, session: Session, selector: Selector, writer: Writer) -> Spelling:

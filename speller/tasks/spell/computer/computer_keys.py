@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from speller.desktop import Desktop
+from speller.desktop import Desktop, Window
 from speller.language.draft import Draft
 from speller.language.editor import ERASERS, Outcome
 from speller.loop.session import Session
@@ -20,6 +20,7 @@ from stimuli.layout import MAIN
 CONFIRMING = "confirming"
 _OPENS = {"ARROW_KEYS": ARROWS, "COMMAND_KEYS": COMMANDS, "PROGRAM_KEYS": PROGRAMS}
 _REPEATED = ("KEY_TAB", "KEY_TAB_BACK", "KEY_UNDO", "KEY_SELECT_ALL", "NEXT_WINDOW")  # their page stays, as ARROWS does
+_KEEP_THE_CARET = ("KEY_COPY", "KEY_SAVE")
 _LONGEST_TITLE = 40
 
 
@@ -35,18 +36,19 @@ class ComputerKeys(Tool):
         self._reached: tuple[Desktop, TypingOut] | None = None
         self._pointer: Pointer | None = None
         self._asked: tuple[str, Shortcut] | None = None
-        self._erasable = False
+        self._erasable, self._before = False, ""  # as the present keyboard came up
+        self._password_for: int | None = None  # the one window that may get it
         session.listeners.notices.append(lambda: " ".join(self._faults))
         session.listeners.vetoes.append(lambda: bool(self._reached and self._is_out and self._reached[1].is_stale))
 
     @property
     def tag(self) -> str:  # type: ignore[override]
         """Whether the person is talking or typing out, and into which window."""
-        says, window = self._session.wording.says, self._reached and self._reached[1].window
+        says, window = self._session.wording.says, self._window
         if not self._is_out:
             return says["talking"] * bool(self._reached and self._desk.sheet is self._desk.conversation)
         title = " ".join(window.title.split()) if window else ""
-        title = title[:_LONGEST_TITLE] + "…" * (len(title) > _LONGEST_TITLE)
+        title = "…" * (len(title) > _LONGEST_TITLE) + title[-_LONGEST_TITLE:]  # the program's name comes last
         into = says["password_into" if self._desk.editor.is_secret else "typing_into"].format(title)
         return into if window else says["no_window"]
 
@@ -81,14 +83,20 @@ class ComputerKeys(Tool):
             return False
         if name == "COMPUTER_KEYS":
             self._begin()
-        elif self._reached and (page := self._do(name, outcome.label, *self._reached)) != editor.page:
-            editor.paging.open(page)
+        elif self._reached:
+            if (page := self._do(name, outcome.label, *self._reached)) != editor.page or page == POINTING:
+                editor.paging.open(page)
+        self._before = editor.draft.whole
         return True
 
     def after_key(self, outcome: Outcome) -> None:
+        """Send the draft's change. A key that made none sends nothing, not even what is still waiting."""
         draft = self._desk.editor.draft
-        if self._reached and self._is_out and not draft.state.replaced:
-            self._reached[1].send(draft, with_last_space=outcome.name == "SPACE")
+        if self._reached and self._is_out and draft.whole != self._before and not draft.state.replaced:
+            if self._window:
+                self._reached[1].send(draft, with_last_space=outcome.name == "SPACE")
+            elif draft.purpose == "secret":
+                self._reached[1].leave_field(draft)
 
     def catch_up(self) -> bool:
         editor = self._desk.editor
@@ -98,6 +106,7 @@ class ComputerKeys(Tool):
         if changed and editor.page == CONFIRMING:  # the question was about another window
             editor.paging.open(MAIN)
         self._erasable = len(editor.text) > editor.draft.floor or editor.draft.previous != editor.draft.state
+        self._before = editor.draft.whole
         return changed
 
     def close(self) -> None:
@@ -109,10 +118,18 @@ class ComputerKeys(Tool):
     def _is_out(self) -> bool:
         return self._desk.sheet.draft.purpose in ("type out", "secret")
 
+    @property
+    def _window(self) -> Window | None:
+        """The window that gets the keys, if any may."""
+        window = self._reached[1].window if self._reached else None
+        return window if window and (not self._desk.editor.is_secret or window.id == self._password_for) else None
+
     def _begin(self) -> None:
         """Go from talking to typing out, docked unless the window leaves room already; or else open the page."""
         editor, settings = self._desk.editor, self._session.settings
-        if self._is_out:
+        if self._reached and self._is_out:
+            if editor.draft.state.replaced:  # a word that is half mended is saved or sent as the person sees it
+                self._reached[1].send(editor.draft, with_last_space=False)
             editor.paging.open(COMPUTER)
             return
         try:
@@ -142,7 +159,7 @@ class ComputerKeys(Tool):
         if page in (POINTING, CLICKING) and self._pointer and (following := self._pointer.press(name)):
             return following
         if name not in ("TALK", "FULL_SCREEN", "DOCK") or self._desk.editor.is_secret:
-            typing.leave_field(self._desk.editor.draft)
+            typing.leave_field(self._desk.editor.draft, anew=name not in _KEEP_THE_CARET)
         if shortcut := self._asked[1] if name == "CONFIRM" and self._asked else shortcut:
             self._use(shortcut, desktop, typing)
         elif name == "NEXT_WINDOW":
@@ -163,6 +180,7 @@ class ComputerKeys(Tool):
         if name in ("TALK", "FULL_SCREEN"):
             self._desk.open(self._desk.conversation)
         elif name == "PASSWORD":
+            self._password_for = self._window.id if self._window else None
             self._desk.open(Sheet(Draft("", "secret"), TextStore(None, "text")))
         elif name == "END_PASSWORD":
             self._desk.open(self._typed_out)

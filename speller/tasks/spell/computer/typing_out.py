@@ -52,9 +52,9 @@ class TypingOut:
             self.leave_field(draft, anew=False)
 
     def leave_field(self, draft: Draft, anew: bool = True) -> None:
-        """Put what was sent out of Erase's reach. What has reached no program yet stays, and goes with the next key."""
+        """Put what was sent out of Erase's reach. What has reached no program yet stays, but for a password."""
         written = draft.whole[draft.floor :]
-        unsent = written[len(commonprefix([self._sent, written])) :]
+        unsent = written[len(self._sent) :] if written.startswith(self._sent) and draft.purpose != "secret" else ""
         draft.state = State(draft.whole[: draft.floor] + self._sent)
         draft.seal(anew)
         draft.state, self._sent = State(draft.whole + (unsent.lstrip() if anew else unsent)), ""

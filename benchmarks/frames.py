@@ -1,10 +1,12 @@
-"""Late frames of a docked keyboard, with and without a changing pointer grid: `python -m benchmarks.docked PRESET`."""
+"""Late frames of a keyboard, docked with and without a changing pointer grid, or in a window with each texture."""
 
 import random
 import sys
 import time
 from contextlib import closing
+from dataclasses import replace
 from itertools import cycle
+from typing import get_args
 
 import psutil
 
@@ -13,14 +15,14 @@ from stimuli.docking import Dock
 from stimuli.pointing import Grid
 from stimuli.screen.messages import WindowOptions
 from stimuli.screen.stage import ScreenStage
-from stimuli.stage import Scene
+from stimuli.stage import Scene, Texture
 
 SELECTIONS, SELECTION_S = 12, 1.5
 
 
 def narrowing(area):
     for _ in range(4):
-        yield (grid := Grid(area, 3, 4, tuple("ABCDEFGHIJKL")))
+        yield (grid := Grid(area, 3, 3, tuple("123456789")))
         area = grid.cell(5)
 
 
@@ -38,13 +40,16 @@ def measure(stage, keyboard, guides):
     return f"{late} of {frames} frames late, {1000 * cpu_s / frames:.1f} ms of CPU a frame"
 
 
-def main(preset="cvep-screen"):
+def main(preset="cvep-docked"):
     keyboard = load_keyboard(load_settings(preset, ()))
-    with closing(ScreenStage(WindowOptions(), time.monotonic, Dock())) as stage:
+    dock, scene = keyboard.settings.window.dock, Scene(keyboard.layout, keyboard.layout.keys, text="")
+    with closing(ScreenStage(WindowOptions(), time.monotonic, Dock(dock) if dock else None)) as stage:
         stage.wait_until_open()
-        stage.show(Scene(keyboard.layout, keyboard.layout.keys, text=""))
-        print("Docked:", measure(stage, keyboard, [None]))
-        print("With the grid:", measure(stage, keyboard, narrowing(stage.free_area)))
+        for texture in ("plain",) if dock else get_args(Texture):
+            stage.show(replace(scene, texture=texture))
+            print(f"{preset}, {texture}:", measure(stage, keyboard, [None]))
+        if dock:
+            print(f"{preset}, with the grid:", measure(stage, keyboard, narrowing(stage.free_area)))
 
 
 if __name__ == "__main__":
