@@ -65,13 +65,18 @@ def test_what_is_remembered_and_what_runs_beside_it_change_no_chance(tiny, monke
 
 
 def test_a_tokenizer_that_marks_each_beginning_still_tells_words_apart(tiny, monkeypatch):
-    from tokenizers import Tokenizer, models, normalizers, processors
-
-    pieces = ["<s>", "▁", "the", "▁the", "▁tea", "▁Tea", "▁cup", "▁Cup", *".,?!\n"]
-    tokenizer = Tokenizer(models.Unigram([(piece, -1.0) for piece in pieces], 0))
-    tokenizer.normalizer = normalizers.Sequence([normalizers.Prepend("▁"), normalizers.Replace(" ", "▁")])
-    tokenizer.post_processor = processors.TemplateProcessing("<s> $A", special_tokens=[("<s>", 0)])
-    tokenizer.save(str(tiny / "tokenizer.json"))
+    pieces = ["<s>", "▁", "the", "▁the", "▁tea", "▁Tea", "▁cup", "▁Cup", *".,?!\n'"]
+    marks = [{"type": "Prepend", "prepend": "▁"}, {"type": "Replace", "pattern": {"String": " "}, "content": "▁"}]
+    single = [{"SpecialToken": {"id": "<s>", "type_id": 0}}, {"Sequence": {"id": "A", "type_id": 0}}]
+    special = {"<s>": {"id": "<s>", "ids": [0], "tokens": ["<s>"]}}
+    tokenizer = {
+        "version": "1.0",
+        "added_tokens": [],
+        "normalizer": {"type": "Sequence", "normalizers": marks},
+        "post_processor": {"type": "TemplateProcessing", "single": single, "pair": single, "special_tokens": special},
+        "model": {"type": "Unigram", "unk_id": 0, "vocab": [[piece, -1.0] for piece in pieces]},
+    }
+    (tiny / "tokenizer.json").write_text(json.dumps(tokenizer))
     asked = []
     monkeypatch.setattr(transformer.Transformer, "chances", lambda _, texts: asked.extend(texts) or np.eye(64)[[6]])
     (forecast,) = WordModel(tiny, ["TEA", "CUP"], [0.9, 0.1]).forecasts(["the"])

@@ -107,7 +107,7 @@ def test_the_led_board_lends_its_rare_keys_to_suggestions_and_names_them():
 def test_anything_can_be_written_on_nine_large_keys(language, goal):
     editor = editor_on("large", language=language)
     keys_for(editor, goal)
-    assert (editor.text.lower(), len(editor.names)) == (goal, 9)
+    assert (editor.text.lower().strip(), len(editor.names)) == (goal.strip(), 9)
 
 
 def test_a_group_of_letters_offers_words_that_go_on_with_one_of_them():

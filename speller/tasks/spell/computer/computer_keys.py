@@ -83,9 +83,10 @@ class ComputerKeys(Tool):
             return False
         if name == "COMPUTER_KEYS":
             self._begin()
-        elif self._reached:
-            if (page := self._do(name, outcome.label, *self._reached)) != editor.page or page == POINTING:
-                editor.paging.open(page)
+        elif self._reached and (page := self._do(name, outcome.label, *self._reached)) != editor.page:
+            editor.paging.open(page)
+        elif editor.page == POINTING:  # at its first sheet again
+            editor.paging.open(POINTING)
         self._before = editor.draft.whole
         return True
 
