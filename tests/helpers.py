@@ -6,6 +6,8 @@ import sys
 import time
 from functools import cache
 
+import pytest
+
 from speller.rig.run import Run
 from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
@@ -113,3 +115,8 @@ def speller_window():
 def sirens(samples):
     """How many tenths of a second are as loud as only an alarm is."""
     return int((samples[: len(samples) // 2205 * 2205].reshape(-1, 2205).std(axis=1) > 20000).sum())
+
+
+def thorough(*values):
+    """A case of a test that runs only with `-m thorough`."""
+    return pytest.param(*values, marks=pytest.mark.thorough)

@@ -57,7 +57,12 @@ class LikelihoodDecoder(Decoder):
         return self._log_odds
 
     def can_be_forked(self, memory: Sequence[Trial]) -> bool:
-        """Return whether that memory teaches a response, and gives a fit that needs nothing of the running trial."""
+        """Return whether that memory teaches a response, and gives a fit that needs nothing of the running trial.
+
+        Keys that differ only in phase rule it out, since another delay would pass for another key.
+        """
+        if any(len(set(hz)) < len(hz) for hz in (trial.frequencies[trial.frequencies > 0] for trial in memory)):
+            return False
         return bool(learnable(memory)) and sum(map(self._known_s, memory)) >= _ENOUGH_MEMORY_S
 
     def fork(self) -> Self | None:

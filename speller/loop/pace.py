@@ -5,10 +5,9 @@ import numpy as np
 _LIMITS_S = (0.3, 10.0)
 _GAIN = 0.15  # how far one key moves the pace, once that is known
 _GUESS_WORTH = 2  # keys: what a guess at the pace counts for
-_OUTLIER, _OUTLIER_STEP = (
-    0.9,
-    0.15,
-)  # in logarithms: a search so far off is more likely a stop to think, and counts little
+_OUTLIER = 1.1  # in logarithms: a search that is so much longer is more likely a stop to think
+_OUTLIER_STEP = 0.15  # and counts only as one that is so much longer
+_AFTER_HASTE = 1.3  # how much slower they are taken to be once a suggestion is erased, which they may only have read
 _PAUSED_SHARE = 0.6  # of the usual search: an earlier start only flashes at somebody who is still reading
 
 
@@ -31,3 +30,7 @@ class Pace:
             off = np.log(search_s / self.usual_s)
             step = _OUTLIER_STEP if off > _OUTLIER else max(off, -_OUTLIER)
             self.usual_s = float(np.clip(self.usual_s * np.exp(max(_GAIN, 1 / self._keys) * step), *_LIMITS_S))
+
+    def note_haste(self) -> None:
+        """Note that a suggestion was erased at once."""
+        self.usual_s = min(_AFTER_HASTE * self.usual_s, _LIMITS_S[1])

@@ -78,6 +78,7 @@ def test_a_cytons_lost_packets_stay_gaps_and_a_crashed_driver_is_started_again_a
     cyton.on = False
 
 
+@pytest.mark.thorough
 def test_real_eeg_through_the_playback_board_gives_the_same_keys(recordings):
     test = open_recording(recordings / "ssvep/nakanishi/s09_test_eeg.vhdr").first(12)
     train = open_recording(recordings / "ssvep/nakanishi/s09_train_eeg.vhdr")
@@ -99,6 +100,7 @@ def test_real_eeg_through_the_playback_board_gives_the_same_keys(recordings):
     ]
 
 
+@pytest.mark.thorough
 def test_the_synthetic_board_is_labelled_simulated_and_leaves_the_persons_own_things_alone():
     profile = Profile.open("Ann", create=True)
     profile.acknowledge_warning()

@@ -64,7 +64,7 @@ def test_evaluate_keeps_its_contract_and_has_a_table(cli):
     assert [{"key", "seconds"} <= set(each) for each in found["selections"]] == [True] * 4
     assert "100.0% of 4 right" in cli("evaluate", "--test", path)
     assert "With 9 s pauses" in cli(
-        "epoch_decoder", "evaluate", "--test", path, "--set", "pause_s=9", "--set", "decoding.channels=Oz,O1"
+        "evaluate", "--test", path, "--set", "pause_s=9", "--set", "decoding.channels=Oz,O1"
     )
     assert "cannot change" in cli("evaluate", "--test", path, "--set", "flash.rounds=2", fails=True)
 

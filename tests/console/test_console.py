@@ -324,6 +324,7 @@ def test_a_call_is_answered_by_a_message_and_a_run_is_paused_and_ended_by_closin
     assert open_recording(Profile.open("Ann").recordings()[0]).marker("end")
 
 
+@pytest.mark.thorough
 def test_from_the_keyboard_alone_and_killed_it_leaves_nothing_flashing(home):
     profile = Profile.open("Ann", create=True)
     profile.acknowledge_warning()

@@ -195,7 +195,7 @@ def test_a_password_is_neither_spoken_shown_learned_stored_published_nor_recorde
     assert not any(first_s < time_s <= last_s for time_s in [*recording.stamps_s, *dict(recording.markers)])
     assert [each["name"] for each in user.decisions if each["key"]] == ["COMPUTER_KEYS", "PASSWORD", "W"]
     assert not {"Q", "X", "7", "J"} & set(spoken)
-    assert len(models.load(next(run.profile.folder.glob("learned/*.npz"))).trials) == 3
+    assert len(models.load(next(run.profile.folder.glob("learned/*.npz"))).trials) == len(user.decisions)
     assert not any(b"qx" in path.read_bytes().lower() for path in run.profile.folder.rglob("*.json*"))
 
 

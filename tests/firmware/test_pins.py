@@ -22,6 +22,7 @@ def linked(board):
     return link
 
 
+@pytest.mark.thorough
 def test_all_30_pins_hold_their_frequency_for_60_s_and_start_together(emulator):
     board = emulator(speed=100, patient=True)
     link, hz = linked(board), 5.01 + 0.33 * np.arange(30)

@@ -20,7 +20,7 @@ from stimuli.board.driver import Board, BoardOptions, find_board
 from stimuli.board.stage import BoardStage
 from stimuli.board.virtual import VirtualBoard
 from stimuli.flicker import FlickerPlan
-from tests.helpers import keyboard, wait_for
+from tests.helpers import keyboard, thorough, wait_for
 
 pytestmark = pytest.mark.live
 
@@ -56,7 +56,7 @@ class Viewer(StandIn):
                 self._outlet.push_chunk(eeg.astype(np.float32), stamps_s.tolist())
 
 
-@pytest.mark.parametrize("clock_error", [0, 0.005])
+@pytest.mark.parametrize("clock_error", [thorough(0), 0.005])
 def test_a_word_is_spelled_through_the_whole_chain(emulator, clock_error):
     emulated, keys = emulator(clock_error), keyboard("led-qwerty", "prediction.prior=false", "pause_s=0.5")
     viewer, screen = Viewer(emulated), SimulatedWorld(Traits())

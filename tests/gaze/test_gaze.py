@@ -14,7 +14,7 @@ from speller.simulation.participant import Traits
 from speller.simulation.typist import SpellingTask
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
-from tests.helpers import SURE, calibration, wait_for, xdotool
+from tests.helpers import SURE, calibration, thorough, wait_for, xdotool
 from tests.tasks.test_closed_loop import Known, typing
 
 SCREEN = (0, 0, 1920, 1080)
@@ -40,7 +40,7 @@ def test_a_tracker_makes_flashes_quicker_and_a_replay_decides_the_same():
     ]
 
 
-@pytest.mark.parametrize("kind", ["frozen", "absent", "wrong"])
+@pytest.mark.parametrize("kind", ["frozen", thorough("absent"), "wrong"])
 def test_a_tracker_that_fails_leaves_the_keys_to_the_eeg(kind):
     assert typed(kind, Traits(strength=1.6), 60, SURE, preset="cvep-screen")[0]["typed"] == "Jazz quiz vex "
 

@@ -68,12 +68,13 @@ def test_a_tokenizer_that_marks_each_beginning_still_tells_words_apart(tiny, mon
     pieces = ["<s>", "▁", "the", "▁the", "▁tea", "▁Tea", "▁cup", "▁Cup", *".,?!\n'"]
     marks = [{"type": "Prepend", "prepend": "▁"}, {"type": "Replace", "pattern": {"String": " "}, "content": "▁"}]
     single = [{"SpecialToken": {"id": "<s>", "type_id": 0}}, {"Sequence": {"id": "A", "type_id": 0}}]
+    pair = [*single, {"Sequence": {"id": "B", "type_id": 1}}]
     special = {"<s>": {"id": "<s>", "ids": [0], "tokens": ["<s>"]}}
     tokenizer = {
         "version": "1.0",
         "added_tokens": [],
         "normalizer": {"type": "Sequence", "normalizers": marks},
-        "post_processor": {"type": "TemplateProcessing", "single": single, "pair": single, "special_tokens": special},
+        "post_processor": {"type": "TemplateProcessing", "single": single, "pair": pair, "special_tokens": special},
         "model": {"type": "Unigram", "unk_id": 0, "vocab": [[piece, -1.0] for piece in pieces]},
     }
     (tiny / "tokenizer.json").write_text(json.dumps(tokenizer))

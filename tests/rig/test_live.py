@@ -27,7 +27,7 @@ from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage import amplifier_memory
 from speller.storage.profile import Profile
 from stimuli.flicker import Code, Flickering
-from tests.helpers import (
+from tests.helpers import (, thorough
     SMALL,
     SPELLER,
     SURE,
@@ -50,8 +50,8 @@ QUICK = ("--set", "pause_s=0.5", "--set", SURE, *SMALL)
         ("p300-sub-block", "I", "en"),
         ("ssvep-screen", "안", "ko"),
         ("led-qwerty", "HI", "en"),
-        ("cvep-screen", "HI", "en"),
-        ("p300-rsvp", "T", "en"),
+        thorough("cvep-screen", "HI", "en"),
+        thorough("p300-rsvp", "T", "en"),
     ],
 )
 def test_the_demo_types_and_its_recording_evaluates_to_the_same(preset, text, language):
@@ -76,6 +76,7 @@ def test_the_demo_types_and_its_recording_evaluates_to_the_same(preset, text, la
     assert [(result.key, result.seconds) for result in evaluate(found["recording"])] == live
 
 
+@pytest.mark.thorough
 def test_replay_over_lsl_types_what_evaluate_does():
     changes = ("calibration.selections=6", "pause_s=0.5", "prediction.prior=false", SURE)
     train, test = (

@@ -98,6 +98,7 @@ def test_once_settled_the_stamps_never_step_however_fast_the_device_takes_sample
     assert (len(stamps_s) > 100, np.diff(stamps_s)) == (True, pytest.approx(512 / RATE_HZ))
 
 
+@pytest.mark.thorough
 def test_the_spoken_demo_needs_no_display(played, monkeypatch):
     monkeypatch.delenv("DISPLAY")
     quick = ("--set", "pause_s=0.3", "--set", SURE, "--set", "calibration.selections=4", "--strength", 4)

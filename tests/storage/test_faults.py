@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 import pyxdf
 
 from speller.storage import disk, recorder
@@ -16,6 +17,7 @@ from stimuli.errors import SpellerError
 from tests.helpers import Person, calibration_run, copy_run, free_run, wait_for
 
 
+@pytest.mark.thorough
 def test_every_letter_shown_survives_a_kill_at_50_random_moments():
     command = [sys.executable, "-m", "tests.storage.killed_run"]
     found = json.loads(subprocess.check_output(command, cwd=Path(__file__).parents[2]))

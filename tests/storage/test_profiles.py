@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from speller import evaluate
 from speller.analysis.evaluation import as_recorded
 from speller.guardian import call_log
-from speller.storage import amplifier_memory, calibrations, models, phrase_book, writing
+from speller.storage import amplifier_memory, calibrations, documents, models, phrase_book, vocabulary, writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import FrequencyPlan, Profile, everyone
 from speller.tasks.questions.questionnaire import own_rules
@@ -152,3 +152,6 @@ def test_everything_stored_in_format_3_opens_whole(home):
     (path,) = profile.recordings()
     assert [result.key for result in evaluate(path)] == ["H", "MORE", "Z"]
     assert open_recording(path).marker("alarm")["kind"] == "gentle"
+    assert [(each.name, each.text) for each in documents.load_all(profile.folder).values()] == [("To Jo", "Dear Jo,\n")]
+    assert (vocabulary.load(profile.folder).names, writing.load_text(profile.folder, "typed-out")) == (["Jo"], "Sent.")
+    assert (profile.facts.preferences.rate, profile.facts.preferences.colours) == (2, "yellow-on-black")

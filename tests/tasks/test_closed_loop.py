@@ -67,12 +67,12 @@ def test_the_pace_follows_a_slow_person_and_is_remembered():
     profile = Profile.open("Ann", create=True)
     found, run = typing(
         "ssvep-screen",
-        SpellingTask("zq xj kv wz qx jv ", 90, 2.5),
+        SpellingTask("zq xj kv wz qx jv zk wq xz ", 150, 2.5),
         known=Known(calibration("ssvep-screen")),
         profile=profile,
     )
     pauses_s = [each.asked["pause_s"] for each in open_recording(run.recording).selections]
-    assert (found["typed"], pauses_s[-1] > 1.7 * pauses_s[0]) == ("Zq xj kv wz qx jv ", True)
+    assert (found["typed"], pauses_s[-1] > 1.7 * pauses_s[0]) == ("Zq xj kv wz qx jv zk wq xz ", True)
     assert known_of(profile, run.keyboard, simulated=True).search_s == pytest.approx(2.5, rel=0.3)
 
 

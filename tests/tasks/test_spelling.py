@@ -17,7 +17,7 @@ from speller.storage.profile import Profile
 from speller.tasks.personal import known_of
 from stimuli.errors import SpellerError
 from stimuli.stage import Press
-from tests.helpers import STRONG, Person, calibration_run, copy_run, free_run, keyboard
+from tests.helpers import STRONG, Person, calibration_run, copy_run, free_run, keyboard, thorough
 
 PARADIGMS = ["p300-sub-block", "ssvep-screen", "cvep-screen"]
 
@@ -88,7 +88,7 @@ def test_private_mode_keeps_nothing():
     }
 
 
-@pytest.mark.parametrize("preset", PARADIGMS)
+@pytest.mark.parametrize("preset", ["p300-sub-block", "ssvep-screen", thorough("cvep-screen")])
 def test_asleep_only_the_wake_key_lights_and_waking_takes_two_selections(preset):
     person = Person(["More", "Sleep", 20, "Wake", "Wake", "A"])
     run, writer = free_run(preset, person)

@@ -20,7 +20,7 @@ from speller.storage import models
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from stimuli.stage import Press
-from tests.helpers import STRONG, SURE, Person, calibration, copy_run, free_run
+from tests.helpers import STRONG, SURE, Person, calibration, copy_run, free_run, thorough
 from tests.tasks.test_closed_loop import Known, typing
 
 FLICKER = ["ssvep-screen", "cvep-screen"]
@@ -52,7 +52,7 @@ def test_a_gaze_that_wanders_over_the_keys_types_nothing(preset):
 
 @pytest.mark.parametrize("preset", [*FLICKER, "p300-sub-block"])
 def test_a_delay_that_has_changed_since_the_calibration_costs_no_try(preset):
-    run = troubled(preset, "later", "qz", 60, Profile.open("Ann", create=True))[1]
+    run = troubled(preset, "later", "qz", 60, Profile.open("Ann", create=True), [SURE])[1]
     assert [each.decided["name"] for each in open_recording(run.recording).selections] == ["Q", "Z"]
 
 
@@ -92,7 +92,7 @@ def test_real_rest_with_a_strong_rhythm_types_nothing(cli, recordings):
     assert json.loads(cli("simulate", "--rest", rest, "--config", "ssvep-screen", "--json"))["keys"] == 0
 
 
-@pytest.mark.parametrize("preset", ["cvep-screen", "p300-sub-block"])
+@pytest.mark.parametrize("preset", [thorough("cvep-screen"), "p300-sub-block"])
 def test_a_keyboard_that_nobody_uses_goes_to_sleep_and_the_person_can_call_from_there(preset):
     person = Person([45, "Wake", "Help", 1])
     free_run(preset, person, "sleep_after_s=20")

@@ -23,10 +23,10 @@ from speller.tasks.calibrate import keyboard_choice
 from speller.tasks.calibrate.abilities import Abilities
 from speller.tasks.calibrate.verdict import Verdict
 from stimuli.flashing import Flash
-from tests.helpers import STRONG, SURE, Person, copy_run, free_run, keyboard
+from tests.helpers import STRONG, SURE, Person, copy_run, free_run, keyboard, thorough
 
 
-@pytest.mark.parametrize(("preset", "manner"), [("p300-rsvp", "spot"), ("p300-spoken", "sound")])
+@pytest.mark.parametrize(("preset", "manner"), [("p300-rsvp", "spot"), thorough("p300-spoken", "sound")])
 def test_a_copy_is_typed_one_key_at_a_time_and_evaluates_to_the_same(preset, manner):
     run, writer = copy_run(preset, "ox")
     shown = [flash for each in open_recording(run.recording).selections for flash in each.stimuli.shown]
@@ -40,7 +40,9 @@ def test_one_spot_starts_uncalibrated_and_sound_does_not(cli):
 
 
 def test_sleep_phrases_and_answers_work_in_one_spot():
-    person = Person(["More", "Sleep", "Wake", "Wake", "Phrases", "I am cold", "More", "No", "Yes", "Spell"])
+    person = Person(
+        ["More", "Sleep", "Wake", "Wake", "Phrases", "Comfort ›", "I am cold", "More", "No", "Yes", "Spell"]
+    )
     assert (free_run("p300-rsvp", person, SURE)[1].text, person.script) == ("I am cold. ", [])
     assert all(scene.spot for scene in person.scenes)
 
@@ -127,6 +129,7 @@ def test_the_check_finds_the_one_response_that_a_person_has():
     )
 
 
+@pytest.mark.thorough
 def test_the_check_recommends_nothing_to_somebody_with_no_response_and_keeps_to_ten_minutes():
     tried, seconds = suited("keys", True, Traits(strength=0))
     assert (len(tried) >= 4, seconds < 600, keyboard_choice.in_words(tried)[:18]) == (True, True, "No keyboard worked")

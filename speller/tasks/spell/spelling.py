@@ -210,6 +210,8 @@ class Spelling:
             return
         self._has_typed, self._active_s = True, self._session.rig.now()
         self._start_afresh()
+        if outcome.name == "BACKSPACE" and outcome.restored:
+            self.pace.note_haste()
         if not editor.is_secret:
             stroke = Keystroke(before, page, decision.key, decision.log_odds)
             self._prior.note_key(stroke, editor.text, outcome.name, decision.confidence)
