@@ -27,7 +27,7 @@ from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage import amplifier_memory
 from speller.storage.profile import Profile
 from stimuli.flicker import Code, Flickering
-from tests.helpers import (, thorough
+from tests.helpers import (
     SMALL,
     SPELLER,
     SURE,
@@ -36,6 +36,7 @@ from tests.helpers import (, thorough
     copy_run,
     keyboard,
     speller_window,
+    thorough,
     wait_for,
     xdotool,
 )
