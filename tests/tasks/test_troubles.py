@@ -52,8 +52,9 @@ def test_a_gaze_that_wanders_over_the_keys_types_nothing(preset):
 
 @pytest.mark.parametrize("preset", [*FLICKER, "p300-sub-block"])
 def test_a_delay_that_has_changed_since_the_calibration_costs_no_try(preset):
-    run = troubled(preset, "later", "qz", 60, Profile.open("Ann", create=True), [SURE])[1]
-    assert [each.decided["name"] for each in open_recording(run.recording).selections] == ["Q", "Z"]
+    found, run = troubled(preset, "later", "qz", 60, Profile.open("Ann", create=True))
+    names = [each.decided["name"] for each in open_recording(run.recording).selections]
+    assert (found["typed"], names[0], None in names) == ("Qz", "Q", False)
 
 
 def test_each_trouble_changes_the_eeg_as_it_says():
