@@ -15,19 +15,16 @@ from speller.loop.connections import Listeners, Rig
 from speller.loop.guarding import Guarding
 from speller.loop.health import Health
 from speller.loop.keyboard import Keyboard
+from speller.loop.markers import keyboard_marker, tells_of_keys
 from speller.loop.showing import Marker, Stimuli
-from stimuli.geometry import place_boxes
-from stimuli.layout import BLANK
 from stimuli.stage import RELEASED, Aloud, Colours, Press, Scene, Texture
 
 Result = TypeVar("Result")
-SHOWN_TEXT = 200  # characters of the text that a marker holds
 _NAP_S, _SIMULATED_NAP_S = 0.003, 1.0
 _REVIEW_S = 1.0
 _LONGEST_SPEECH_S = 20.0
 _ASLEEP_GAIN = 0.35
 _ENDING = ("escape", "end")  # Escape keeps the keyboard closed; `end` comes from a console that has gone
-_NO_SECRET = ("alarm", "answered", "pause", "resume", "end", "status", "escape")  # events that say nothing of a key
 _PAUSED = "Paused. Space or F9 goes on; Escape ends."
 _ANSWERING = "F9 or a click answers the call."
 
@@ -152,7 +149,7 @@ class Session:
             watcher(update)
 
     def _may_tell(self, marker: Marker) -> bool:
-        return not self._is_secret or marker["event"] in _NO_SECRET
+        return not (self._is_secret and tells_of_keys(marker))
 
     def show(self, scene: Scene | None = None, **changes: Any) -> None:
         """Show a new scene, or changes to the one that stands."""
@@ -206,15 +203,7 @@ class Session:
     def offer(self, scene: Scene, names: Sequence[str], cue: int | None) -> None:
         """Show the keyboard for a coming selection, and tell listeners what is on it."""
         self.show(scene)
-        boxes = [box.edges for box in place_boxes(self._shown, *self.rig.screen.size)]
-        keys: Marker = {
-            "names": _by_place(scene, names, BLANK),
-            "labels": _by_place(scene, scene.labels, ""),
-            "boxes": boxes,
-        }
-        keys |= {"spare": True, "moved": scene.moved} if scene.spare else {}
-        keys |= {"texture": self._shown.texture} if self._shown.texture != "plain" else {}
-        self.mark({"event": "keyboard", **keys, "text": scene.text and scene.text[-SHOWN_TEXT:], "cue": cue})
+        self.mark(keyboard_marker(self._shown, self.rig.screen.size, names, cue))
 
     def check(self) -> list[Press]:
         """Obey the operator's keys and return the others. Raises Stopped or Interrupted."""
@@ -332,11 +321,3 @@ class Session:
                 "late_frames": screen.late_frames,
             }
         )
-
-
-def _by_place(scene: Scene, values: Sequence[str], vacant: str) -> list[str]:
-    """Return what the keys have, in the order of the places where they are drawn. The spare place comes last."""
-    placed = [*values, *[vacant] * scene.spare]
-    if scene.moved is not None:
-        placed[-1], placed[scene.moved] = placed[scene.moved], vacant
-    return placed

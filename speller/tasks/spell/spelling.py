@@ -13,10 +13,11 @@ from speller.language.editor import Editor
 from speller.language.paging import ASLEEP, CANCELLING, WAKING
 from speller.language.prior import Keystroke, Prior
 from speller.loop.keyboard import Steering
+from speller.loop.markers import SHOWN_TEXT
 from speller.loop.pace import Pace
 from speller.loop.presenting import select
 from speller.loop.selector import Decision, Selector
-from speller.loop.session import SHOWN_TEXT, Session
+from speller.loop.session import Session
 from speller.loop.showing import Marker
 from speller.loop.watching import Watching
 from speller.tasks.calibrate.verdict import what_to_try
