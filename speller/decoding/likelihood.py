@@ -29,6 +29,9 @@ class LikelihoodDecoder(Decoder):
     learns_from_pauses: ClassVar[bool] = False  # whether the EEG before a trial serves as background
     latency_s: ClassVar[float]  # from the light to the bulk of its evidence
     delay_step_s: ClassVar[float]  # two delays that differ by half of this give nearly the same evidence
+    first_key_doubt: ClassVar[float] = (
+        0.0  # further log odds for a key while no response is known, as rest can mimic one
+    )
 
     def __init__(self) -> None:
         self._calibration: list[Trial] = []

@@ -112,6 +112,8 @@ class Lexicon:
     def may_offer(self, word: str) -> bool:
         """Return whether a word may be suggested: not a foreign one, a slip, or an obscenity that they never used."""
         lower, used = hangul.compose(word).lower(), self._own.counts[word]
+        if word.isascii() and self._letters and not self._letters[0].isascii():  # of a language in another script
+            return False
         if not used:
             return self.is_whole(word) and not self.orthography.is_offensive(lower)
         in_script = not self._letters or word[0] in self._letters or unaccented(word[0]) in self._letters

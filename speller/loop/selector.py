@@ -199,8 +199,18 @@ class Selector:
             self._lowest = np.minimum(self._lowest, self._leader.log_odds)
 
     def _is_borne_out(self) -> bool:
-        """Return whether the EEG speaks for the best key by itself, since the gaze can have come to it."""
+        """Return whether the best key rests on more than a look, or than what an untaught decoder can find in rest."""
+        decoder, chances = self.decoder, [min(self.probabilities.max(), 1), self.decoding.confidence]
+        if isinstance(decoder, LikelihoodDecoder) and decoder.first_key_doubt and self._is_first_key:
+            found, wanted = special.logit(chances)
+            if found < wanted + decoder.first_key_doubt:
+                return False
         return not self._has_looked or bool((self._leader.log_odds - self._lowest)[self._best] >= _BEYOND_A_LOOK)
+
+    @property
+    def _is_first_key(self) -> bool:
+        """Whether somebody is spelling freely who has neither calibrated nor typed, and so may only be resting."""
+        return self.follows_gaze and bool(self._terms.search) and not (self._terms.cued or learnable(self._memory))
 
     @property
     def _best(self) -> int:

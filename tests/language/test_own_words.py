@@ -83,6 +83,7 @@ def test_an_obscenity_can_be_spelled_and_is_offered_once_it_was_used():
 def test_own_words_are_offered_unless_they_are_a_slip_or_of_another_language():
     own = {("some", "watwr"): 1, ("", "please"): 9, ("ask", "zorblat"): 1}
     assert ("watwr" in offered("Some wa", own=own), offered("Ask zor", own=own)[0]) == (False, "zorblat")
+    assert not any(map(str.isascii, offered("", "ko", {("", "thank"): 9, ("", "light"): 9})))
     assert "watwr" in offered("Some wa", own=own | {("some", "watwr"): 2})
     assert ("please" in offered("", "es", own) + offered("", "ko", own), offered("Zor", "es", own)[0]) == (
         False,

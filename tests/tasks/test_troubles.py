@@ -88,9 +88,10 @@ def test_simulate_counts_the_keys_of_a_recording_at_rest_and_refuses_what_it_doe
     assert "as it is" in cli("simulate", "--rest", rest, "--calibrated", fails=True)
 
 
-def test_real_rest_with_a_strong_rhythm_types_nothing(cli, recordings):
-    rest = recordings / "resting/unicorn/s09_eeg.vhdr"
-    assert json.loads(cli("simulate", "--rest", rest, "--config", "ssvep-screen", "--json"))["keys"] == 0
+@pytest.mark.parametrize(("name", "preset"), [("unicorn/s09", "ssvep-screen"), thorough("zyma/s17", "p300-sub-block")])
+def test_real_rest_with_a_strong_rhythm_types_nothing(cli, recordings, name, preset):
+    rest = recordings / f"resting/{name}_eeg.vhdr"
+    assert json.loads(cli("simulate", "--rest", rest, "--config", preset, "--json"))["keys"] == 0
 
 
 @pytest.mark.parametrize("preset", [thorough("cvep-screen"), "p300-sub-block"])
