@@ -75,8 +75,8 @@ class Keyboard:
     ) -> Steering | None:
         """Return what chooses the next stimuli by the evidence.
 
-        `taught`: the decoder knows the person's response. `missed`: the last attempt gave nothing. Keys `at_hand` must
-        not be kept waiting, however unlikely.
+        `taught`: the decoder knows the person's response. `missed`: the last attempt gave nothing, or none has ever
+        given a key. Keys `at_hand` must not be kept waiting, however unlikely.
         """
         return None
 

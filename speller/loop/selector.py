@@ -84,6 +84,11 @@ class Selector:
         return len(self._calibration) + len(learnable(self.history)) >= _TAUGHT_KEYS
 
     @property
+    def has_labels(self) -> bool:
+        """Whether the person has calibrated, or typed a key that the decoder learns from."""
+        return bool(learnable(self._memory))
+
+    @property
     def number(self) -> int:
         """The number of the coming try, from 0."""
         return self._history.count
@@ -210,7 +215,7 @@ class Selector:
     @property
     def _is_first_key(self) -> bool:
         """Whether somebody is spelling freely who has neither calibrated nor typed, and so may only be resting."""
-        return self.follows_gaze and bool(self._terms.search) and not (self._terms.cued or learnable(self._memory))
+        return self.follows_gaze and bool(self._terms.search) and not (self._terms.cued or self.has_labels)
 
     @property
     def _best(self) -> int:

@@ -23,7 +23,7 @@ class OverlapDecoder(LinearDecoder):
     paradigm = "p300"
     band = Band(0.3, 14.0, 32.0, notch=True)
     step_s, latency_s, delay_step_s = 0.0625, 0.3, 0.025
-    first_key_doubt = 4.0
+    first_key_doubt = 2.5
     order, floor, temper = 8, 0.02, 0.9
     prior = 0.02 * np.exp(-(((_CENTRES_S - 0.35) / 0.25) ** 2))
     passband = np.exp(-0.5 * (np.arange(-3, 4) / band.rate_hz / _WIDTH_S) ** 2)

@@ -114,7 +114,8 @@ class Spelling:
         keyboard, editor = self._session.keyboard, self.editor
         plan = keyboard.plan_among(editor.labels, self._rng)
         at_hand = [key for key, name in enumerate(editor.names) if name in _AT_HAND]
-        steering = keyboard.steering(plan, self._selector.taught, bool(self._misses), at_hand)
+        may_be_resting = bool(self._misses) or not (self._selector.has_labels or self._copy)
+        steering = keyboard.steering(plan, self._selector.taught, may_be_resting, at_hand)
         return (plan, None) if editor.is_secret or not steering else (steering(None, 0.0, chances) or plan, steering)
 
     @property
