@@ -5,9 +5,11 @@ import subprocess
 import sys
 import time
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 
+from speller.feedback.voice import Voice
 from speller.rig.run import Run
 from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
@@ -30,7 +32,8 @@ def keyboard(preset, *changes):
 
 @cache
 def calibration(preset, *changes, traits=STRONG):
-    return simulated_calibration(keyboard(preset, *changes), traits)
+    with patch.object(Voice, "say"):  # only the first test to ask would hear it
+        return simulated_calibration(keyboard(preset, *changes), traits)
 
 
 def copy_run(preset, text, *changes, name="Ann", traits=STRONG, calibrated=True):

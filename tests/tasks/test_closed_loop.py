@@ -72,7 +72,8 @@ def test_the_pace_follows_a_slow_person_and_is_remembered():
         profile=profile,
     )
     pauses_s = [each.asked["pause_s"] for each in open_recording(run.recording).selections]
-    assert (found["typed"], pauses_s[-1] > 1.7 * pauses_s[0]) == ("Zq xj kv wz qx jv zk wq xz ", True)
+    assert found["typed"] == "Zq xj kv wz qx jv zk wq xz "
+    assert np.median(pauses_s[len(pauses_s) // 2 :]) > 1.7 * pauses_s[0]
     assert known_of(profile, run.keyboard, simulated=True).search_s == pytest.approx(2.5, rel=0.3)
 
 
