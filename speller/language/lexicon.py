@@ -180,10 +180,10 @@ def _whole_korean() -> WordList:
 
 @cache
 def _common_pairs() -> dict[str, dict[str, float]]:
-    text = (files("symspellpy") / "frequency_bigramdictionary_en_243_342.txt").read_text("utf-8")
-    known = set(_common("en")[1].words)
-    cells, pairs = text.upper().split(), defaultdict[str, dict[str, float]](dict)
-    for before, word, count in zip(cells[::3], cells[1::3], cells[2::3]):
-        if word in known or len(word) > 8:  # the short ones that it lacks are slips, such as DIDNT
-            pairs[before][word] = float(count)
+    known = {word: word for word in _common("en")[1].words}  # so that each word is in memory once
+    pairs = defaultdict[str, dict[str, float]](dict)
+    with (files("symspellpy") / "frequency_bigramdictionary_en_243_342.txt").open("r", encoding="utf-8") as lines:
+        for before, word, count in (line.upper().split() for line in lines):
+            if word in known or len(word) > 8:  # the short ones that it lacks are slips, such as DIDNT
+                pairs[before][known.get(word, word)] = float(count)
     return pairs

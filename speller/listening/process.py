@@ -1,5 +1,7 @@
 """The listening process. Sound never leaves it: only text does."""
 
+import ctypes
+import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing.connection import Connection
@@ -57,8 +59,14 @@ class Transcriber:
         if self._work and time.monotonic() - self._began_s > _HUNG_S:
             raise TimeoutError
         if self._waiting and not self._work:
-            self._work = self._thread.submit(self._recogniser.text_of, np.concatenate(self._waiting), language)
+            self._work = self._thread.submit(self._text_of, np.concatenate(self._waiting), language)
             self._waiting, self._began_s = [], time.monotonic()
+        return text
+
+    def _text_of(self, turn: Samples, language: str) -> str:
+        text = self._recogniser.text_of(turn, language)
+        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)  # glibc would keep the 100 MB that a turn took, all day
         return text
 
 

@@ -28,6 +28,7 @@ class Docker(Protocol):
 
 def open_window(options: WindowOptions, hidden: bool = False) -> Any:
     """Open and return a PsychoPy window on the chosen monitor, no larger than that monitor."""
+    sys.modules.setdefault("pyarrow", None)  # type: ignore[arg-type]  # pandas would load its 35 MB for nothing
     from psychopy import logging, visual
 
     logging.console.setLevel(logging.CRITICAL)

@@ -13,7 +13,7 @@ from speller.language.conversation import Conversation
 from speller.language.editor import Editor
 from speller.language.forecast import Immediate
 from speller.language.lexicon import Lexicon
-from speller.language.neural import fetching, transformer
+from speller.language.neural import fetching, transformer, weights
 from speller.language.neural.background import Background
 from speller.language.neural.word_model import WordModel
 from speller.language.predictor import Predictor
@@ -168,3 +168,16 @@ def test_a_word_that_was_passed_over_gives_way_and_korean_words_are_whole():
         False,
         False,
     ]
+
+
+@pytest.mark.parametrize(("shape", "texts"), [((1088, 6), 1), ((700, 6), 12), ((64, 5), 3)])
+def test_brain_floats_take_half_the_memory_and_give_the_same_products(tmp_path, shape, texts):
+    rng = np.random.default_rng(0)
+    bits = (rng.normal(size=shape).astype("<f4").view("<u4") >> 16).astype("<u2")
+    head = json.dumps({"w": {"dtype": "BF16", "shape": shape, "data_offsets": [0, bits.nbytes]}}).encode()
+    (path := tmp_path / "w.safetensors").write_bytes(len(head).to_bytes(8, "little") + head + bits.tobytes())
+    held, whole = weights.read(path)["w"], (bits.astype("<u4") << 16).view("<f4")
+    x = rng.normal(size=(texts, shape[1])).astype("<f4")
+    assert held.nbytes == (whole.nbytes if shape[1] % 2 else bits.nbytes)
+    assert np.array_equal(weights.widened(held[[3, 0]]), whole[[3, 0]])
+    assert weights.times(x, held) == pytest.approx(x @ whole.T, abs=1e-5)

@@ -5,17 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from speller.language.neural.weights import Floats, read, times, widened
 from stimuli.errors import SpellerError
 
-Floats = NDArray[np.float32]
 Tokens = tuple[int, ...]
 FAMILIES = ("llama", "mistral", "qwen2")
 MOST_TOKENS = 400  # in one text
 _SLOTS = 768
-_KINDS = {"F32": "<f4", "F16": "<f2", "BF16": "<u2"}
-_FEW_ROWS, _BLOCK = 10, 64
 
 
 class Transformer:
@@ -31,7 +28,7 @@ class Transformer:
             raise SpellerError(
                 f"The model in {folder} is of a kind that the speller cannot run. Choose one like SmolLM2."
             )
-        self._weights = {name: w for path in sorted(folder.glob("*.safetensors")) for name, w in _tensors(path).items()}
+        self._weights = {name: w for path in sorted(folder.glob("*.safetensors")) for name, w in read(path).items()}
         self._layers, self._epsilon = config["num_hidden_layers"], config["rms_norm_eps"]
         self._heads = config["num_attention_heads"]
         self._groups = config.get("num_key_value_heads", self._heads)
@@ -51,7 +48,7 @@ class Transformer:
             self._make_room(needed, new)
             self._run(needed, new)
         head = self._weights.get("lm_head.weight", self._weights["model.embed_tokens.weight"])
-        logits = _times(self._final[[self._slots[text] for text in texts]], head)
+        logits = times(self._final[[self._slots[text] for text in texts]], head)
         return _softmax(logits)
 
     def _make_room(self, needed: list[Tokens], new: list[Tokens]) -> None:
@@ -65,7 +62,7 @@ class Transformer:
         hidden = np.array([[0 if own[: len(each)] == each else -np.inf for each in needed] for own in new], np.float32)
         angles = np.outer([len(start) - 1 for start in new], self._turns)[:, None]
         turn = np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
-        x = self._weights["model.embed_tokens.weight"][[start[-1] for start in new]]
+        x = widened(self._weights["model.embed_tokens.weight"][[start[-1] for start in new]])
         for layer in range(self._layers):
             x = x + self._attend(layer, x, turn, slots, known, hidden)
             x = x + self._mlp(layer, x)
@@ -94,23 +91,12 @@ class Transformer:
         return self._through(opened * self._through(x, f"{name}.mlp.up_proj"), f"{name}.mlp.down_proj")
 
     def _through(self, x: Floats, name: str) -> Floats:
-        return np.asarray(_times(x, self._weights[f"{name}.weight"]) + self._weights.get(f"{name}.bias", np.float32(0)))
+        return np.asarray(times(x, self._weights[f"{name}.weight"]) + self._weights.get(f"{name}.bias", np.float32(0)))
 
     def _normed(self, x: Floats, name: str) -> Floats:
         return np.asarray(
             x / np.sqrt(np.mean(x * x, axis=1, keepdims=True) + self._epsilon) * self._weights[f"{name}.weight"]
         )
-
-
-def _times(x: Floats, weights: Floats) -> Floats:
-    """Return x @ weights.T.
-
-    For a few rows, most time goes on fetching the weights, so each block serves all while cached.
-    """
-    if len(x) > _FEW_ROWS or len(weights) % _BLOCK:
-        return np.asarray((weights @ x.T).T)
-    blocks = weights.reshape(-1, 1, _BLOCK, weights.shape[1]) @ np.ascontiguousarray(x)[:, :, None]
-    return np.asarray(blocks[..., 0].swapaxes(0, 1).reshape(len(x), -1))
 
 
 def _rope(x: Floats, cos: Floats, sin: Floats) -> Floats:
@@ -121,19 +107,3 @@ def _rope(x: Floats, cos: Floats, sin: Floats) -> Floats:
 def _softmax(x: Floats) -> Floats:
     powers = np.exp(x - x.max(axis=-1, keepdims=True))
     return np.asarray(powers / powers.sum(axis=-1, keepdims=True))
-
-
-def _tensors(path: Path) -> dict[str, Floats]:
-    """Read a safetensors file's tensors as float32, by name.
-
-    The safetensors library cannot give NumPy its 16-bit brain floats, which are the upper half of a float32.
-    """
-    with path.open("rb") as file:
-        index = json.loads(file.read(int.from_bytes(file.read(8), "little")))
-        start, found = file.tell(), {}
-        for name, about in ((name, about) for name, about in index.items() if name != "__metadata__"):
-            file.seek(start + about["data_offsets"][0])
-            values = np.fromfile(file, _KINDS[about["dtype"]], int(np.prod(about["shape"]))).reshape(about["shape"])
-            brain = about["dtype"] == "BF16"
-            found[name] = np.left_shift(values, 16, dtype="<u4").view("<f4") if brain else values.astype(np.float32)
-    return found

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from speller.language.forecast import ENDINGS, MARKS, Forecast
-from speller.language.neural.transformer import MOST_TOKENS, Floats, Transformer
+from speller.language.neural.transformer import MOST_TOKENS, Transformer
+from speller.language.neural.weights import Floats
 
 _STOPS = (".", "?", "!", "\n")
 _LEAD = "the"
