@@ -12,22 +12,25 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from benchmarks.shared import TimedWorld, spell_freely
 from speller.loop.connections import Rig
+from speller.loop.keyboard import Keyboard
 from speller.rig.devices import simulated_rig
 from speller.rig.run import Run
 from speller.settings.files import load_keyboard, load_settings
-from speller.simulation.participant import CHANNELS, Traits
+from speller.simulation.participant import CHANNELS, MIDDLING, Participant, Traits
+from speller.simulation.simulated_time import START_S, Glance
+from speller.simulation.typist import SpellingTask, Typist
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from speller.tasks.calibrate.calibration import simulated_calibration
 from speller.tasks.personal import Known
+from speller.tasks.simulate import some_sentences
 from speller.tasks.spell.writer import Writer, spell
 from stimuli.screen.messages import Frame
 from stimuli.stage import Press
 
 LETTERS = range(6, 33)  # keys that type, on the P300 grid and on the flicker keyboard alike
-PARTS = 5  # the first is the warm-up
+PARTS = 6  # the first is the warm-up
 
 
 def megabytes() -> float:
@@ -37,7 +40,7 @@ def megabytes() -> float:
 
 def by_part(title: str, points: Sequence[tuple[float, float]]) -> None:
     parts = np.array_split([value for _, value in points], PARTS)
-    print(f"{title}, by fifth of the run:", *(f"{np.median(part):.1f}" for part in parts))
+    print(f"{title}, by sixth of the run:", *(f"{np.median(part):.1f}" for part in parts))
 
 
 def lost_samples(path: Path, delivered: int | None) -> None:
@@ -46,21 +49,48 @@ def lost_samples(path: Path, delivered: int | None) -> None:
     print(f"Samples recorded: {len(recording.stamps_s):,} of {expected:,}; selections: {len(recording.selections)}")
 
 
+def long_text(keyboard: Keyboard, hours: float) -> str:
+    return "".join(some_sentences(keyboard, 3600, seed) for seed in range(int(4 * hours) + 1))
+
+
+class DayTypist(Typist):
+    """Types for the first quarter of each hour, with stops to think, and then looks away until the next."""
+
+    def __init__(self, keyboard: Keyboard, hours: float) -> None:
+        self.memory, self.effort, self._resting = [], [], False
+        task = SpellingTask(long_text(keyboard, hours), 3600 * hours, troubles=frozenset(["pauses"]))
+        super().__init__(Participant(MIDDLING, START_S), task)
+        self.begin_spelling()
+
+    def sleep(self, seconds: float) -> None:
+        super().sleep(seconds)
+        elapsed_s = self.now_s - START_S
+        if self._resting != (elapsed_s % 3600 > 900):
+            self._resting = not self._resting
+            self._search(self._keyboard)
+        if elapsed_s > 60 * len(self.memory):
+            self.memory.append((elapsed_s, megabytes()))
+            self.effort.append(time.process_time())
+
+    def _search(self, keyboard: dict) -> None:
+        if self._resting:
+            self._wanted = None
+            self.follow([Glance(self.now_s, None)])
+        else:
+            super()._search(keyboard)
+
+
 def simulated(preset: str, hours: float) -> None:
-    memory, effort, rng = [], [], random.Random(0)
-
-    def each(world: TimedWorld) -> None:
-        if not world.playing:
-            world.look(rng.choice(LETTERS))
-        if world.elapsed_s > 60 * len(memory):
-            memory.append((world.elapsed_s, megabytes()))
-            effort.append(time.process_time())
-
-    world, profile = TimedWorld(Traits(), 3600 * hours, each), Profile.open("Long day", create=True)
-    spell_freely(preset, world, calibrated=True, profile=profile)
-    by_part("Memory in MB", memory)
-    by_part("Processor seconds a simulated minute", list(enumerate(np.diff(effort))))
-    lost_samples(profile.recordings()[0], world.source.samples)
+    keyboard, profile = load_keyboard(load_settings(preset)), Profile.open("Long day", create=True)
+    person, known = DayTypist(keyboard, hours), Known(simulated_calibration(keyboard, MIDDLING))
+    spell(Run(person.rig(), keyboard, profile, warned=True), Writer(keyboard, profile=profile), known)
+    by_part("Memory in MB", person.memory)
+    by_part("Processor seconds a simulated minute", list(enumerate(np.diff(person.effort))))
+    print(
+        "{wrong} of {keys} keys were not meant; {characters_per_minute} characters a minute".format(**person.summary())
+    )
+    for path in profile.recordings():
+        lost_samples(path, person.source.samples)
 
 
 def watch_latency(rig: Rig, writer: Writer, found: list[tuple[float, float]]) -> None:

@@ -7,16 +7,10 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from speller.rig.run import Run
-from speller.settings.files import load_keyboard, load_settings
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage.opening import open_recording
-from speller.storage.profile import Profile
 from speller.storage.recording import Recording
-from speller.tasks.calibrate.calibration import simulated_calibration
-from speller.tasks.personal import Known
-from speller.tasks.spell.writer import Writer, spell
 from stimuli.stage import Press
 
 
@@ -57,11 +51,3 @@ class TimedWorld(SimulatedWorld):
         self._each(self)
         if self.elapsed_s > self._seconds:
             self.presses.put(Press("escape", self.now_s))
-
-
-def spell_freely(preset: str, world: SimulatedWorld, calibrated: bool, profile: Profile | None = None) -> Writer:
-    keyboard = load_keyboard(load_settings(preset))
-    writer = Writer(keyboard, profile=profile)
-    calibration = simulated_calibration(keyboard, world.participant.traits) if calibrated else None
-    spell(Run(world.rig(), keyboard, profile, warned=True), writer, Known(calibration))
-    return writer
