@@ -33,10 +33,6 @@ class Desktop(Protocol):
         """Why the last action failed, or nothing if it did not."""
 
     @property
-    def size(self) -> tuple[int, int]:
-        """The width and height of the whole desktop, in pixels."""
-
-    @property
     def focused(self) -> Window | None:
         """The window that gets keys, as of the last action or a quarter of a second ago."""
 
@@ -63,9 +59,6 @@ class Desktop(Protocol):
     def next_window(self) -> Future[bool]:
         """Bring up the next ordinary window. Repeating it visits them all."""
 
-    def move(self, to: Pixel) -> Future[bool]:
-        """Move the pointer."""
-
     def click(self, at: Pixel, button: Button = "left", count: int = 1) -> Future[bool]:
         """Click a button; a count of 2 is a double click."""
 
@@ -84,9 +77,6 @@ class Desktop(Protocol):
 
 class System(Protocol):
     """One window system's plain operations. They may wait and raise, and are used by one thread at a time."""
-
-    def size(self) -> tuple[int, int]:
-        """Return the width and height of the whole desktop."""
 
     def focused(self) -> Window | None:
         """Return the window that gets keys."""

@@ -54,7 +54,6 @@ class QueuedDesktop:
 
     def __init__(self, system: System) -> None:
         self.notice = ""
-        self.size = (0, 0)
         self.focused: Window | None = None
         self._system, self._closed = system, False
         self._look()
@@ -85,9 +84,6 @@ class QueuedDesktop:
 
     def next_window(self) -> Future[bool]:
         return self._attempt(self._next_window)
-
-    def move(self, to: Pixel) -> Future[bool]:
-        return self._attempt(lambda: self._system.move(to))
 
     def click(self, at: Pixel, button: Button = "left", count: int = 1) -> Future[bool]:
         return self._attempt(lambda: self._click(at, button, count))
@@ -166,7 +162,7 @@ class QueuedDesktop:
 
     def _look(self) -> None:
         try:
-            self.size, self.focused = self._system.size(), self._system.focused()
+            self.focused = self._system.focused()
         except Exception:  # the next action will say why
             self.focused = None
 

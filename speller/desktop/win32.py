@@ -20,7 +20,7 @@ _INPUT_MOUSE, _INPUT_KEYBOARD = 0, 1
 _KEY_EXTENDED, _KEY_UP, _KEY_UNICODE = 1, 2, 4
 _BUTTON_DOWN = {"left": 0x2, "right": 0x8}  # each one's release is twice that
 _MOUSE_MOVE, _MOUSE_WHEEL, _WHEEL_NOTCH = 0x1, 0x800, 120
-_SM_SWAPBUTTON, _SM_CXVIRTUALSCREEN, _SM_CYVIRTUALSCREEN = 23, 78, 79
+_SM_SWAPBUTTON = 23
 _GA_ROOT, _SW_RESTORE = 2, 9
 _VIRTUAL_KEYS = {
     **{"backspace": 0x08, "tab": 0x09, "enter": 0x0D, "shift": 0x10, "ctrl": 0x11, "alt": 0x12, "escape": 0x1B},
@@ -61,10 +61,6 @@ class _Input(ctypes.Structure):
 
 class Win32System:
     """The plain operations of Windows. See `System`."""
-
-    def size(self) -> tuple[int, int]:
-        with true_pixels():
-            return user32.GetSystemMetrics(_SM_CXVIRTUALSCREEN), user32.GetSystemMetrics(_SM_CYVIRTUALSCREEN)
 
     def focused(self) -> Window | None:
         return _described(user32.GetForegroundWindow())

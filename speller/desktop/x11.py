@@ -28,10 +28,6 @@ class X11System:
             raise LookupError("the X server lacks the XTEST extension")
         self._root, self._keys = self._display.screen().root, X11Keys(self._display)
 
-    def size(self) -> tuple[int, int]:
-        geometry = self._root.get_geometry()
-        return geometry.width, geometry.height
-
     def focused(self) -> Window | None:
         window = self._display.get_input_focus().focus
         with suppress(XError):  # it has just closed

@@ -72,7 +72,7 @@ def test_each_action_of_the_pointer_lands_on_its_pixel(desktop, form):
     desktop.drag((x - 90, y), (x + 70, y + 20))
     desktop.scroll((x, y), 1)
     desktop.scroll((x, y), -1)
-    assert desktop.move((1919, 1079)).result()
+    assert desktop.scroll((1919, 1079), 0).result()
     wait_for(lambda: "wheel 120" in form.events)
     assert form.events == [
         *(f"{kind} RightButton {x} {y}" for kind in ("press", "release")),
@@ -80,7 +80,7 @@ def test_each_action_of_the_pointer_lands_on_its_pixel(desktop, form):
         *(f"press LeftButton {x - 90} {y}", f"release LeftButton {x + 70} {y + 20}", "wheel -120", "wheel 120"),
     ]
     assert xdotool("getmouselocation").startswith("x:1919 y:1079")
-    assert (desktop.size, desktop.touched) == ((1920, 1080), False)
+    assert not desktop.touched
 
 
 @live
@@ -126,11 +126,11 @@ def test_what_fails_is_a_notice_and_never_an_error(desktop, tmp_path):
         (lambda: desktop.press("ctrl+"), "lacks a key"),
         (lambda: desktop.type("a"), "No window has the focus"),
         (desktop.next_window, "no other window"),
-        (lambda: desktop.move((10**6, 0)), "not reached"),
+        (lambda: desktop.scroll((10**6, 0), 0), "not reached"),
     ):
         assert not action().result()
         assert notice in desktop.notice
-    assert (desktop.move((1, 1)).result(), desktop.notice) == (True, "")
+    assert (desktop.scroll((1, 1), 0).result(), desktop.notice) == (True, "")
     desktop.close()
     assert desktop.type("a").result() == 0
 
