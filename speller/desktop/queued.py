@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from speller.desktop.chords import Chord, parse_chord
 from speller.desktop.contract import Button, Desktop, Pixel, System, Window
+from speller.desktop.input_listener import listen
 from speller.desktop.limits import what_will_not_work
-from speller.desktop.listening import listen
 from speller.desktop.programs import start_program
 from stimuli.errors import SpellerError
 
@@ -59,14 +59,14 @@ class QueuedDesktop:
         self._look()
         self._touches = self._touches_when_typed = self._typed = 0
         self._typed_into: int | None = None
-        self._listening = listen(self._hear)
+        self._listener = listen(self._hear)
         self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._serve, name="desktop", daemon=True)
         self._thread.start()
 
     @property
     def touched(self) -> bool:
-        return self._touches != self._touches_when_typed or not (self._listening and self._listening.alive)
+        return self._touches != self._touches_when_typed or not (self._listener and self._listener.alive)
 
     @property
     def erasable(self) -> int:
@@ -101,8 +101,8 @@ class QueuedDesktop:
         self._closed = True
         self._jobs.put(None)
         self._thread.join(_CLOSING_S)
-        if self._listening:
-            self._listening()
+        if self._listener:
+            self._listener.close()
 
     def _hear(self, name: str, down: bool) -> None:
         self._touches += down and not re.fullmatch(r"f\d+", name)  # the pause and most switches move no caret

@@ -17,7 +17,7 @@ from Xlib.display import Display
 from Xlib.error import ConnectionClosedError
 from Xlib.ext import record
 
-from speller.desktop.listening import CLICK
+from speller.desktop.input_listener import CLICK
 from speller.desktop.x11_keys import MARK_XY
 
 _FAKE_INPUT = 2  # XTEST's minor opcode

@@ -6,12 +6,10 @@ Keys and clicks that the speller sends itself are never reported, in any of its 
 import sys
 from collections.abc import Callable
 
-from speller.desktop import listening
+from speller.desktop import input_listener
+from speller.desktop.input_listener import InputListener
 from speller.desktop.limits import permitted
-from speller.desktop.listening import Listening
 from stimuli.stage import RELEASED
-
-__all__ = ["OTHER_KEY", "UNAVAILABLE", "Listening", "listen", "listen_to_mouse", "permitted"]
 
 OTHER_KEY = "other key"
 UNAVAILABLE = "Escape works only while the speller's window has the focus." + (
@@ -21,7 +19,7 @@ UNAVAILABLE = "Escape works only while the speller's window has the focus." + (
 _OPERATOR_KEYS = {"escape": "escape", "f9": "pause"}
 
 
-def listen(on_key: Callable[[str], None], switch: str = "") -> Listening | None:
+def listen(on_key: Callable[[str], None], switch: str = "") -> InputListener | None:
     """Report `escape` and `pause`, and with a switch, its name or OTHER_KEY. Returns None where that is not allowed."""
 
     def hear(name: str, down: bool) -> None:
@@ -30,13 +28,13 @@ def listen(on_key: Callable[[str], None], switch: str = "") -> Listening | None:
         elif down and (name in _OPERATOR_KEYS or switch):
             on_key(_OPERATOR_KEYS.get(name, OTHER_KEY))
 
-    return listening.listen(hear, clicks=False) if permitted() else None
+    return input_listener.listen(hear, clicks=False) if permitted() else None
 
 
-def listen_to_mouse(on_click: Callable[[str], None], name: str) -> Listening | None:
+def listen_to_mouse(on_click: Callable[[str], None], name: str) -> InputListener | None:
     """Report each press and release of a mouse button as a key of that name. Returns what `listen` does."""
 
     def hear(_: str, down: bool) -> None:
         on_click(name if down else name + RELEASED)
 
-    return listening.listen(hear, keys=False) if permitted() else None
+    return input_listener.listen(hear, keys=False) if permitted() else None

@@ -5,11 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from speller.desktop.input_listener import InputListener
 from speller.feedback import hotkeys
 from speller.guardian import call_log
 from speller.guardian.alarm import Alarm
@@ -65,7 +65,7 @@ class Guardian:
         self._folder: Path | None = None
         self._switch: Switch | None = None
         self._calling = Calling()
-        self._listeners = ExitStack()
+        self._listeners: list[InputListener | None] = []  # None: the system allows none
         self._writer = ThreadPoolExecutor(1, "log")  # a disk that hangs must not hold up the alarm
         self._answers, self._closed = self._watch.status.answers, threading.Event()
         self._checked_s = -math.inf
@@ -88,7 +88,7 @@ class Guardian:
         self._tick()
         self.tell("end")
         self._closed.set()
-        self._listeners.close()
+        self._stop_listening()
         self._alarm.close()
         self._heartbeat.close()
         for outbox in self._outboxes:
@@ -106,14 +106,15 @@ class Guardian:
             self._use_phones(Calling(**calling))
 
     def _use_switch(self, switch: Switch) -> None:
-        self._listeners.close()
+        self._stop_listening()
         self._switch = switch
         self._watch.use_switch(switch)
-        stops = [hotkeys.listen(self._hear, switch.key)]
-        stops += [hotkeys.listen_to_mouse(self._hear, FAR_CLICK)] if switch.key == "click" else []
-        for stop in filter(None, stops):
-            self._listeners.callback(stop)
-        self._ears = stops
+        self._listeners = [hotkeys.listen(self._hear, switch.key)]
+        self._listeners += [hotkeys.listen_to_mouse(self._hear, FAR_CLICK)] if switch.key == "click" else []
+
+    def _stop_listening(self) -> None:
+        for listener in filter(None, self._listeners):
+            listener.close()
 
     def _use_phones(self, calling: Calling) -> None:
         self._heartbeat.close()
@@ -161,7 +162,7 @@ class Guardian:
             if status.daily and not status.call and self.now_s() >= self._checked_s + _CHECK_S:
                 self._checked_s = self.now_s()
                 self._alarm.check()
-            heard = self._switch and all(ear and ear.alive for ear in self._ears)
+            heard = self._switch and all(each and each.alive for each in self._listeners)
             self._watch.change(switch=self._switch.key if self._switch and heard else "")
             troubles = (self._alarm.trouble, self._heartbeat.trouble, *(each.trouble for each in self._outboxes))
             self._watch.change(troubles=tuple(filter(None, troubles)))

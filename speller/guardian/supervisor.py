@@ -36,7 +36,8 @@ def keep_console(guard: Guard, clients: server.Server, adopted_pid: int = 0) -> 
                 kill_family(pid)
                 _reap(pid, _RETRY_S)
                 pid = 0
-                _pause_or_end(guard)
+                _end_if_logged_out(guard)
+                time.sleep(_RETRY_S)
     except KeyboardInterrupt:
         guard.tell("end")
     if pid:  # it closes by itself when it sees that the day has ended
@@ -62,7 +63,7 @@ def keep_guardian(link: GuardianLink, person: str) -> None:
                 time.sleep(_RETRY_S)
             time.sleep(_TICK_S)
 
-    threading.Thread(target=watch, name="guardian's keeper", daemon=True).start()
+    threading.Thread(target=watch, name="guardian's watchdog", daemon=True).start()
 
 
 def _start_console(guard: Guard, address: wire.Address) -> int:
@@ -102,13 +103,12 @@ def _watch_console(guard: Guard, clients: server.Server, pid: int) -> str:
         time.sleep(_TICK_S)
 
 
-def _pause_or_end(guard: Guard) -> None:
-    """A desktop that goes away after the keyboard was stopped is most likely a log-out, which ends the day."""
+def _end_if_logged_out(guard: Guard) -> None:
+    """End the day if the desktop has gone while the keyboard was stopped, since that is most likely a log-out."""
     status = guard.status
     if status.day != "typing" and not (status.call or status.pause) and not _has_desktop():
         guard.tell("note", text="The desktop has closed, and the speller with it. Nobody can call.", topic="call")
         guard.tell("end")
-    time.sleep(_RETRY_S)
 
 
 def _has_desktop() -> bool:

@@ -16,6 +16,7 @@ from speller.acquisition.inputs import Input
 from speller.acquisition.source import Source
 from speller.acquisition.stamps import measured_rate_hz
 from speller.decoding.trial import Array
+from speller.desktop.limits import permitted
 from speller.feedback import hotkeys
 from speller.feedback.engines import open_engine
 from speller.home import home
@@ -148,7 +149,7 @@ def _listening() -> str:
 
 
 def _escape() -> str:
-    if not hotkeys.permitted():
+    if not permitted():
         raise SpellerError(hotkeys.UNAVAILABLE)
     return "Escape and F9 reach the speller from any window."
 

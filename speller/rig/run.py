@@ -207,8 +207,8 @@ def _connect_outside(stack: ExitStack, run: Run, session: Session, task: str) ->
     stack.callback(lambda: session.voice.close())
     if not stack.enter_context(staying_awake()) and task == "spell" and not run.rig.simulated:
         run.note(MAY_SLEEP)
-    if stop_listening := hotkeys.listen(partial(press_from_outside, session)):
-        stack.callback(stop_listening)
+    if listener := hotkeys.listen(partial(press_from_outside, session)):
+        stack.callback(listener.close)
     else:
         run.note(hotkeys.UNAVAILABLE)
     if settings.output.publish or not (task in ("spell", "replay") or run.private):

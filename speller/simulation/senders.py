@@ -67,7 +67,7 @@ class LiveParticipant(_Sender, StandIn):
         self._send("see", shown)
 
 
-class Player(_Sender):
+class RecordingSender(_Sender):
     """Sends recorded samples over LSL at their own pace. With `wait`, it starts once somebody listens."""
 
     def __init__(

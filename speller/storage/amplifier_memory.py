@@ -7,7 +7,7 @@ from speller.home import home
 from speller.storage import disk
 
 
-class Amplifier(disk.Part):
+class RememberedAmplifier(disk.Part):
     """What is remembered of one amplifier."""
 
     names: list[str] = []
@@ -16,20 +16,20 @@ class Amplifier(disk.Part):
 
 
 class _Rigs(disk.Stored):
-    amplifiers: dict[str, Amplifier] = {}
+    amplifiers: dict[str, RememberedAmplifier] = {}
 
 
-def amplifier(stream: str, channels: int) -> Amplifier:
+def amplifier(stream: str, channels: int) -> RememberedAmplifier:
     """Return what is remembered of the amplifier with this stream name and channel count, which may be nothing."""
-    return disk.load(home() / "rigs.json", _Rigs).amplifiers.get(_key(stream, channels), Amplifier())
+    return disk.load(home() / "rigs.json", _Rigs).amplifiers.get(_key(stream, channels), RememberedAmplifier())
 
 
 @contextmanager
-def editing(stream: str, channels: int) -> Iterator[Amplifier]:
+def editing(stream: str, channels: int) -> Iterator[RememberedAmplifier]:
     """Yield an amplifier's entry under a lock, and save it afterwards."""
     with disk.locked(home() / "rigs.lock", 10, "Another program is changing the rigs. Try again."):
         rigs = disk.load(home() / "rigs.json", _Rigs)
-        yield rigs.amplifiers.setdefault(_key(stream, channels), Amplifier())
+        yield rigs.amplifiers.setdefault(_key(stream, channels), RememberedAmplifier())
         disk.save(home() / "rigs.json", rigs)
 
 

@@ -16,7 +16,7 @@ _LONGEST_NAME = 60
 _NAME_WORTH = 3  # uses: what entering a name counts for
 
 
-class Source(disk.Part):
+class ImportedText(disk.Part):
     """What was learned from one file. The file itself is not kept."""
 
     words: int = 0
@@ -29,7 +29,7 @@ class Vocabulary(disk.Stored):
     """The names, and the sources by their file names."""
 
     names: list[str] = []
-    sources: dict[str, Source] = {}
+    sources: dict[str, ImportedText] = {}
 
     def pairs(self) -> Counter[tuple[str, str]]:
         """Return all its words, counted by (word before, word)."""
@@ -68,7 +68,7 @@ class Vocabulary(disk.Stored):
         if not (pairs := Counter(map(" ".join, words.pairs(text)))):
             raise SpellerError(f"{path} holds no words. Choose a plain text file that the person wrote.")
         short = [each for each in words.sentences(text) if " " in each and len(each) <= _LONGEST_SENTENCE]
-        self.sources[path.name] = Source(
+        self.sources[path.name] = ImportedText(
             words=pairs.total(),
             pairs=dict(pairs.most_common(_MOST_PAIRS)),
             capitals=list(words.capitals(text).values()),

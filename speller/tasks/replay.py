@@ -19,7 +19,7 @@ from speller.paradigms.registry import decoder_class
 from speller.rig.devices import start_screen
 from speller.rig.run import Run, acknowledged, session_for
 from speller.settings.schema import Settings
-from speller.simulation.senders import Player
+from speller.simulation.senders import RecordingSender
 from speller.storage.recording import Recording, Selection
 from stimuli.screen.stage import require_display
 from stimuli.stage import Scene
@@ -31,9 +31,9 @@ _BADGE = "Replay of recorded EEG"
 
 def stream(recording: Recording, name: str, on_start: Callable[[], None]) -> None:
     """Send only the recording's EEG over LSL, for another program or command to read, and return at its end."""
-    with closing(_player(recording, name, wait=False)) as player:
-        player.found()
-        end_s = player.shift_s() + recording.stamps_s[-1]
+    with closing(_sender(recording, name, wait=False)) as sender:
+        sender.found()
+        end_s = sender.shift_s() + recording.stamps_s[-1]
         on_start()
         time.sleep(max(0.0, end_s - lsl.now_s()) + 0.5)
 
@@ -51,9 +51,9 @@ def replay(
     require_display()
     lsl.stay_on_loopback()
     with ExitStack() as stack:
-        player = stack.enter_context(closing(_player(test, lsl.unique_name(REPLAY_STREAM), wait=True)))
+        sender = stack.enter_context(closing(_sender(test, lsl.unique_name(REPLAY_STREAM), wait=True)))
         screen = stack.enter_context(closing(start_screen(settings)))
-        found = player.found()
+        found = sender.found()
         screen.wait_until_open()
         if not (warned or not drawn or acknowledged(screen, settings.language)):
             return {"typed": "", "selections": []}
@@ -64,7 +64,7 @@ def replay(
         with session_for(run, "replay", calibration.band, calibration.channels) as session:
             decoder = decoder_class(test.paradigm.name, settings.decoding.decoder)()
             selector = Selector(decoder, settings.decoding, session.buffer, calibration.trials, history.trials)
-            _Replay(session, test, player.shift_s()).run(Replayer(selector, may_abstain), decisions)
+            _Replay(session, test, sender.shift_s()).run(Replayer(selector, may_abstain), decisions)
     keys = [None if decision.key is None else test.keys[decision.key] for decision in decisions]
     return {
         "typed": test.text_of(keys),
@@ -74,8 +74,10 @@ def replay(
     }
 
 
-def _player(recording: Recording, name: str, wait: bool) -> Player:
-    return Player(name, recording.montage.names, recording.rate_hz, recording.stamps_s, recording.all_samples(), wait)
+def _sender(recording: Recording, name: str, wait: bool) -> RecordingSender:
+    return RecordingSender(
+        name, recording.montage.names, recording.rate_hz, recording.stamps_s, recording.all_samples(), wait
+    )
 
 
 class _Replay:

@@ -36,7 +36,7 @@ class Pane(Protocol):
         """Destroy the window."""
 
 
-class _Wish(NamedTuple):
+class _Request(NamedTuple):
     guide: Guide | None
     monitor: Monitor
     dock: Dock | None
@@ -47,41 +47,41 @@ class Overlay:
 
     def __init__(self) -> None:
         self.notice = ""
-        self._wishes: SimpleQueue[_Wish | None] = SimpleQueue()
+        self._requests: SimpleQueue[_Request | None] = SimpleQueue()
         self._thread: threading.Thread | None = None
 
     def show(self, guide: Guide | None, monitor: Monitor, dock: Dock | None) -> None:
         """Show a guide on this monitor, but never over a docked keyboard. With None, hide it."""
-        self._wishes.put(_Wish(guide, monitor, dock))
+        self._requests.put(_Request(guide, monitor, dock))
         if guide and not (self._thread and self._thread.is_alive()):
             self._thread = threading.Thread(target=self._serve, name="overlay", daemon=True)
             self._thread.start()
 
     def close(self) -> None:
         """Remove the overlay, and end its thread."""
-        self._wishes.put(None)
+        self._requests.put(None)
 
     def _serve(self) -> None:
         try:
             with closing(_open_pane()) as pane:
-                while wish := self._latest(pane):
-                    pane.show(_pieces(wish, pane))
+                while request := self._latest(pane):
+                    pane.show(_pieces(request, pane))
                     self.notice = ""
         except Exception as error:
             self.notice = f"The pointer's grid could not be shown: {error}"
 
-    def _latest(self, pane: Pane) -> _Wish | None:
+    def _latest(self, pane: Pane) -> _Request | None:
         while True:
             try:
-                wish = self._wishes.get(timeout=_IDLE_S)
+                request = self._requests.get(timeout=_IDLE_S)
             except Empty:
                 pane.idle()
                 continue
-            if wish is None or self._wishes.empty():
-                return wish
+            if request is None or self._requests.empty():
+                return request
 
 
-def _pieces(wish: _Wish, pane: Pane) -> list[Piece]:
+def _pieces(request: _Request, pane: Pane) -> list[Piece]:
     def photograph(area: Rect) -> Image.Image:
         pane.show([])
         time.sleep(_REPAINT_S)
@@ -90,10 +90,14 @@ def _pieces(wish: _Wish, pane: Pane) -> list[Piece]:
             picture.paste(pane.photograph(seen), (seen.left - area.left, seen.top - area.top))
         return picture
 
-    whole, strip = wish.monitor.whole, wish.monitor.window(wish.dock)
+    whole, strip = request.monitor.whole, request.monitor.window(request.dock)
     above, below = whole._replace(height=strip.top - whole.top), whole._replace(top=strip.bottom).within(whole)
-    rooms = [above, *filter(None, [below])] if wish.dock else [whole]
-    return clipped(pieces_of(wish.guide, wish.monitor.beside(wish.dock), photograph), rooms) if wish.guide else []
+    rooms = [above, *filter(None, [below])] if request.dock else [whole]
+    return (
+        clipped(pieces_of(request.guide, request.monitor.beside(request.dock), photograph), rooms)
+        if request.guide
+        else []
+    )
 
 
 def _open_pane() -> Pane:

@@ -68,11 +68,11 @@ def test_the_strip_stays_on_top_keeps_its_room_never_takes_the_focus_and_goes_to
         assert [each for each in events if each.type == X.FocusOut] == []
         assert (desktop.click((900, 900)).result(), desktop.next_window().result()) == (False, False)
 
-        stop = hotkeys.listen(heard.append)
+        listener = hotkeys.listen(heard.append)
         desktop.press("escape").result()
         xdotool("key", "Escape", "F9")
         wait_for(lambda: "pause" in heard)
-        stop()
+        listener.close()
         assert heard == ["escape", "pause"]
 
         for dock, room in ((None, SCREEN), (Dock("top", 0.25), Rect(0, 270, 1920, 810))):

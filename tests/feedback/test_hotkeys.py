@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from speller.desktop import listening
+from speller.desktop import input_listener
 from speller.desktop.contract import OWN_MARK
 from speller.feedback import hotkeys
 from tests.helpers import wait_for, xdotool
@@ -35,7 +35,7 @@ def test_a_persons_keys_and_clicks_are_heard_and_never_those_that_another_proces
     assert clicks == ["far click", "far click up"]
     for ear in ears:
         assert ear.alive
-        ear()
+        ear.close()
         wait_for(lambda ear=ear: not ear._listeners[0].is_alive())
 
 
@@ -46,10 +46,10 @@ def test_a_persons_keys_and_clicks_are_heard_and_never_those_that_another_proces
 )
 def test_each_kind_of_switch_is_heard(switch, key):
     heard = []
-    end = hotkeys.listen(heard.append, switch)
+    hearing = hotkeys.listen(heard.append, switch)
     xdotool("key", key, *[key] * (key == "KP_1"))  # the second puts Num Lock back
     assert wait_for(lambda: switch in heard, 20)
-    end()
+    hearing.close()
 
 
 @pytest.mark.parametrize("hangs", [False, True], ids=["raises", "hangs"])
@@ -59,11 +59,11 @@ def test_a_listener_that_fails_to_stop_is_no_longer_heard_and_holds_nothing_up(m
     heard, released, listener = [], threading.Event(), Mock()
     listener.return_value.stop.side_effect = released.wait if hangs else ConnectionError
     monkeypatch.setattr(keyboard, "Listener", listener)
-    monkeypatch.setattr(listening, "_listeners", listening._pynput_listeners)  # as on Windows and macOS
-    end = hotkeys.listen(heard.append)
+    monkeypatch.setattr(input_listener, "_listeners", input_listener._pynput_listeners)  # as on Windows and macOS
+    hearing = hotkeys.listen(heard.append)
     press, passes = listener.call_args.args[0], listener.call_args.kwargs["win32_event_filter"]
     press(keyboard.Key.f9)
-    end()
+    hearing.close()
     press(keyboard.Key.esc)
     released.set()
     assert heard == ["pause"]

@@ -55,7 +55,7 @@ def saves(desktop, path, text):
 
 def keys(desktop, path):
     heard = []
-    stop = hotkeys.listen(heard.append)
+    listener = hotkeys.listen(heard.append)
     desktop.type("Zoë 안녕 😀\nThanx")
     assert desktop.erase(1).result() == 1, desktop.notice
     desktop.press("escape")
@@ -64,7 +64,7 @@ def keys(desktop, path):
     persons_key(ESCAPE)
     persons_key(F9)
     wait_for("a person's keys are heard", lambda: "pause" in heard and desktop.touched)
-    stop()
+    listener.close()
     assert (heard, desktop.erase(1).result()) == (["escape", "pause"], 0), heard
     saves(desktop, path, "Zoë 안녕 😀\nThanks")
 

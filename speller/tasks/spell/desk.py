@@ -92,7 +92,7 @@ class Tool:
         return False
 
 
-def opener(editor: Editor, page: str, name: str) -> dict[str, str]:
+def opening_key(editor: Editor, page: str, name: str) -> dict[str, str]:
     """Return a tool's first key if it belongs on this page: where the layout names it, or else under Messages."""
     is_named = any(name in names for names in editor.layout.pages.values())
     return {name: ""} if page in (MAIN, MORE) or (page == MESSAGES and not is_named) else {}

@@ -15,7 +15,7 @@ from speller.tasks.spell.announcements import Announcer
 from speller.tasks.spell.computer.computer_keys import ComputerKeys
 from speller.tasks.spell.desk import Desk, Sheet, Tool
 from speller.tasks.spell.document_keys import DocumentKeys
-from speller.tasks.spell.editing import Editing
+from speller.tasks.spell.editing_keys import EditingKeys
 from speller.tasks.spell.text_store import TextStore
 from stimuli.errors import SpellerError
 
@@ -31,7 +31,7 @@ def writing_tools(
     stack: ExitStack, run: Run, session: Session, desk: Desk, announcer: Announcer, folder: Path | None, keeps: bool
 ) -> list[Tool]:
     """Return the tools for a keyboard that can spell. `folder` is the person's, where this is their own writing."""
-    tools: list[Tool] = [Editing(desk), DocumentKeys(session, desk, folder, keeps)]
+    tools: list[Tool] = [EditingKeys(desk), DocumentKeys(session, desk, folder, keeps)]
     settings, open_desktop = session.settings, run.rig.open_desktop
     if _starts_out(settings) and (warning := what_will_not_work()):
         run.note(warning)

@@ -10,8 +10,8 @@ from speller.settings.schema import Shortcut
 from speller.tasks.spell.announcements import Announcer
 from speller.tasks.spell.computer.pointer import CLICKING, POINTING, Pointer
 from speller.tasks.spell.computer.shortcuts import ARROWS, COMMANDS, COMPUTER, PROGRAMS, must_ask, shortcuts_by_page
-from speller.tasks.spell.computer.typing_out import TypingOut, done
-from speller.tasks.spell.desk import Desk, Sheet, Tool, opener
+from speller.tasks.spell.computer.typing_out import TypingOut, result_of
+from speller.tasks.spell.desk import Desk, Sheet, Tool, opening_key
 from speller.tasks.spell.text_store import TextStore
 from stimuli.docking import Dock
 from stimuli.errors import SpellerError
@@ -63,7 +63,7 @@ class ComputerKeys(Tool):
             return self._pointer.keys(page)
         if page == CONFIRMING and self._asked:
             return {"CONFIRM": self._session.wording.says["yes_do"].format(self._asked[0])}
-        return own | opener(self._desk.editor, page, "COMPUTER_KEYS")
+        return own | opening_key(self._desk.editor, page, "COMPUTER_KEYS")
 
     def type_out(self) -> None:
         """Begin typing into other programs. Raises `SpellerError` where they cannot be reached."""
@@ -164,16 +164,16 @@ class ComputerKeys(Tool):
         if shortcut := self._asked[1] if name == "CONFIRM" and self._asked else shortcut:
             self._use(shortcut, desktop, typing)
         elif name == "NEXT_WINDOW":
-            done(desktop.next_window(), True)
+            result_of(desktop.next_window(), True)
         else:
             self._change_mode(name)
         return page if page == ARROWS or name in _REPEATED else MAIN
 
     def _use(self, shortcut: Shortcut, desktop: Desktop, typing: TypingOut) -> None:
         if shortcut.program:
-            done(desktop.start(shortcut.program), True)
+            result_of(desktop.start(shortcut.program), True)
         elif typing.window:
-            done(desktop.press(shortcut.keys, typing.window.id), True)
+            result_of(desktop.press(shortcut.keys, typing.window.id), True)
 
     def _change_mode(self, name: str) -> None:
         if name in ("FULL_SCREEN", "DOCK"):

@@ -1,7 +1,7 @@
 """The pointer's pages: a grid of nine is narrowed down to a spot, which is then clicked, dragged or scrolled."""
 
 from speller.desktop import Desktop
-from speller.tasks.spell.computer.typing_out import done
+from speller.tasks.spell.computer.typing_out import result_of
 from stimuli.docking import Rect
 from stimuli.pointing import Crosshair, Grid, Guide
 
@@ -42,11 +42,13 @@ class Pointer:
             self._dragged, self._areas = spot, self._areas[:1]
             return POINTING
         if name.startswith("SCROLL_"):
-            done(self._desktop.scroll(spot, _NOTCHES if name == "SCROLL_DOWN" else -_NOTCHES), True)
+            result_of(self._desktop.scroll(spot, _NOTCHES if name == "SCROLL_DOWN" else -_NOTCHES), True)
         elif name == "DROP" and self._dragged:
-            done(self._desktop.drag(self._dragged, spot), True)
+            result_of(self._desktop.drag(self._dragged, spot), True)
         elif name.endswith("CLICK"):
-            done(self._desktop.click(spot, "right" if name == "RIGHT_CLICK" else "left", 1 + ("DOUBLE" in name)), True)
+            result_of(
+                self._desktop.click(spot, "right" if name == "RIGHT_CLICK" else "left", 1 + ("DOUBLE" in name)), True
+            )
         return CLICKING if name.startswith(("SCROLL_", "POINTER_")) else None
 
     @property

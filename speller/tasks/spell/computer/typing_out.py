@@ -11,9 +11,9 @@ _Result = TypeVar("_Result")
 _PATIENCE_S = 5.0
 
 
-def done(action: Future[_Result], at_last: _Result) -> _Result:
-    """Wait for an action, so that the next keyboard shows how it left things. A slow one is taken to end `at_last`."""
-    return action.result() if wait([action], _PATIENCE_S).done else at_last
+def result_of(action: Future[_Result], if_slow: _Result) -> _Result:
+    """Wait for an action, so that the next keyboard shows how it left things. Return `if_slow` if it takes long."""
+    return action.result() if wait([action], _PATIENCE_S).done else if_slow
 
 
 class TypingOut:
@@ -45,9 +45,11 @@ class TypingOut:
             return
         kept = len(commonprefix([self._sent, wanted]))
         if too_many := len(self._sent) - kept:
-            self._sent = self._sent[: len(self._sent) - done(self._desktop.erase(too_many, self.window.id), too_many)]
+            self._sent = self._sent[
+                : len(self._sent) - result_of(self._desktop.erase(too_many, self.window.id), too_many)
+            ]
         if len(self._sent) == kept and (new := wanted[kept:]):
-            self._sent += new[: done(self._desktop.type(new, self.window.id), len(new))]
+            self._sent += new[: result_of(self._desktop.type(new, self.window.id), len(new))]
         if "\n" in self._sent:  # Enter may have sent a message, or gone to the next field
             self.leave_field(draft, anew=False)
 

@@ -13,8 +13,8 @@ OnInput = Callable[[str, bool], None]  # is given CLICK or a key's lower-case na
 _PYNPUT_NAMES = {"enter": "return", "esc": "escape"}
 
 
-class Listening:
-    """A system-wide listener. Calling it ends the listening."""
+class InputListener:
+    """A system-wide listener, which reports until it is closed."""
 
     def __init__(self, on_input: OnInput, keys: bool, clicks: bool) -> None:
         self._on_input, self._ended = on_input, False
@@ -27,7 +27,8 @@ class Listening:
         """Whether it still hears anything."""
         return not self._ended and all(listener.is_alive() for listener in self._listeners)
 
-    def __call__(self) -> None:
+    def close(self) -> None:
+        """Report nothing more."""
         self._ended = True
         threading.Thread(target=self._stop, name="listening", daemon=True).start()
 
@@ -42,10 +43,10 @@ class Listening:
                 listener.stop()
 
 
-def listen(on_input: OnInput, keys: bool = True, clicks: bool = True) -> Listening | None:
+def listen(on_input: OnInput, keys: bool = True, clicks: bool = True) -> InputListener | None:
     """Report keys and clicks from another thread. Return None if there is no desktop to listen to."""
     try:
-        return Listening(on_input, keys, clicks)
+        return InputListener(on_input, keys, clicks)
     except Exception:  # each system's library fails in its own way
         return None
 

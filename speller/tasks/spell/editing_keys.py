@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from speller.language.editor import VACANT, Outcome
-from speller.tasks.spell.desk import Desk, Tool, opener
+from speller.tasks.spell.desk import Desk, Tool, opening_key
 from stimuli.layout import MAIN
 
 EDITING = "editing"
@@ -18,7 +18,7 @@ _MOVES: dict[str, tuple[Literal["word", "sentence", "text"], bool]] = {
 }
 
 
-class Editing(Tool):
+class EditingKeys(Tool):
     """Moves the cursor, and takes a word out so that the next one replaces it."""
 
     def __init__(self, desk: Desk) -> None:
@@ -29,7 +29,7 @@ class Editing(Tool):
         if page == EDITING:
             words = {name: word for name, (_, word) in self._words.items()}
             return dict.fromkeys(_MENDS, VACANT) | words | dict.fromkeys(_MOVES, "")
-        return {} if editor.is_secret else opener(editor, page, "EDIT_TEXT")
+        return {} if editor.is_secret else opening_key(editor, page, "EDIT_TEXT")
 
     def grant(self, outcome: Outcome) -> bool:
         editor, name = self._desk.editor, outcome.name
