@@ -1,6 +1,5 @@
 """A link to an amplifier through BrainFlow, in a process of its own so that its crash takes nothing along."""
 
-import multiprocessing
 import os
 import signal
 import tempfile
@@ -19,6 +18,7 @@ from speller.acquisition.packets import dated_back, packet_steps
 from speller.acquisition.remedies import remedy
 from speller.acquisition.stamps import counter_steps
 from speller.decoding.trial import Array
+from stimuli.child_process import start_with_pipe
 from stimuli.errors import SpellerError
 
 _OPENING_S = 45.0  # Bluetooth searches for long
@@ -42,13 +42,10 @@ class DriverLink(Link):
     def __init__(self, amplifier: Amplifier) -> None:
         self._amplifier, self.name = amplifier, amplifier.title
         self._last_stamp_s = self._last_count = np.nan
-        parameters, context = amplifier.parameters(), multiprocessing.get_context("spawn")
-        self._pipe, far_end = context.Pipe()
+        parameters = amplifier.parameters()
         self._folder = tempfile.TemporaryDirectory(prefix="speller-driver-", ignore_cleanup_errors=True)
         log = Path(self._folder.name, "errors.log")
-        self.process = context.Process(target=_serve, args=(far_end, amplifier, parameters, log), daemon=True)
-        self.process.start()
-        far_end.close()
+        self.process, self._pipe = start_with_pipe(_serve, amplifier, parameters, log)
         try:
             self.labels, self.rate_hz = self._opened()
             check_size(len(self.labels), self.rate_hz, f"The amplifier '{self.name}'")

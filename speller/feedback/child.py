@@ -1,6 +1,5 @@
 """A function in a process of its own, for work that may crash or hang, or that would delay a frame."""
 
-import multiprocessing
 import os
 import signal
 import sys
@@ -13,6 +12,7 @@ from typing import Any
 
 import psutil
 
+from stimuli.child_process import start_with_pipe
 from stimuli.errors import SpellerError
 
 
@@ -24,11 +24,7 @@ class Child:
     """Runs `serve(pipe, *arguments)` at low priority. The process ends when this object or this program does."""
 
     def __init__(self, serve: Callable[..., None], *arguments: object, niceness: int) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_run, args=(far_end, serve, arguments, niceness), daemon=True)
-        self.process.start()
-        far_end.close()
+        self.process, self._pipe = start_with_pipe(_run, serve, arguments, niceness)
         self.close = weakref.finalize(self, _end, self.process)
 
     def send(self, message: object) -> None:

@@ -45,15 +45,8 @@ class Speaker:
             self._process = subprocess.Popen(
                 command, 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
             )
-        process = self._process
-        assert process.stdin and process.stdout
-        watchdog = threading.Timer(patience_s, process.kill)
-        watchdog.daemon = True
-        watchdog.start()
-        with suppress(OSError):
-            process.stdin.write(_HEADER.pack(sound.rate_hz, len(sound.samples)) + sound.samples)
-        answer = process.stdout.readline().decode().strip()
-        watchdog.cancel()
+        request = _HEADER.pack(sound.rate_hz, len(sound.samples)) + sound.samples
+        answer = ask_process(self._process, request, patience_s).decode().strip()
         if answer != "played":
             self.close()
             raise SpellerError(answer or _NO_DEVICE)
@@ -66,6 +59,19 @@ class Speaker:
             process.communicate()
 
     __del__ = close
+
+
+def ask_process(process: "subprocess.Popen[bytes]", request: bytes, patience_s: float) -> bytes:
+    """Write to a process, and return the line of its answer. One that is late is killed, and gives nothing."""
+    assert process.stdin and process.stdout
+    watchdog = threading.Timer(patience_s, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
+    with suppress(OSError):
+        process.stdin.write(request)
+    answer = process.stdout.readline()
+    watchdog.cancel()
+    return answer
 
 
 def _serve() -> None:

@@ -10,7 +10,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import threading
 import wave
 import weakref
 from contextlib import suppress
@@ -18,7 +17,7 @@ from functools import lru_cache
 from pathlib import Path
 from urllib.parse import unquote
 
-from speller.feedback.sound import Sound
+from speller.feedback.sound import Sound, ask_process
 from stimuli.errors import SpellerError
 
 WORDS_A_MINUTE = 175
@@ -54,8 +53,12 @@ def installed(language: str) -> dict[str, str]:
     return {}
 
 
+def _patience_s(text: str) -> float:
+    return _TIMEOUT_S + _CHARACTER_S * len(text)
+
+
 def _run(command: list[str], text: str = "") -> bytes:
-    patience_s = _TIMEOUT_S + _CHARACTER_S * len(text)
+    patience_s = _patience_s(text)
     return subprocess.run(command, input=text.encode(), capture_output=True, timeout=patience_s, check=True).stdout
 
 
@@ -124,15 +127,8 @@ class WindowsVoice:
     def __call__(self, text: str, volume: int, speed: float) -> None:
         """Speak, and return when it is said."""
         process = self._process if self._process and self._process.poll() is None else self._start()
-        assert process.stdin and process.stdout
-        watchdog = threading.Timer(_TIMEOUT_S + _CHARACTER_S * len(text), process.kill)
-        watchdog.daemon = True
-        watchdog.start()
         rate = round(10 * math.log(speed, 3))  # ten of its steps make it three times as fast
-        with suppress(OSError):
-            process.stdin.write(f"{volume}{rate + 5}{text}\n".encode())
-        answer = process.stdout.readline()
-        watchdog.cancel()
+        answer = ask_process(process, f"{volume}{rate + 5}{text}\n".encode(), _patience_s(text))
         if answer.strip() == b"no voice":
             raise SpellerError(_NO_VOICE.format(self._language, "Settings, Time & language, Speech"))
         if not answer:

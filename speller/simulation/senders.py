@@ -1,6 +1,5 @@
 """Send EEG over LSL in real time, each from a process of its own and on loopback only."""
 
-import multiprocessing
 import signal
 import threading
 from collections.abc import Callable
@@ -15,6 +14,7 @@ from speller.acquisition.finding import find_stream
 from speller.decoding.trial import Array
 from speller.loop.connections import StandIn
 from speller.simulation.participant import Participant, Traits
+from stimuli.child_process import start_with_pipe
 from stimuli.errors import SpellerError
 from stimuli.plans import Shown
 
@@ -27,11 +27,8 @@ class _Sender:
 
     def __init__(self, name: str, serve: Callable[..., None], *arguments: Any) -> None:
         lsl.stay_on_loopback()
-        self.name, context = name, multiprocessing.get_context("spawn")
-        self._link, far_end = context.Pipe()
-        self._process = context.Process(target=_guarded, args=(serve, far_end, name, *arguments), daemon=True)
-        self._process.start()
-        far_end.close()
+        self.name = name
+        self._process, self._link = start_with_pipe(_guarded, serve, name, *arguments)
         self._lock = threading.Lock()
 
     def found(self) -> lsl.Found:
@@ -80,10 +77,10 @@ class RecordingSender(_Sender):
         return float(self._receive())
 
 
-def _guarded(serve: Callable[..., None], *arguments: Any) -> None:
+def _guarded(link: Connection, serve: Callable[..., None], *arguments: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(EOFError, OSError):
-        serve(*arguments)
+        serve(link, *arguments)
 
 
 def _simulate(link: Connection, name: str, traits: Traits) -> None:

@@ -1,6 +1,5 @@
 """The session's handle on the window's process."""
 
-import multiprocessing
 import os
 import signal
 import sys
@@ -10,6 +9,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 
+from stimuli.child_process import start_with_pipe
 from stimuli.docking import Dock, Monitor, Placement
 from stimuli.errors import SpellerError
 from stimuli.plans import Plan
@@ -120,13 +120,8 @@ class ScreenStage(Stage):
             self._link.send(Request(self._sent, what))
 
     def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
         with self._lock:
-            self._link, far_end = context.Pipe()
-            arguments = far_end, self._options, self._clock, self.dock
-            self._process = context.Process(target=_serve, args=arguments, daemon=True)
-            self._process.start()
-        far_end.close()
+            self._process, self._link = start_with_pipe(_serve, self._options, self._clock, self.dock)
         self._send(self._scene)
 
     def _opened(self) -> Opened:

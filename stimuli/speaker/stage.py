@@ -1,11 +1,11 @@
 """A stage that speaks the keys. A window, if there is one, shows the text to the partner and never flashes."""
 
-import multiprocessing
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import cycle
 
+from stimuli.child_process import start_with_pipe
 from stimuli.errors import SpellerError
 from stimuli.flashing import FlashPlan
 from stimuli.plans import Plan
@@ -73,12 +73,8 @@ class SpeakerStage(Stage):
             self._link.send(output.Order(self._sent, plan, sounds))
 
     def _open(self) -> bool:
-        context = multiprocessing.get_context("spawn")
         with self._lock:
-            self._link, far_end = context.Pipe()
-            self._process = context.Process(target=output.serve, args=(far_end, self._clock), daemon=True)
-            self._process.start()
-        far_end.close()
+            self._process, self._link = start_with_pipe(output.serve, self._clock)
         return self._listen(_OPEN_S)
 
     def _keep_open(self) -> None:

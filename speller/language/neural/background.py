@@ -1,6 +1,5 @@
 """The model in a process of its own, at low priority, so that it delays no frame and its failure stops nothing."""
 
-import multiprocessing
 import os
 import signal
 import sys
@@ -12,6 +11,7 @@ from pathlib import Path
 
 from speller.language.forecast import Forecast, Forecaster
 from speller.language.neural.word_model import WordModel
+from stimuli.child_process import start_with_pipe
 from stimuli.errors import SpellerError
 
 _MOST_WAITING = 4  # requests; a process that has hung must not fill the pipe, and so block its session
@@ -22,11 +22,7 @@ class Background(Forecaster):
 
     def __init__(self, folder: Path, words: Sequence[str], frequencies: Sequence[float]) -> None:
         super().__init__()
-        context = multiprocessing.get_context("spawn")
-        self._pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end, folder), daemon=True)
-        self.process.start()
-        far_end.close()
+        self.process, self._pipe = start_with_pipe(_serve, folder)
         self._news, self._ready, self._waiting = threading.Condition(), False, list[list[str]]()
         self._closed = False
         threading.Thread(target=self._listen, args=(words, frequencies), name="language", daemon=True).start()
