@@ -18,6 +18,11 @@ def home() -> Path:
     return Path(os.environ.get("SPELLER_HOME") or platformdirs.user_data_dir("speller", appauthor=False))
 
 
+def for_owner_alone(path: str, flags: int) -> int:
+    """Open a file so that, if it is new, only its owner may read it. This is an `opener` for `open`."""
+    return os.open(path, flags, 0o600)
+
+
 def config_files(kind: str) -> dict[str, Path]:
     """Return the files of the presets, layouts or studies by name. The user's own override the shipped ones."""
     return {path.stem: path for folder in config_folders(kind) for path in sorted(folder.glob("*.toml"))}

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import os
 import re
 import sys
 import threading
@@ -13,7 +12,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any
 
-from speller.home import home
+from speller.home import for_owner_alone, home
 
 LOG = logging.getLogger("speller")
 LOG.addHandler(logging.NullHandler())
@@ -32,7 +31,7 @@ class LogFile(RotatingFileHandler):
         folder = Path(self.baseFilename).parent
         for each in (folder.parent, folder):
             each.mkdir(0o700, parents=True, exist_ok=True)
-        return open(self.baseFilename, "a", encoding="utf-8", opener=lambda path, flags: os.open(path, flags, 0o600))
+        return open(self.baseFilename, "a", encoding="utf-8", opener=for_owner_alone)
 
     def handleError(self, record: logging.LogRecord) -> None:
         """Drop the line. The next one tries the disk again."""

@@ -14,7 +14,7 @@ from speller.analysis.evaluation import REST
 from speller.analysis.page import Section, Table, write_page
 from speller.analysis.review import Review, error_offsets
 from speller.guardian import call_log
-from speller.storage.days import ERASING
+from speller.language.editor import ERASERS
 from speller.storage.opening import open_recording
 
 RATES = {
@@ -90,7 +90,7 @@ def _measures(summary: dict[str, Any]) -> list[Table]:
 
 def _activity(review: Review) -> Table:
     typed = [result for result in review.results if result.key]
-    erased = sum(each.decided.get("name") in ERASING for each in review.recording.selections)
+    erased = sum(each.decided.get("name") in ERASERS for each in review.recording.selections)
     seconds = float(np.mean([result.seconds for result in typed])) if typed else None
     row = (len(typed), erased, seconds, 60 * len(typed) / review.recording.seconds)
     return Table(

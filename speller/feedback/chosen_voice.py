@@ -8,6 +8,7 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import NamedTuple
 
+from speller.feedback import piper_voices
 from speller.feedback.engines import ESPEAK, STANDARD, USUAL_RATE, USUAL_VOLUME, Engine, open_engine, voices
 from speller.feedback.voice import Voice
 from stimuli.errors import SpellerError
@@ -111,7 +112,8 @@ class _Engines:
         return True
 
     def _open(self, voice: str) -> Engine:
-        if self._folder and (kept := self._folder / "voices" / Path(voice).name).is_file() and not Path(voice).exists():
+        kept = self._folder and self._folder / piper_voices.FOLDER / Path(voice).name
+        if kept and kept.is_file() and not Path(voice).exists():
             voice = str(kept)  # the person's folder has moved, as to another computer
         return open_engine(voice, self._language, lambda: self._manner().volume, lambda: self._manner().rate)
 

@@ -17,6 +17,7 @@ from speller.feedback.child import Child, ChildFailed
 from speller.feedback.sound import Sound
 from stimuli.errors import SpellerError
 
+FOLDER = "voices"  # in a person's folder
 _REPOSITORY, _STOCK = "rhasspy/piper-voices", "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
 _LOADING_S, _FETCHING_S = 60.0, 1800.0
 _RENDERING_S, _CHARACTER_S = 10.0, 0.1  # beyond which it has hung
@@ -89,7 +90,7 @@ def language_of(path: Path) -> str:
 def banked(folder: Path) -> dict[Path, str]:
     """Return the voices that are kept in a person's folder, each with its language."""
     found = {}
-    for path in sorted((folder / "voices").glob("*.onnx")):
+    for path in sorted((folder / FOLDER).glob("*.onnx")):
         with suppress(SpellerError):
             found[path] = language_of(path)
     return found
@@ -102,7 +103,7 @@ def bank(source: Path, folder: Path) -> Path:
         for path in banked(folder):
             if all(filecmp.cmp(*pair, shallow=False) for pair in zip(_files_of(source), _files_of(path))):
                 return path
-        (place := folder / "voices").mkdir(0o700, exist_ok=True)
+        (place := folder / FOLDER).mkdir(0o700, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=place, prefix=".writing-") as scratch:
             copy, target = Path(scratch, source.name), _free_path(place, source.stem)
             for old, new in zip(_files_of(source), _files_of(copy)):

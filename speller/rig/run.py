@@ -29,7 +29,7 @@ from speller.rig.remote import Remote, press_from_outside
 from speller.settings.files import load_wording
 from speller.settings.schema import Calling
 from speller.storage import daily_recordings, days, disk, models
-from speller.storage.profile import Profile
+from speller.storage.profile import RECORDINGS, Profile
 from speller.storage.recorder import Recorder
 from stimuli import safety
 from stimuli.errors import SpellerError
@@ -172,7 +172,7 @@ def _recorder(stack: ExitStack, run: Run, session: Session, task: str, start: Ma
         return None
     try:
         run.recording = disk.new_path(
-            run.profile.folder / "recordings", daily_recordings.STEM if run.daily else task, ".xdf"
+            run.profile.folder / RECORDINGS, daily_recordings.STEM if run.daily else task, ".xdf"
         )
     except SpellerError as error:
         session.listeners.notices.append(partial(str, f"Not recording: {error}"))

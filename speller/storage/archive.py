@@ -6,7 +6,6 @@ import re
 import shutil
 import stat
 import struct
-import tempfile
 import unicodedata
 import zipfile
 import zlib
@@ -15,15 +14,16 @@ from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
+from speller.home import for_owner_alone
 from speller.storage import disk
-from speller.storage.profile import Facts
+from speller.storage.profile import RECORDINGS, Facts
 from speller.storage.recorder import RESERVE_BYTES
 from stimuli.errors import SpellerError
 
-RECORDINGS = "recordings"
 BEFORE_IMPORT = "before-import.zip"  # in a person's folder: what an import replaced
 _MANIFEST = "speller-person.json"
-_NEVER_CARRIED = ("*.lock", "*.writing-*", "profile.json*", _MANIFEST, BEFORE_IMPORT)  # a profile holds tokens
+# A profile holds tokens, so the manifest stands in for it.
+_NEVER_CARRIED = ("*.lock", f"*{disk.UNFINISHED}*", "profile.json*", _MANIFEST, BEFORE_IMPORT)
 _MOST_FILES, _LONGEST_PATH, _MOST_MANIFEST_BYTES = 100_000, 400, 2**24
 _MOST_RATIO, _ANY_RATIO_BYTES = 100, 2**26  # text packs to a tenth at best, and EEG hardly at all
 _UNSAFE_PART = re.compile(r'|.*[\x00-\x1f\\:*?"<>|].*|.*[. ]|(con|prn|aux|nul|com\d|lpt\d)(\..*)?', re.I | re.S)
@@ -43,21 +43,14 @@ class Manifest(disk.Stored):
 
 def write(path: Path, folder: Path, manifest: Manifest, recordings: bool) -> None:
     """Pack a person's folder, which a run may be using. The file appears only once it is whole."""
-    handle, temporary = tempfile.mkstemp(dir=path.parent, prefix=f".writing-{path.name}-")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as packed:
-                for name in _carried(folder, recordings):
-                    with suppress(FileNotFoundError):  # the run has just removed it
-                        packed.write(folder / name, name, zipfile.ZIP_STORED if name.endswith(".xdf") else None)
-                packed.writestr(
-                    _MANIFEST, manifest.model_copy(update={"files": len(packed.filelist)}).model_dump_json()
-                )
-            file.flush()
-            os.fsync(file.fileno())
-        Path(temporary).replace(path)
-    finally:
-        Path(temporary).unlink(missing_ok=True)
+    with (
+        disk.replacing(path) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as packed,
+    ):
+        for name in _carried(folder, recordings):
+            with suppress(FileNotFoundError):  # the run has just removed it
+                packed.write(folder / name, name, zipfile.ZIP_STORED if name.endswith(".xdf") else None)
+        packed.writestr(_MANIFEST, manifest.model_copy(update={"files": len(packed.filelist)}).model_dump_json())
 
 
 def read_manifest(path: Path) -> Manifest:
@@ -77,14 +70,10 @@ def unpack(path: Path, folder: Path) -> None:
         for item in packed.filelist:
             if not (item.is_dir() or _is_never_carried(item.filename)):
                 disk.private_folder((target := folder / item.filename).parent)
-                with packed.open(item) as source, open(target, "xb", opener=_for_owner) as file:
+                with packed.open(item) as source, open(target, "xb", opener=for_owner_alone) as file:
                     shutil.copyfileobj(source, file)
                     file.flush()
                     os.fsync(file.fileno())
-
-
-def _for_owner(path: str, flags: int) -> int:
-    return os.open(path, flags, 0o600)
 
 
 def _carried(folder: Path, recordings: bool) -> list[str]:

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 
 from speller.log import LOG, tell_carer
-from speller.storage import transfer
+from speller.storage import disk, transfer
 from speller.storage.profile import Profile, everyone
 from stimuli.errors import SpellerError
 
@@ -28,7 +28,7 @@ def choose_folder(profile: Profile, folder: Path | None) -> None:
 def back_up(profile: Profile, folder: Path, day: date) -> None:
     """Write that day's backup, without recordings, and then delete all but the person's latest few."""
     path = _path(profile, folder, day)
-    for unfinished in folder.glob(f".writing-{glob.escape(_stem(profile))}-*"):  # left by a power cut
+    for unfinished in folder.glob(f"{disk.UNFINISHED}{glob.escape(_stem(profile))}-*"):  # left by a power cut
         unfinished.unlink(missing_ok=True)
     transfer.export_person(profile, path)
     for old in [each for each in backups_in(folder, profile) if each != path][: 1 - KEPT]:

@@ -8,12 +8,12 @@ from datetime import date
 from pathlib import Path
 
 from speller.acquisition.quality import State
+from speller.language.editor import ERASERS
 from speller.loop.session import Session
 from speller.loop.showing import Marker
 from speller.storage import disk
 from stimuli.errors import SpellerError
 
-ERASING = ("BACKSPACE", "ERASE_WORD", "UNDO")
 _LONGEST_WAIT_S = 180.0  # a longer time between two keys is a rest
 _LONGEST_STEP_S = 10.0  # between two reviews; a longer one means that the computer slept
 _SAVE_S = 60.0
@@ -74,7 +74,7 @@ class Tally:
         elif marker["event"] == "pause":
             self._counted_s, self._key_s = None, -math.inf
         elif marker["event"] == "switch":
-            self._use.erasures += marker["name"] in ERASING
+            self._use.erasures += marker["name"] in ERASERS
         elif marker["event"] == "decision" and marker["name"]:
             self._count_key(time_s, marker["name"])
 
@@ -97,7 +97,7 @@ class Tally:
 
     def _count_key(self, time_s: float, name: str) -> None:
         wait_s, self._key_s = time_s - self._key_s, time_s
-        self._use += Use(keys=1, erasures=int(name in ERASING))
+        self._use += Use(keys=1, erasures=int(name in ERASERS))
         if 0 < wait_s <= _LONGEST_WAIT_S:
             self._use += Use(waits=1, log_waits=math.log(wait_s))
 

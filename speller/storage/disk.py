@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -18,6 +18,7 @@ from speller.log import tell_carer
 from stimuli.errors import SpellerError
 
 FORMAT = 3
+UNFINISHED = ".writing-"  # begins the name of a file that is still being written
 _RETRIES_S = (0.005, 0.02, 0.05, 0.1, 0.2, 0.4)
 _COPY = ".copy"
 _still_in_place: set[Path] = set()  # damaged files that a read-only folder kept from being set aside
@@ -62,17 +63,25 @@ def private_folder(path: Path) -> Path:
     return path
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """Write a file atomically. On return the data is on disk; until then the old file stands."""
-    handle, temporary = tempfile.mkstemp(dir=private_folder(path.parent), prefix=".writing-")
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Yield a new file, for its owner alone, that takes this path once the block has ended well."""
+    handle, temporary = tempfile.mkstemp(dir=path.parent, prefix=f"{UNFINISHED}{path.name}-")
     try:
         with os.fdopen(handle, "wb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         _replace(Path(temporary), path)
     finally:
         Path(temporary).unlink(missing_ok=True)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write a file atomically. On return the data is on disk; until then the old file stands."""
+    private_folder(path.parent)
+    with replacing(path) as file:
+        file.write(data)
     if os.name == "posix":  # the new name must reach the disk too
         folder = os.open(path.parent, os.O_RDONLY)
         try:

@@ -14,6 +14,7 @@ from speller.textfiles import nearest
 from stimuli.errors import SpellerError
 from stimuli.stage import Colours, Texture
 
+RECORDINGS = "recordings"  # in a person's folder
 _LONGEST_NAME = 100
 _LASTING = ("call.", "recordings.", "switch.")  # a command line that does not name these leaves them as they were
 
@@ -134,7 +135,7 @@ class Profile:
 
     def recordings(self) -> list[Path]:
         """Return the paths of the person's recordings, oldest first."""
-        return sorted((self.folder / "recordings").glob("*.xdf"))
+        return sorted((self.folder / RECORDINGS).glob("*.xdf"))
 
     @property
     def bytes_used(self) -> int:

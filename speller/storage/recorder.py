@@ -20,6 +20,7 @@ from speller.acquisition.lsl import MARKER_STREAM
 from speller.acquisition.quality import assumed_unit
 from speller.acquisition.source import Source
 from speller.decoding.trial import Array
+from speller.home import for_owner_alone
 from speller.loop.showing import Marker
 from speller.storage import daily_recordings
 from speller.storage.formats import xdf_chunks as xdf
@@ -83,7 +84,7 @@ class Recorder:
 
     def _serve(self) -> None:
         try:
-            with open(self.path, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+            with open(self.path, "xb", opener=for_owner_alone) as file:
                 closed = False
                 while not closed:
                     closed = self._closed.wait(_FLUSH_S)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from speller.home import home
 from speller.storage import archive, carried_settings, disk
-from speller.storage.profile import Profile, checked_name, folder_of
+from speller.storage.profile import RECORDINGS, Profile, checked_name, folder_of
 from stimuli.errors import SpellerError
 
 _LAYOUT = "layout.toml"
@@ -114,8 +114,8 @@ def _replace(old: Profile, new: Path) -> None:
     except OSError:
         aside.rename(old.folder)
         raise
-    for recording in (aside / archive.RECORDINGS).glob("*"):
-        target = disk.private_folder(old.folder / archive.RECORDINGS) / recording.name
+    for recording in (aside / RECORDINGS).glob("*"):
+        target = disk.private_folder(old.folder / RECORDINGS) / recording.name
         if not target.exists() or target.stat().st_size <= recording.stat().st_size:  # one may have been cut short
             recording.replace(target)
     shutil.rmtree(aside)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from speller.language import words
 from speller.storage import disk
+from speller.storage.writing import split_pairs, words_lock
 from speller.textfiles import nearest, read_text
 from stimuli.errors import SpellerError
 
@@ -35,7 +36,7 @@ class Vocabulary(disk.Stored):
         """Return all its words, counted by (word before, word)."""
         found = Counter(pair for name in self.names for pair in words.pairs(f"{name} ") * _NAME_WORTH)
         for source in self.sources.values():
-            found.update({(pair.rpartition(" ")[0], pair.rpartition(" ")[2]): n for pair, n in source.pairs.items()})
+            found.update(split_pairs(source.pairs))
         return found
 
     def capitals(self) -> dict[str, str]:
@@ -84,6 +85,6 @@ def load(folder: Path) -> Vocabulary:
 @contextmanager
 def editing(folder: Path) -> Iterator[Vocabulary]:
     """Yield the vocabulary, and save it if the block ends well."""
-    with disk.locked(folder / "words.lock", 5, "Another program is changing this person's words. Try again."):
+    with words_lock(folder):
         yield (vocabulary := load(folder))
         disk.save(folder / "vocabulary.json", vocabulary)

@@ -1,8 +1,8 @@
 """What a person has typed, and the words that they use."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -85,8 +85,17 @@ def words_bytes(folder: Path) -> int:
 
 def own_pairs(folder: Path) -> Counter[tuple[str, str]]:
     """Return how often the person has typed each (word before, word)."""
-    pairs = disk.load(folder / "words.json", Words).pairs
-    return Counter({(pair.rpartition(" ")[0], pair.rpartition(" ")[2]): count for pair, count in pairs.items()})
+    return split_pairs(disk.load(folder / "words.json", Words).pairs)
+
+
+def split_pairs(stored: Mapping[str, int]) -> Counter[tuple[str, str]]:
+    """Return counts that are stored by "before word", by (word before, word)."""
+    return Counter({(pair.rpartition(" ")[0], pair.rpartition(" ")[2]): count for pair, count in stored.items()})
+
+
+def words_lock(folder: Path) -> AbstractContextManager[None]:
+    """Return the lock that is held while the person's words or vocabulary change."""
+    return disk.locked(folder / "words.lock", 5, "Another program is changing this person's words. Try again.")
 
 
 def own_words(folder: Path) -> Counter[str]:
@@ -103,7 +112,7 @@ def changing_pairs(folder: Path) -> Iterator[Counter[tuple[str, str]]]:
 
     They are read afresh each time, so that a word deleted during a run stays deleted.
     """
-    with disk.locked(folder / "words.lock", 5, "Another program is changing this person's words. Try again."):
+    with words_lock(folder):
         pairs = own_pairs(folder)
         yield pairs
         known, kept = {"", *(word for _, word in +pairs)}, Counter[str]()

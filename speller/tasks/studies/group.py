@@ -14,6 +14,7 @@ from speller.analysis import figures
 from speller.analysis.page import Section, Table
 from speller.analysis.report import RATES
 from speller.decoding.trial import Array
+from speller.storage.profile import RECORDINGS
 from speller.tasks.studies import statistics
 from speller.tasks.studies.design import Study
 from speller.tasks.studies.measuring import Measured, measure
@@ -82,7 +83,7 @@ def measure_section(
 
 def _measure_all(study: Study, simulated: bool) -> Found:
     jobs = {
-        (progress.number, condition.name): (profile.folder / "recordings", condition, step, study.design.analyses)
+        (progress.number, condition.name): (profile.folder / RECORDINGS, condition, step, study.design.analyses)
         for profile, progress in participants(study.name, simulated)
         for condition in study.design.conditions
         if (step := progress.steps.get(condition.name)) and step.finished

@@ -17,7 +17,7 @@ from speller.simulation.participant import CHANNELS, FRONTAL_CHANNELS, Traits
 from speller.simulation.simulated_time import SimulatedWorld
 from speller.storage import disk
 from speller.storage.opening import open_recording
-from speller.storage.profile import Profile
+from speller.storage.profile import RECORDINGS, Profile
 from speller.tasks.calibrate.calibration import calibrate, cued_run
 from speller.tasks.cueing import spread_targets
 from speller.tasks.personal import known_of, personal_keyboard
@@ -124,7 +124,7 @@ class Sitting:
 
     def _count(self, name: str, condition: Condition) -> int:
         try:
-            markers = open_recording(self.profile.folder / "recordings" / name).markers
+            markers = open_recording(self.profile.folder / RECORDINGS / name).markers
         except SpellerError:  # deleted since, or cut before its first sample
             return 0
         return sum(marker["event"] == _DONE_EVENTS[condition.task] for _, marker in markers)
