@@ -1,7 +1,6 @@
 """A link to an LSL stream."""
 
 from contextlib import closing, suppress
-from typing import Any
 
 import numpy as np
 
@@ -29,7 +28,8 @@ class LslLink(Link):
         self._inlet = lsl.library().StreamInlet(found.info, max_buflen=60, recover=False)
         self._chunk = np.zeros((round(found.rate_hz), found.channels), self._inlet.value_type)
         try:
-            self.labels = _labels(self._inlet.info(patience_s))  # also makes later pulls honour their timeout
+            info = self._inlet.info(patience_s)  # also makes later pulls honour their timeout
+            self.labels = [channel.label for channel in lsl.channels_of(info)]
             self._correction_s = self._inlet.time_correction(_PATIENCE_S)
             self._inlet.open_stream(patience_s)
         except (RuntimeError, TimeoutError) as error:
@@ -82,11 +82,3 @@ def is_alive(found: lsl.Found) -> bool:
     with suppress(SpellerError), closing(LslLink(found, _SIGN_OF_LIFE_S)) as link:
         return bool(link.listen(1 / found.rate_hz, _SIGN_OF_LIFE_S))
     return False
-
-
-def _labels(info: Any) -> list[str]:
-    labels, node = [], info.desc().child("channels").child("channel")
-    while not node.empty():
-        labels.append(node.child_value("label") or node.child_value("name"))
-        node = node.next_sibling()
-    return labels if len(labels) == info.channel_count() else [""] * info.channel_count()

@@ -17,6 +17,13 @@ _LISTING_S = 0.7  # liblsl asks its known peers only after half a second
 _EEG_TYPES = ("eeg", "exg", "signal")
 
 
+class Channel(NamedTuple):
+    """A channel as its stream describes it."""
+
+    label: str
+    type: str = ""
+
+
 class Found(NamedTuple):
     """An LSL stream that was seen on the network. `info` is pylsl's StreamInfo."""
 
@@ -113,6 +120,15 @@ def list_streams() -> list[Found]:
         for info in infos
         if info.channel_format() != lsl.cf_string and (info.nominal_srate() > 0 or info.type().lower() != "markers")
     ]
+
+
+def channels_of(info: Any) -> list[Channel]:
+    """Return the channels in a stream's full description. Unless it describes each of them, all are blank."""
+    channels, node = [], info.desc().child("channels").child("channel")
+    while not node.empty():
+        channels.append(Channel(node.child_value("label") or node.child_value("name"), node.child_value("type")))
+        node = node.next_sibling()
+    return channels if len(channels) == info.channel_count() else [Channel("")] * info.channel_count()
 
 
 def eeg_outlet(name: str, channels: Sequence[str], rate_hz: float) -> Any:

@@ -6,16 +6,15 @@ from typing import Any
 from Xlib import X
 from Xlib.display import Display
 from Xlib.error import XError
-from Xlib.protocol.event import ClientMessage
 
 from speller.desktop.chords import Chord
 from speller.desktop.contract import Button, Pixel, Window
 from speller.desktop.programs import is_terminal
 from speller.desktop.x11_keys import X11Keys, send_marked
+from stimuli.x11 import ask_to_activate, numbers_of
 
 _BUTTONS = {"left": 1, "right": 3}
 _WHEEL_UP, _WHEEL_DOWN = 4, 5
-_FROM_PAGER = 2  # a request on the user's behalf, which the rules against stealing the focus let through
 _OWN_CLASS = "speller"
 
 
@@ -47,18 +46,16 @@ class X11System:
 
     def windows(self) -> list[Window]:
         found, blocked = [], set()
-        for number in self._numbers(self._root, "_NET_CLIENT_LIST"):
+        for number in numbers_of(self._display, self._root, "_NET_CLIENT_LIST"):
             window = self._display.create_resource_object("window", number)
             with suppress(XError):
                 modal = self._has(window, "_NET_WM_STATE", "MODAL")
-                blocked |= set(self._numbers(window, "WM_TRANSIENT_FOR") if modal else ())
+                blocked |= set(numbers_of(self._display, window, "WM_TRANSIENT_FOR") if modal else ())
                 found += [self._described(window)] if modal or self._is_ordinary(window) else []
         return [window for window in found if window and window.id not in blocked]
 
     def activate(self, window: Window) -> None:
-        kind, data = self._display.get_atom("_NET_ACTIVE_WINDOW"), (32, [_FROM_PAGER, X.CurrentTime, 0, 0, 0])
-        message = ClientMessage(window=window.id, client_type=kind, data=data)
-        self._root.send_event(message, X.SubstructureRedirectMask | X.SubstructureNotifyMask)
+        ask_to_activate(self._display, window.id)
         self._display.sync()
 
     def type(self, char: str) -> None:
@@ -89,23 +86,19 @@ class X11System:
     def _described(self, window: Any) -> Window | None:
         """Describe a program's top-level window. Return None for a part of one, or a window manager's frame."""
         classes = self._text(window, "WM_CLASS").lower().split("\0")
-        if not (any(classes) or self._numbers(window, "WM_STATE")):
+        if not (any(classes) or numbers_of(self._display, window, "WM_STATE")):
             return None
         title = self._text(window, "_NET_WM_NAME") or self._text(window, "WM_NAME")
         return Window(window.id, title, _OWN_CLASS in classes, any(map(is_terminal, classes)))
 
     def _is_ordinary(self, window: Any) -> bool:
-        untyped = not self._numbers(window, "_NET_WM_WINDOW_TYPE")
+        untyped = not numbers_of(self._display, window, "_NET_WM_WINDOW_TYPE")
         normal = untyped or self._has(window, "_NET_WM_WINDOW_TYPE", "NORMAL")
         listed = normal and not self._has(window, "_NET_WM_STATE", "SKIP_TASKBAR")
         return listed or self._has(window, "_NET_WM_WINDOW_TYPE", "DIALOG")
 
     def _has(self, window: Any, name: str, member: str) -> bool:
-        return self._display.get_atom(f"{name}_{member}") in self._numbers(window, name)
-
-    def _numbers(self, window: Any, name: str) -> list[int]:
-        found = window.get_full_property(self._display.get_atom(name), X.AnyPropertyType)
-        return list(found.value) if found else []
+        return self._display.get_atom(f"{name}_{member}") in numbers_of(self._display, window, name)
 
     def _text(self, window: Any, name: str) -> str:
         found = window.get_full_property(self._display.get_atom(name), X.AnyPropertyType, sizehint=64)

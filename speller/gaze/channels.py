@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from speller.acquisition.lsl import Channel
 from speller.decoding.trial import Array
 
 # Tobii Pro, Titta, SMI and EyeTribe give the type ScreenX; EyeLink, Gazepoint and Pupil only a label.
@@ -17,13 +17,6 @@ _FROM_BELOW = "norm_pos"  # Pupil counts upwards
 _LEAST_CONFIDENCE = 0.6  # as Pupil advises
 _SHARES_UP_TO = 4.0  # a greater value is in pixels. Gazepoint says "percent" of what are shares, so units go unread
 _OFF_SCREEN = 0.25  # of the screen. A point further out marks a loss, as EyeLink's −32768 does
-
-
-class Channel(NamedTuple):
-    """A channel as its stream describes it."""
-
-    label: str
-    type: str = ""
 
 
 class GazeChannels:

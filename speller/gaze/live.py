@@ -12,7 +12,7 @@ import numpy as np
 
 from speller.acquisition import lsl
 from speller.decoding.trial import Array
-from speller.gaze.channels import Channel, GazeChannels
+from speller.gaze.channels import GazeChannels
 from speller.gaze.tracker import SCREEN_DEGREES, Tracker
 
 Screen = Callable[[], tuple[int, int, int, int]]  # gives the monitor's left, top, width and height in pixels
@@ -103,14 +103,11 @@ def gaze_streams(name: str = "") -> list[lsl.Found]:
 
 
 class _Inlet:
+    """An open stream of gaze, with the columns that hold it."""
+
     def __init__(self, found: lsl.Found) -> None:
         self._inlet: Any = lsl.library().StreamInlet(found.info, max_buflen=2, recover=False)
-        described, node = [], (info := self._inlet.info(_SILENT_S)).desc().child("channels").child("channel")
-        while not node.empty():
-            described.append(Channel(node.child_value("label") or node.child_value("name"), node.child_value("type")))
-            node = node.next_sibling()
-        count = info.channel_count()
-        self.channels = GazeChannels(described if len(described) == count else [Channel("")] * count)
+        self.channels = GazeChannels(lsl.channels_of(self._inlet.info(_SILENT_S)))
 
     def pull(self) -> Array:
         return np.array(self._inlet.pull_chunk(0.0)[0], float)

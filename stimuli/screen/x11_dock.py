@@ -6,13 +6,12 @@ from typing import Any
 
 from Xlib import X, Xatom, Xutil
 from Xlib.display import Display
-from Xlib.protocol.event import ClientMessage, UnmapNotify
+from Xlib.protocol.event import UnmapNotify
 
 from stimuli.docking import Dock, Rect
+from stimuli.x11 import TO_MANAGER, ask_to_activate, numbers_of
 
-_TO_MANAGER = X.SubstructureRedirectMask | X.SubstructureNotifyMask
 _ALL_DESKTOPS = 0xFFFFFFFF
-_FROM_PAGER = 2
 _MANAGER_S = 3.0  # the longest wait for the window manager
 
 
@@ -30,7 +29,7 @@ class X11Docker:
         handle.set_wm_class("Speller")  # by which the desktop knows the speller's own windows
 
     def usable(self, whole: Rect) -> Rect:
-        area = self._numbers(self._root, "_NET_WORKAREA")[:4]
+        area = numbers_of(self._display, self._root, "_NET_WORKAREA")[:4]
         return (len(area) == 4 and Rect(*area).within(whole)) or whole
 
     def place(self, rect: Rect, dock: Dock | None) -> None:
@@ -50,8 +49,7 @@ class X11Docker:
         window.map() if self._handle.visible else self._handle.set_visible(True)
         self._wait(lambda: window.get_attributes().map_state == X.IsViewable)
         if not dock:
-            kind, data = self._display.get_atom("_NET_ACTIVE_WINDOW"), (32, [_FROM_PAGER, X.CurrentTime, 0, 0, 0])
-            self._root.send_event(ClientMessage(window=window, client_type=kind, data=data), _TO_MANAGER)
+            ask_to_activate(self._display, window.id)
         self._display.sync()
 
     def close(self) -> None:
@@ -62,8 +60,8 @@ class X11Docker:
     def _withdraw(self, window: Any) -> None:
         """Hide the window until the manager has let go of it, and has passed the focus on."""
         window.unmap()
-        self._root.send_event(UnmapNotify(event=self._root, window=window, from_configure=False), _TO_MANAGER)
-        self._wait(lambda: self._numbers(window, "WM_STATE")[:1] in ([], [Xutil.WithdrawnState]))
+        self._root.send_event(UnmapNotify(event=self._root, window=window, from_configure=False), TO_MANAGER)
+        self._wait(lambda: numbers_of(self._display, window, "WM_STATE")[:1] in ([], [Xutil.WithdrawnState]))
 
     def _hold(self, rect: Rect, dock: Dock) -> Any:
         """Show and return a dock that keeps other windows out of this rectangle."""
@@ -92,10 +90,6 @@ class X11Docker:
 
     def _set_numbers(self, window: Any, name: str, values: list[int]) -> None:
         window.change_property(self._display.get_atom(name), Xatom.CARDINAL, 32, values)
-
-    def _numbers(self, window: Any, name: str) -> list[int]:
-        found = window.get_full_property(self._display.get_atom(name), X.AnyPropertyType)
-        return list(found.value) if found else []
 
     def _wait(self, done: Callable[[], bool]) -> None:
         end_s = time.monotonic() + _MANAGER_S

@@ -7,8 +7,9 @@ import pytest
 
 from speller import evaluate
 from speller.acquisition import lsl
+from speller.acquisition.lsl import Channel
 from speller.gaze.accuracy import Accuracy, KeptKey
-from speller.gaze.channels import Channel, GazeChannels
+from speller.gaze.channels import GazeChannels
 from speller.gaze.live import LslTracker, PointerTracker
 from speller.simulation.participant import Traits
 from speller.simulation.typist import SpellingTask
