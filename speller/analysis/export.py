@@ -15,10 +15,11 @@ from speller.acquisition.quality import assumed_unit
 from speller.acquisition.stamps import measured_rate_hz
 from speller.analysis.evaluation import name_of
 from speller.decoding.trial import Array
+from speller.spreadsheets import spreadsheet_safe, write_table
 from speller.storage.opening import open_recording
 from speller.storage.profile import owner_of
 from speller.storage.recording import Recording
-from speller.textfiles import counted, spreadsheet_safe, write_table
+from speller.textfiles import counted
 from stimuli.errors import SpellerError
 
 _COLUMNS = {

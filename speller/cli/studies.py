@@ -73,11 +73,11 @@ def analyse(
 ) -> None:
     """Give the table per participant, means, paired tests and plots."""
     from speller.analysis.page import write_page
+    from speller.spreadsheets import write_table
     from speller.tasks.studies import group
     from speller.tasks.studies.design import Study
     from speller.tasks.studies.progress import participants
     from speller.tasks.studies.table import analyse_table
-    from speller.textfiles import write_table
 
     name = Path(study).stem
     if Path(study).suffix.lower() in (".csv", ".tsv", ".txt"):

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from speller import SpellerError, evaluate
 from speller.notation import Notation
+from speller.spreadsheets import read_table
 from speller.storage import disk
 from speller.storage.profile import Profile
 from speller.tasks.spell.writer import Writer
-from speller.textfiles import read_table
 from tests.helpers import copy_run, keyboard
 from tests.storage.made_files import keys_of, session, write_csv
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from speller.acquisition.channels import channel_names, is_electrode
+from speller.spreadsheets import Row, read_table
 from speller.storage.recording import Recording
-from speller.textfiles import Row, read_table
 from stimuli.errors import SpellerError
 
 _DEPTH = 4  # a data set's root, then sub-01, ses-01 and eeg

@@ -13,10 +13,11 @@ from speller.acquisition.packets import dated_back, packet_size, packet_steps
 from speller.acquisition.stamps import found_steps, measured_rate_hz, steadied, true_rate_hz
 from speller.decoding.trial import Array
 from speller.notation import unit_in
+from speller.spreadsheets import names_summary
 from speller.storage.formats.column_names import Head, read_head
 from speller.storage.recording import Recording
 from speller.storage.samples import PIECE_VALUES, gathered
-from speller.textfiles import counted, names_summary
+from speller.textfiles import counted
 from stimuli.errors import SpellerError
 
 _MARKS = re.compile(r"marker|elements", re.IGNORECASE)

@@ -14,8 +14,9 @@ from speller.decoding.trial import REST
 from speller.paradigms.interface import TableRow
 from speller.paradigms.registry import PARADIGMS
 from speller.settings.schema import LONGEST_SELECTION_S, Lower, validated
+from speller.spreadsheets import Row, read_table
 from speller.storage.recording import Recording, Selection
-from speller.textfiles import Row, nearest, read_table, read_text
+from speller.textfiles import nearest, read_text
 from stimuli.errors import SpellerError
 from stimuli.layout import MOST_KEYS
 

@@ -8,9 +8,10 @@ from pathlib import Path
 from speller.paradigms.ssvep.flicker_keyboard import FlickerKeyboard
 from speller.settings.files import load_keyboard
 from speller.settings.schema import Settings
+from speller.spreadsheets import read_table, write_table
 from speller.storage import disk
 from speller.storage.profile import FrequencyPlan, Profile
-from speller.textfiles import nearest, read_table, write_table
+from speller.textfiles import nearest
 from stimuli import safety
 from stimuli.errors import SpellerError
 from stimuli.flicker import place

@@ -10,8 +10,8 @@ import numpy as np
 from speller.analysis.page import Section
 from speller.decoding.trial import Array
 from speller.notation import Notation, Written, unit_in
+from speller.spreadsheets import Row, column_name, names_summary, read_table
 from speller.tasks.studies.group import measure_section
-from speller.textfiles import Row, column_name, names_summary, read_table
 from stimuli.errors import SpellerError
 
 _SMALL = 30  # among figures below this, 1.250 is nearer to one than to a thousand
