@@ -36,7 +36,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    """Loaded on first use, so that `speller --help` need not wait for NumPy."""
+    """Import a public name on first use, so that `speller --help` need not wait for NumPy."""
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(module), name)

@@ -29,9 +29,7 @@ class LikelihoodDecoder(Decoder):
     learns_from_pauses: ClassVar[bool] = False  # whether the EEG before a trial serves as background
     latency_s: ClassVar[float]  # from the light to the bulk of its evidence
     delay_step_s: ClassVar[float]  # two delays that differ by half of this give nearly the same evidence
-    first_key_doubt: ClassVar[float] = (
-        0.0  # further log odds for a key while no response is known, as rest can mimic one
-    )
+    first_key_doubt: ClassVar[float] = 0.0  # further log odds for a key while no response is known; rest can mimic one
 
     def __init__(self) -> None:
         self._calibration: list[Trial] = []
@@ -81,7 +79,7 @@ class LikelihoodDecoder(Decoder):
         """Fit to the memory. With `own_noise`, the running trial must stand in as background too."""
 
     def _repeats(self, past: Trial, trial: Trial) -> bool:
-        """Whether one key evokes the same in both."""
+        """Return whether a key evokes the same response in both trials."""
         return True
 
     def _known_s(self, trial: Trial) -> float:
@@ -89,7 +87,7 @@ class LikelihoodDecoder(Decoder):
         return float((~np.isnan(rows).all(axis=1)).sum() / trial.rate_hz)
 
     def _review(self, trial: Trial) -> None:
-        """Once a second: start over if an electrode has failed, or if there is little background to go by."""
+        """Refit if an electrode has failed, or if there is little background to go by. It is called once a second."""
         self._reviewed_s = int(trial.seconds)
         if self._usable is None:
             self._usual_size = _usual_size(self._memory, trial.eeg.shape[1])
@@ -108,7 +106,7 @@ class LikelihoodDecoder(Decoder):
         self._usable, self._done, self._log_odds = usable, 0, np.zeros(trial.keys)
 
     def _attempts(self, trial: Trial) -> list[Trial]:
-        """The undecided trials just before this one, newest first, as far as they showed the same."""
+        """Return the undecided trials just before this one, newest first, as far as they showed the same."""
 
         def alike(past: Trial) -> bool:
             return isinstance(past, SoftLabelledTrial) and past.keys == trial.keys and self._repeats(past, trial)
@@ -137,7 +135,7 @@ def label(trial: Trial) -> tuple[int, float] | None:
 
 
 def _usable(trial: Trial, usual_size: Array) -> Mask:
-    """Channels that are neither dead nor loose now, and that were alive in the memory."""
+    """Return which channels are neither dead nor loose now, and were alive in the memory."""
     recent = round(1.5 * trial.rate_hz)
     size = channel_sizes(np.vstack([trial.before[-recent:], trial.eeg[-recent:]])[-recent:])
     if np.isnan(size).all():

@@ -36,7 +36,7 @@ class Whitener:
         return len(self.taps) // self.components - 1
 
     def __call__(self, eeg: Array) -> Array:
-        """(samples − order, components): the first `order` samples only serve to predict."""
+        """Return the whitened EEG, (samples − order, components). The first `order` samples only serve to predict."""
         return _windows(eeg[:, self.usable] @ self.mix, self.order) @ self.taps
 
 

@@ -130,5 +130,5 @@ def _outcomes(model: GestureModel, frames: Frames, cues: Sequence[Cue]) -> list[
 
 
 def _merit(score: Score) -> tuple[bool, int, float]:
-    """Among equals, the gesture that stands highest over rest is the least likely to be made by accident."""
+    """Return what gestures are ranked by. Among equals, the one highest over rest is the least often an accident."""
     return score.serves, score.found, score.model.floors_db[MUSCLE] if score.model else 0.0

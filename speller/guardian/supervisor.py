@@ -78,7 +78,7 @@ def _start_console(guard: Guard, address: wire.Address) -> int:
 
 
 def _start_guardian(link: GuardianLink) -> int:
-    """The status goes through a pipe, since a command line is public."""
+    """Start a guardian, and return its process id. The status goes through a pipe, since a command line is public."""
     process = subprocess.Popen([*_START, f"--adopt={os.getpid()}"], stdin=subprocess.PIPE, bufsize=0)
     assert process.stdin
     with suppress(OSError), process.stdin:

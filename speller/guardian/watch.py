@@ -30,9 +30,8 @@ class Watch:
         self.on_entry: Callable[[Topic, str, str], None] = lambda topic, text, words: None
         self._announced_s = self._own_call_s = self._automatic_call_s = self._reported_s = clock()
         reminds = self._status.pause or self._status.day == "stopped"
-        self._due_s = (
-            self._status.reminder_s if reminds else clock() + _AFTER_TAKEOVER_S
-        )  # unless they can type by then
+        # Somebody is called at this time, unless the person can type by then.
+        self._due_s = self._status.reminder_s if reminds else clock() + _AFTER_TAKEOVER_S
         self._toggled_s, self._restarts_s = -math.inf, deque([-math.inf] * 2, maxlen=2)
         self._awaits_amplifier, self._logged_fault = False, ""
         self._cap_heard_s, self._gesture_s, self._cap_due_s = clock(), -math.inf, math.inf
@@ -76,11 +75,8 @@ class Watch:
     def use_switch(self, switch: Switch) -> None:
         """Follow this switch from now on."""
         far_click = switch.model_copy(update={"hold_s": max(switch.hold_s, _FAR_CLICK_HOLD_S)})
-        self._switch, self._far_click, self._switch_is_typed = (
-            SwitchWatch(switch),
-            SwitchWatch(far_click),
-            switch.is_typed,
-        )
+        self._switch, self._far_click = SwitchWatch(switch), SwitchWatch(far_click)
+        self._switch_is_typed = switch.is_typed
 
     def use_language(self, language: str) -> None:
         """Address the carer in this language from now on."""
@@ -245,7 +241,7 @@ class Watch:
             self._press(now_s, may_call=not self._switch_is_typed)
 
     def _press(self, now_s: float, may_call: bool) -> None:
-        """A press belongs to the keyboard, and where there is none it calls gently."""
+        """Give a short press to the keyboard, or where there is none, call gently."""
         status = self._status
         has_keyboard = status.day == "typing" and now_s <= self._reported_s + _REPORT_HOLDS_S
         if has_keyboard and not (status.pause or status.hindrance):
@@ -258,7 +254,7 @@ class Watch:
         self._cap_due_s = self._cap_heard_s + LOST_INPUT_S if relies else math.inf
 
     def _follow_cap(self, now_s: float) -> None:
-        """At night the cap may be the only way to call. Its loss calls once, since it may have been taken off."""
+        """Call if the cap falls silent at night and is the only switch. Once will do, as it may have been taken off."""
         if self._status.gesture and now_s > self._cap_heard_s + _REPORT_HOLDS_S:
             self.change(gesture="")
         if now_s >= self._cap_due_s:

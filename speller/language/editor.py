@@ -244,10 +244,8 @@ class Editor:
             return Outcome(name, sentence=label)
         if name in CALLS and name != self.calling:
             return Outcome(name, sentence=self.wording.says[name.lower()])
-        if (
-            self.is_secret and self.page != PHRASES and name not in self.tool_keys(self.page)
-        ):  # a page tells of a letter
-            return Outcome(name)
+        if self.is_secret and self.page != PHRASES and name not in self.tool_keys(self.page):
+            return Outcome(name)  # nothing is spoken, since even the name of a page tells of a letter
         if name == "SPEAK" or (name == "ENTER" and self.draft.purpose == "talk"):
             return Outcome(name, sentence=words.last_sentence(self.text))
         if whole and self.page == SAVING:

@@ -52,7 +52,7 @@ class Health:
         return sorted(self._stats)[len(self._stats) // 2] if len(self._stats) > 2 else None
 
     def _hung(self, new_share: float) -> str | None:
-        """Coarse samples on few channels repeat by chance, and are not judged."""
+        """Return the fault if one packet repeats. Coarse samples on few channels do so by chance, and are let be."""
         hung = (usual := self._usual) and usual.novelty > 0.5 and not new_share
         return f"EEG arrives, but it is one packet over and over. {_RESTART}" if hung else None
 

@@ -38,7 +38,7 @@ class _Showing:
         self.complete = ended or bool(self.stimuli and self.stimuli.whole_at_once)
 
     def has(self, time_s: float) -> bool:
-        """Whether the EEG and the events are in up to this time."""
+        """Return whether the EEG and the events are in up to this time."""
         return self._session.buffer.until_s >= time_s and (self.complete or self._known_until_s >= time_s)
 
 

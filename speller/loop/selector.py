@@ -224,7 +224,7 @@ class Selector:
         return int(chances.argmax())
 
     def _decoder_for(self, reading: Reading) -> Decoder | None:
-        """Another delay shares the usual decoder's fit, and so must wait until there is one."""
+        """Return a hypothesis's decoder. Another delay shares the usual decoder's fit, and has none until that does."""
         if reading.doubt.first is not None:
             (afresh := type(self.decoder)()).begin(self._history.since(reading.doubt.first))
             return afresh
@@ -233,7 +233,7 @@ class Selector:
         return self.decoder.fork() if isinstance(self.decoder, LikelihoodDecoder) else None
 
     def _check_unit(self, trial: Trial) -> None:
-        """Once: an amplifier that sent microvolts at calibration may send volts today."""
+        """Bring what was learned into today's unit, once. An amplifier that sent microvolts may now send volts."""
         if self._unit_checked or np.isnan(size := typical_size(trial.eeg)):
             return
         self._unit_checked = True
@@ -276,7 +276,7 @@ class Selector:
 
 
 def _missing_until(trial: Trial, seconds: float) -> Trial:
-    """What came before the gaze arrived teaches nothing of its key, and so counts as missing."""
+    """Return the trial with its first seconds missing, since EEG from before the gaze arrived teaches nothing."""
     eeg = trial.eeg.copy()
     eeg[: max(0, round(seconds * trial.rate_hz))] = np.nan
     return replace(trial, eeg=eeg)

@@ -98,6 +98,11 @@ class Session:
         """Whether a password is being typed, so that no EEG is recorded and no key is told to anybody."""
         return self._is_secret
 
+    @property
+    def is_speaking(self) -> bool:
+        """Whether the voice has something to say, or the choices are being spoken."""
+        return self._voice.busy or (self.rig.stage.playing and not self.keyboard.shows_light)
+
     def keep_secret(self, is_secret: bool) -> None:
         """Begin or end a password."""
         self._is_secret = is_secret
@@ -278,7 +283,7 @@ class Session:
         return self.rig.source.fault or self.rig.stage.fault or self.health.fault
 
     def _hindrance(self) -> str | None:
-        """A pause comes first, since the cap may well be off during care."""
+        """Return why nothing may be shown, if so. A pause comes first, since the cap may well be off during care."""
         return _PAUSED if self.guarding.paused else self._fault()
 
     def obey_keys(self) -> list[Press]:
@@ -298,7 +303,7 @@ class Session:
         return others
 
     def _space_pauses(self) -> bool:
-        """Space does not pause on a page, nor when the person's own spaces are sent as keystrokes."""
+        """Return whether Space pauses. It does not on a page, nor when the person's spaces are sent as keystrokes."""
         return self.guarding.paused or not (self._scene.title or self.settings.output.keystrokes)
 
     def _review(self) -> None:

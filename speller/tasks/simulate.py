@@ -95,8 +95,6 @@ def _check(keyboard: Keyboard, subject_model: SubjectModel | None, text: str, ca
         raise SpellerError(
             "This keyboard cannot erase, so nobody can spell on it. Give --text 'yes no', or another --config."
         )
-    if text:
-        Copy(
-            " ".join(sorted(set(text))), keyboard.layout, load_wording(settings.language)
-        )  # refuses what cannot be spelled
+    if text:  # a copy refuses what cannot be spelled
+        Copy(" ".join(sorted(set(text))), keyboard.layout, load_wording(settings.language))
     require_calibration(keyboard, calibrated, "Add --calibrated.")

@@ -57,7 +57,7 @@ class HarmonicDecoder(LikelihoodDecoder):
 
 
 def _background(memory: Sequence[Trial], latest: Array) -> list[Array]:
-    """The most recent EEG, without its responses."""
+    """Return the most recent EEG, without its responses."""
     stretches = [latest]
     for trial in reversed(memory):
         if sum(map(len, stretches)) > _BACKGROUND_S * expectation.RATE_HZ:

@@ -102,7 +102,7 @@ class Announcer:
         self._page, self._cue = page, cue
 
     def _placed(self, editor: Editor) -> tuple[str, ...]:
-        """A wide key on the screen does not show which LED is its own, so it names that."""
+        """Return the labels to draw. With the LED board, each wide key of a menu also names its LED."""
         if not (self._session.keyboard.on_board and editor.paging.is_menu):
             return editor.labels
         own = map(editor.label, editor.layout.keys)
@@ -116,7 +116,7 @@ def _around_cursor(editor: Editor) -> tuple[str, str]:
 
 
 def _glimpse(editor: Editor, target: int | None) -> tuple[str, ...]:
-    """What somebody who sees one key at a time must know before choosing: the suggestions, or a short page."""
+    """Return what somebody who sees one key at a time must know before choosing: the suggestions, or a short page."""
     if target is not None:
         return (editor.labels[target],)
     words = tuple(label for name, label in zip(editor.names, editor.labels) if name.startswith("WORD"))

@@ -74,7 +74,10 @@ class Desk:
 class Tool:
     """Keys that do more than type. Each kind overrides what it needs."""
 
-    tag = ""  # what stands beside the text while it is in use
+    @property
+    def tag(self) -> str:
+        """What stands beside the text while the tool is in use."""
+        return ""
 
     def keys(self, page: str) -> Mapping[str, str]:
         """Return the names of its keys on a page, each with its label, or with "" for the wording's."""

@@ -53,7 +53,7 @@ class DocumentKeys(Tool):
         session.listeners.reviewers.append(self._read_on)
 
     @property
-    def tag(self) -> str:  # type: ignore[override]
+    def tag(self) -> str:
         """The open document's name, or that one is being named."""
         purpose, says = self._desk.sheet.draft.purpose, self._session.wording.says
         return says["naming"] if purpose == "name" else self._title(self._number) if purpose == "write" else ""
@@ -95,8 +95,9 @@ class DocumentKeys(Tool):
         for number, document in self._documents.items():
             if document.is_open != (is_open := at_work and number == self._number):
                 document.is_open = is_open
-                with suppress(OSError, SpellerError):  # its text is kept by its store, which tells of a full disk
-                    documents.save(self._folder, number, document) if self._folder else None
+                if self._folder:
+                    with suppress(OSError, SpellerError):  # its text is kept by its store, which tells of a full disk
+                        documents.save(self._folder, number, document)
 
     def _title(self, number: int) -> str:
         return self._documents[number].name or self._session.wording.says["untitled"].format(number)
@@ -123,6 +124,5 @@ class DocumentKeys(Tool):
         session = self._session
         if session.guarding.paused or session.guarding.calling:
             self._unread.clear()
-        speaks_choices = session.rig.stage.playing and not session.keyboard.shows_light
-        if self._unread and not (session.voice.busy or speaks_choices):
+        if self._unread and not session.is_speaking:
             session.voice.say(self._unread.popleft())

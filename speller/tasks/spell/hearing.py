@@ -29,8 +29,8 @@ class Hearing(Tool):
         session.listeners.notices.append(lambda: self._listener.notice)
 
     @property
-    def tag(self) -> str:  # type: ignore[override]
-        """That the microphone is on, for both to see."""
+    def tag(self) -> str:
+        """The word that tells the person and their partner that the microphone is on, or nothing."""
         return self._session.wording.says["listening"] * self._is_on
 
     def keys(self, page: str) -> Mapping[str, str]:
@@ -67,5 +67,4 @@ class Hearing(Tool):
 
     def _is_sounding(self) -> bool:
         session = self._session
-        speaks_choices = session.rig.stage.playing and not session.keyboard.shows_light
-        return session.voice.busy or session.guarding.calling or speaks_choices
+        return session.is_speaking or session.guarding.calling

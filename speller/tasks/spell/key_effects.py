@@ -20,13 +20,8 @@ class KeyEffects:
     def __init__(
         self, session: Session, desk: Desk, announcer: Announcer, tools: Sequence[Tool], unlearn: Callable[[int], None]
     ) -> None:
-        self._session, self._desk, self._announcer, self._tools, self._unlearn = (
-            session,
-            desk,
-            announcer,
-            tools,
-            unlearn,
-        )
+        self._session, self._desk, self._announcer = session, desk, announcer
+        self._tools, self._unlearn = tools, unlearn
         self._erasures, self._before = Erasures(), desk.editor.draft.state
         desk.editor.tool_keys = lambda page: {name: label for tool in tools for name, label in tool.keys(page).items()}
         session.listeners.notices.insert(0, lambda: desk.notice)

@@ -158,7 +158,7 @@ class Spelling:
             self._turn_to(editor.layout.start)
 
     def _obey_switch(self) -> None:
-        """It wakes, or leaves a page, or else takes the last change back."""
+        """Act on a press of the switch: wake, or leave a page, or else take the last change back."""
         editor = self.editor
         name = "WAKE" if self._asleep else "UNDO" if editor.page == MAIN else "BACK"
         self._announcer.note_choice(editor, None)
@@ -238,7 +238,10 @@ class Spelling:
             listener(marker)
 
     def _after_miss(self) -> None:
-        """Advice is spoken only once, and only to somebody who has yet to type: the others are more likely resting."""
+        """Go back, fall asleep or give advice, after a try that gave nothing.
+
+        Advice is spoken only once, and only to somebody who has yet to type: the others are more likely resting.
+        """
         says, misses = self._session.wording.says, self._misses
         if self.editor.page == WAKING and misses >= _SECOND_STEP_ATTEMPTS:
             self._turn_to(ASLEEP)

@@ -42,7 +42,7 @@ class ComputerKeys(Tool):
         session.listeners.vetoes.append(lambda: bool(self._reached and self._is_out and self._reached[1].is_stale))
 
     @property
-    def tag(self) -> str:  # type: ignore[override]
+    def tag(self) -> str:
         """Whether the person is talking or typing out, and into which window."""
         says, window = self._session.wording.says, self._window
         if not self._is_out:
