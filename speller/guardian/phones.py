@@ -91,5 +91,9 @@ class Outbox:
                 self.trouble = f"{phone.name} was not reached. {REMEDY}"
                 self._log(f"{phone.name} was not reached. It is tried again.")
             self._wake.clear()
-            if self._closed or (self._wake.wait(wait_s) and self._waiting and self._waiting[-1].urgent):
-                return  # a newer alarm does not queue behind it
+            if self._closed or self._alarm_waits() or (self._wake.wait(wait_s) and self._alarm_waits()):
+                return
+
+    def _alarm_waits(self) -> bool:
+        """Return whether an urgent message is waiting, which must not queue behind an older one that fails."""
+        return any(message.urgent for message in self._waiting.copy())

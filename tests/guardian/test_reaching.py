@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import pytest
 
-from speller.guardian import alarm, call_log
+from speller.guardian import alarm, call_log, phones
 from speller.guardian.guardian import Guardian, introduce
 from speller.guardian.link import GuardianLink
 from speller.guardian.server import Server
@@ -74,6 +74,22 @@ def test_a_call_is_retried_until_it_arrives_and_holds_their_words_only_by_choice
     wait_for(lambda: "answered" in web.requests[-1][1] and call_log.read(ann.folder)[-1].topic == "answer")
     kept = b"".join(path.read_bytes() for path in home.rglob("*") if path.is_file()) + repr(guardian.status).encode()
     assert (b"not reached" in kept, b"TOKEN" in kept, b"cold" in kept) == (True, False, False)
+
+
+def test_an_alarm_that_comes_while_an_older_message_is_failing_does_not_wait_for_its_retries(monkeypatch):
+    tried = []
+
+    def send(_, message):
+        tried.append(message.title)
+        if tried == ["gentle"]:
+            outbox.put(phones.Message("emergency", "", urgent=True))
+        return message.urgent
+
+    monkeypatch.setattr(phones, "_RETRIES_S", (600,))
+    monkeypatch.setattr(phones.Phone, "send", send)
+    with closing(phones.Outbox(1, f"json://127.0.0.1:{free_port()}/", [].append)) as outbox:
+        outbox.put(phones.Message("gentle", ""))
+        assert wait_for(lambda: tried == ["gentle", "emergency"], 30)
 
 
 def test_a_service_that_never_answers_delays_neither_the_alarm_nor_another_phone(guardian, heard, web):
