@@ -39,9 +39,8 @@ def settings_among(choices: Mapping[str, str]) -> tuple[Switch, Calling]:
     """Return the switch and the phones among a person's choices, without loading any keyboard's settings."""
 
     def section(kind: type[Own], prefix: str) -> Own:
-        values = {
-            name.removeprefix(prefix): text.strip("\"'") for name, text in choices.items() if name.startswith(prefix)
-        }
+        own = {name.removeprefix(prefix): text for name, text in choices.items() if name.startswith(prefix)}
+        values = {name: text.strip().strip("\"'") for name, text in own.items()}
         try:
             return validated(kind, values, "The saved choices")
         except SpellerError as error:

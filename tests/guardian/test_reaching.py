@@ -12,8 +12,9 @@ import numpy as np
 import psutil
 import pytest
 
+from speller.cli.shared import as_choices
 from speller.guardian import alarm, call_log, phones
-from speller.guardian.guardian import Guardian, introduce
+from speller.guardian.guardian import Guardian, introduce, settings_among
 from speller.guardian.link import GuardianLink
 from speller.guardian.server import Server
 from speller.guardian.wire import Address
@@ -138,6 +139,12 @@ def test_a_bad_address_is_refused_and_never_repeated(cli, home, change, said):
 @pytest.mark.parametrize("text", ["a://x,y b://z", '["a://x,y", "b://z"]', "a://x,y,b://z"])
 def test_several_addresses_are_told_apart(text):
     assert load_settings("cvep-screen", [f"call.notify={text}"]).call.revealed()["notify"] == ["a://x,y", "b://z"]
+
+
+def test_phones_that_were_set_with_spaces_around_the_equals_sign_are_kept():
+    changes = ["call.notify = a://x", "call.heartbeat = 'http://a/b'", "call.words = true", "switch.key = 'f12'"]
+    settings = load_settings("cvep-screen", changes)
+    assert settings_among(as_choices("cvep-screen", changes, None)) == (settings.switch, settings.call)
 
 
 def test_no_recording_holds_an_address():
