@@ -87,7 +87,8 @@ def _new_call(entry: Entry) -> Period | None:
     own = (Status(person=" ", own_call="gentle"), Status(person=" ", own_call="emergency"))
     if entry.text.endswith(tuple(f"{each.headline.strip()}." for each in own)):
         return Period(calls=1)
-    return Period(faults=1) if Status(person=" ", automatic_call="fault").headline.strip() in entry.text else None
+    faults = (Status(person=" ", automatic_call="fault"), Status(person=" ", automatic_call="fault", pause="night"))
+    return Period(faults=1) if any(each.headline.strip() in entry.text for each in faults) else None
 
 
 def _day_of(entry: Entry) -> date | None:

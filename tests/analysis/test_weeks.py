@@ -95,6 +95,17 @@ def test_a_call_counts_once_however_long_it_rings(tmp_path):
     assert by_day(tmp_path) == {date.today(): Period(calls=2, faults=1)}
 
 
+def test_the_alarm_for_a_cap_that_is_lost_at_night_counts_as_a_fault(tmp_path):
+    now_s = 0.0
+    watch = Watch(lambda: now_s, Switch())
+    watch.on_entry = lambda topic, text, _: call_log.append(tmp_path, call_log.new_entry(topic, text))
+    watch.hear_cap("eyebrow")
+    watch.pause(night=True)
+    now_s = 60.0
+    assert watch.status.call == "fault"
+    assert by_day(tmp_path) == {date.today(): Period(faults=1)}
+
+
 @pytest.mark.parametrize(
     ("change", "said"),
     [
