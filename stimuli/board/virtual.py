@@ -14,13 +14,13 @@ _SILENCE_S = 0.4
 
 
 class VirtualBoard:
-    """Stands in for a serial port. `on_light` is told what the LEDs really do, clock error and all."""
+    """Stands in for a serial port. `on_light` is told what the LEDs really do."""
 
     boot_s = 0.0
 
-    def __init__(self, clock: Callable[[], float], clock_error: float = 0.0) -> None:
+    def __init__(self, clock: Callable[[], float]) -> None:
         self.on_light: Callable[[Flickering | None], None] = lambda shown: None
-        self._clock, self._speed = clock, 1 + clock_error
+        self._clock = clock
         self._boot_s = self._heard_s = self._end_s = clock()
         self._parser, self._output, self._lock = protocol.Parser(), b"", threading.Lock()
         self._flickering, self._steady, self._onset_tick = False, 0, 0
@@ -105,7 +105,7 @@ class VirtualBoard:
             return Status.BAD_VALUE
         if 1500 <= centihertz <= 2500 and not self._unlocked:
             return Status.LOCKED
-        self._codes[key] = Code(centihertz / 100 * self._speed / (1 + self._trim), phase / 65536 * math.tau)
+        self._codes[key] = Code(centihertz / 100 / (1 + self._trim), phase / 65536 * math.tau)
         return Status.OK
 
     def _start(self, sequence: int, run_ticks: int) -> Status:
@@ -113,7 +113,7 @@ class VirtualBoard:
             return Status.OK
         if not 0 < run_ticks <= 120 * protocol.TICK_HZ:
             return Status.BAD_VALUE
-        tick_s = 1 / (protocol.TICK_HZ * self._speed)
+        tick_s = 1 / protocol.TICK_HZ
         onset_s = self._clock() + (1 + protocol.OUTPUT_DELAY_TICKS) * tick_s
         self._onset_tick, self._last_start = (self._ticks() + 1) % 2**32, sequence
         self._flickering, self._steady, self._end_s = True, 0, onset_s + run_ticks * tick_s
@@ -122,7 +122,7 @@ class VirtualBoard:
         return Status.OK
 
     def _ticks(self) -> int:
-        return int((self._clock() - self._boot_s) * protocol.TICK_HZ * self._speed) % 2**32
+        return int((self._clock() - self._boot_s) * protocol.TICK_HZ) % 2**32
 
     def _hold(self, steady: int) -> None:
         if self._flickering:
