@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from speller.desktop.chords import Chord, parse_chord
 from speller.desktop.contract import Button, Desktop, Pixel, System, Window
+from speller.desktop.input_listener import listen
 from speller.desktop.limits import what_will_not_work
-from speller.desktop.listening import listen
 from speller.desktop.programs import start_program
 from stimuli.errors import SpellerError
 
@@ -54,20 +54,19 @@ class QueuedDesktop:
 
     def __init__(self, system: System) -> None:
         self.notice = ""
-        self.size = (0, 0)
         self.focused: Window | None = None
         self._system, self._closed = system, False
         self._look()
         self._touches = self._touches_when_typed = self._typed = 0
         self._typed_into: int | None = None
-        self._listening = listen(self._hear)
+        self._listener = listen(self._hear)
         self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._serve, name="desktop", daemon=True)
         self._thread.start()
 
     @property
     def touched(self) -> bool:
-        return self._touches != self._touches_when_typed or not (self._listening and self._listening.alive)
+        return self._touches != self._touches_when_typed or not (self._listener and self._listener.alive)
 
     @property
     def erasable(self) -> int:
@@ -86,9 +85,6 @@ class QueuedDesktop:
     def next_window(self) -> Future[bool]:
         return self._attempt(self._next_window)
 
-    def move(self, to: Pixel) -> Future[bool]:
-        return self._attempt(lambda: self._system.move(to))
-
     def click(self, at: Pixel, button: Button = "left", count: int = 1) -> Future[bool]:
         return self._attempt(lambda: self._click(at, button, count))
 
@@ -105,8 +101,8 @@ class QueuedDesktop:
         self._closed = True
         self._jobs.put(None)
         self._thread.join(_CLOSING_S)
-        if self._listening:
-            self._listening()
+        if self._listener:
+            self._listener.close()
 
     def _hear(self, name: str, down: bool) -> None:
         self._touches += down and not re.fullmatch(r"f\d+", name)  # the pause and most switches move no caret
@@ -166,7 +162,7 @@ class QueuedDesktop:
 
     def _look(self) -> None:
         try:
-            self.size, self.focused = self._system.size(), self._system.focused()
+            self.focused = self._system.focused()
         except Exception:  # the next action will say why
             self.focused = None
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from speller.language import words
 from speller.storage import disk
+from speller.storage.writing import split_pairs, words_lock
 from speller.textfiles import nearest, read_text
 from stimuli.errors import SpellerError
 
@@ -16,7 +17,7 @@ _LONGEST_NAME = 60
 _NAME_WORTH = 3  # uses: what entering a name counts for
 
 
-class Source(disk.Part):
+class ImportedText(disk.Part):
     """What was learned from one file. The file itself is not kept."""
 
     words: int = 0
@@ -29,13 +30,13 @@ class Vocabulary(disk.Stored):
     """The names, and the sources by their file names."""
 
     names: list[str] = []
-    sources: dict[str, Source] = {}
+    sources: dict[str, ImportedText] = {}
 
     def pairs(self) -> Counter[tuple[str, str]]:
         """Return all its words, counted by (word before, word)."""
         found = Counter(pair for name in self.names for pair in words.pairs(f"{name} ") * _NAME_WORTH)
         for source in self.sources.values():
-            found.update({(pair.rpartition(" ")[0], pair.rpartition(" ")[2]): n for pair, n in source.pairs.items()})
+            found.update(split_pairs(source.pairs))
         return found
 
     def capitals(self) -> dict[str, str]:
@@ -68,7 +69,7 @@ class Vocabulary(disk.Stored):
         if not (pairs := Counter(map(" ".join, words.pairs(text)))):
             raise SpellerError(f"{path} holds no words. Choose a plain text file that the person wrote.")
         short = [each for each in words.sentences(text) if " " in each and len(each) <= _LONGEST_SENTENCE]
-        self.sources[path.name] = Source(
+        self.sources[path.name] = ImportedText(
             words=pairs.total(),
             pairs=dict(pairs.most_common(_MOST_PAIRS)),
             capitals=list(words.capitals(text).values()),
@@ -84,6 +85,6 @@ def load(folder: Path) -> Vocabulary:
 @contextmanager
 def editing(folder: Path) -> Iterator[Vocabulary]:
     """Yield the vocabulary, and save it if the block ends well."""
-    with disk.locked(folder / "words.lock", 5, "Another program is changing this person's words. Try again."):
+    with words_lock(folder):
         yield (vocabulary := load(folder))
         disk.save(folder / "vocabulary.json", vocabulary)

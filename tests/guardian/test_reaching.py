@@ -12,8 +12,9 @@ import numpy as np
 import psutil
 import pytest
 
-from speller.guardian import alarm, call_log
-from speller.guardian.guardian import Guardian, introduce
+from speller.cli.shared import as_choices
+from speller.guardian import alarm, call_log, phones
+from speller.guardian.guardian import Guardian, introduce, settings_among
 from speller.guardian.link import GuardianLink
 from speller.guardian.server import Server
 from speller.guardian.wire import Address
@@ -76,6 +77,22 @@ def test_a_call_is_retried_until_it_arrives_and_holds_their_words_only_by_choice
     assert (b"not reached" in kept, b"TOKEN" in kept, b"cold" in kept) == (True, False, False)
 
 
+def test_an_alarm_that_comes_while_an_older_message_is_failing_does_not_wait_for_its_retries(monkeypatch):
+    tried = []
+
+    def send(_, message):
+        tried.append(message.title)
+        if tried == ["gentle"]:
+            outbox.put(phones.Message("emergency", "", urgent=True))
+        return message.urgent
+
+    monkeypatch.setattr(phones, "_RETRIES_S", (600,))
+    monkeypatch.setattr(phones.Phone, "send", send)
+    with closing(phones.Outbox(1, f"json://127.0.0.1:{free_port()}/", [].append)) as outbox:
+        outbox.put(phones.Message("gentle", ""))
+        assert wait_for(lambda: tried == ["gentle", "emergency"], 30)
+
+
 def test_a_service_that_never_answers_delays_neither_the_alarm_nor_another_phone(guardian, heard, web):
     with socket.create_server(("127.0.0.1", 0)) as deaf:
         guard_ann(guardian, notify=[f"json://127.0.0.1:{deaf.getsockname()[1]}/?rto=200", f"json://{web.place}/"])
@@ -122,6 +139,12 @@ def test_a_bad_address_is_refused_and_never_repeated(cli, home, change, said):
 @pytest.mark.parametrize("text", ["a://x,y b://z", '["a://x,y", "b://z"]', "a://x,y,b://z"])
 def test_several_addresses_are_told_apart(text):
     assert load_settings("cvep-screen", [f"call.notify={text}"]).call.revealed()["notify"] == ["a://x,y", "b://z"]
+
+
+def test_phones_that_were_set_with_spaces_around_the_equals_sign_are_kept():
+    changes = ["call.notify = a://x", "call.heartbeat = 'http://a/b'", "call.words = true", "switch.key = 'f12'"]
+    settings = load_settings("cvep-screen", changes)
+    assert settings_among(as_choices("cvep-screen", changes, None)) == (settings.switch, settings.call)
 
 
 def test_no_recording_holds_an_address():

@@ -74,7 +74,10 @@ class Desk:
 class Tool:
     """Keys that do more than type. Each kind overrides what it needs."""
 
-    tag = ""  # what stands beside the text while it is in use
+    @property
+    def tag(self) -> str:
+        """What stands beside the text while the tool is in use."""
+        return ""
 
     def keys(self, page: str) -> Mapping[str, str]:
         """Return the names of its keys on a page, each with its label, or with "" for the wording's."""
@@ -92,7 +95,7 @@ class Tool:
         return False
 
 
-def opener(editor: Editor, page: str, name: str) -> dict[str, str]:
+def opening_key(editor: Editor, page: str, name: str) -> dict[str, str]:
     """Return a tool's first key if it belongs on this page: where the layout names it, or else under Messages."""
     is_named = any(name in names for names in editor.layout.pages.values())
     return {name: ""} if page in (MAIN, MORE) or (page == MESSAGES and not is_named) else {}
