@@ -21,7 +21,7 @@ _SETTLED = 0.995  # the weight near one delay from which trials are learned; at 
 _RIVAL_STEP_S = 0.25  # how often the less likely delays are brought up to date
 
 
-class Doubt(NamedTuple):
+class Hypothesis(NamedTuple):
     """One hypothesis. A decoder that starts afresh learns only from the selections since `first`."""
 
     delay_s: float = 0.0
@@ -39,14 +39,16 @@ def cut_trial(buffer: EegBuffer, stimuli: Stimuli, seconds: float, since_s: floa
 class Reading:
     """The running try as one hypothesis reads it: its trial, and its decoder's evidence."""
 
-    def __init__(self, doubt: Doubt, decoder: Decoder | None, buffer: EegBuffer, since_s: float, keys: int) -> None:
-        self.doubt, self.decoder, self._buffer, self._since_s = doubt, decoder, buffer, since_s
+    def __init__(
+        self, hypothesis: Hypothesis, decoder: Decoder | None, buffer: EegBuffer, since_s: float, keys: int
+    ) -> None:
+        self.hypothesis, self.decoder, self._buffer, self._since_s = hypothesis, decoder, buffer, since_s
         self.trial: Trial | None = None
         self.scores, self.log_odds, self.samples = np.zeros(keys), np.zeros(keys), 0
 
     def grow(self, stimuli: Stimuli, samples: int) -> Trial | None:
         """Extend the trial over the EEG up to so many samples after the onset. A later reading has fewer."""
-        rate_hz, delay_s, self.samples = self._buffer.band.rate_hz, self.doubt.delay_s, samples
+        rate_hz, delay_s, self.samples = self._buffer.band.rate_hz, self.hypothesis.delay_s, samples
         if (own := samples - max(0, int(np.ceil(delay_s * rate_hz - 1e-9)))) <= 0:
             return None
         if self.trial is None:
@@ -68,25 +70,25 @@ class Reading:
 
     def is_due(self, samples: int) -> bool:
         """Return whether a less likely delay should be read again."""
-        return self.doubt.first is not None or samples >= self.samples + _RIVAL_STEP_S * self._buffer.band.rate_hz
+        return self.hypothesis.first is not None or samples >= self.samples + _RIVAL_STEP_S * self._buffer.band.rate_hz
 
 
-class Doubts:
+class Hypotheses:
     """The hypotheses that are still worth hearing, with their weights."""
 
     def __init__(self) -> None:
-        self._weights = {Doubt(): 1.0}
+        self._weights = {Hypothesis(): 1.0}
 
     @property
-    def ranked(self) -> dict[Doubt, float]:
+    def ranked(self) -> dict[Hypothesis, float]:
         """The hypotheses and their weights. The usual decoder at its likeliest delay comes first."""
-        order = sorted(self._weights, key=lambda doubt: (doubt.first is not None, -self._weights[doubt]))
+        order = sorted(self._weights, key=lambda hypothesis: (hypothesis.first is not None, -self._weights[hypothesis]))
         total = sum(self._weights.values())
-        return {doubt: self._weights[doubt] / total for doubt in order}
+        return {hypothesis: self._weights[hypothesis] / total for hypothesis in order}
 
     def delay_is_settled(self, step_s: float) -> bool:
         """Return whether the usual decoder's weight lies nearly all within a step of one delay."""
-        usual = {doubt.delay_s: weight for doubt, weight in self.ranked.items() if doubt.first is None}
+        usual = {hypothesis.delay_s: weight for hypothesis, weight in self.ranked.items() if hypothesis.first is None}
         near = sum(weight for delay_s, weight in usual.items() if abs(delay_s - next(iter(usual))) < 1.5 * step_s)
         return near >= _SETTLED * sum(usual.values())
 
@@ -94,17 +96,19 @@ class Doubts:
         """Put every delay in question again."""
         steps = round(_MOST_DELAY_S / decoder.delay_step_s)
         for step in range(-steps, steps + 1):
-            doubt = Doubt(round(step * decoder.delay_step_s, 4))
-            self._weights[doubt] = max(self._weights.get(doubt, 0.0), _DELAY_CHANCE / (1 - _DELAY_CHANCE) / (2 * steps))
+            hypothesis = Hypothesis(round(step * decoder.delay_step_s, 4))
+            self._weights[hypothesis] = max(
+                self._weights.get(hypothesis, 0.0), _DELAY_CHANCE / (1 - _DELAY_CHANCE) / (2 * steps)
+            )
 
     def doubt_learning(self, first: int) -> None:
         """Hear a decoder that starts afresh from that selection, unless one is being heard already."""
-        if all(doubt.first is None for doubt in self._weights):
-            self._weights[Doubt(next(iter(self.ranked)).delay_s, first)] = _AFRESH_CHANCE
+        if all(hypothesis.first is None for hypothesis in self._weights):
+            self._weights[Hypothesis(next(iter(self.ranked)).delay_s, first)] = _AFRESH_CHANCE
 
-    def update(self, doubts: Sequence[Doubt], weights: Array) -> None:
+    def update(self, hypotheses: Sequence[Hypothesis], weights: Array) -> None:
         """Take the weights after a try. The usual decoder always stays, since it goes on learning and may come back."""
-        self._weights = dict(zip(doubts, map(float, weights)))
+        self._weights = dict(zip(hypotheses, map(float, weights)))
         usual = next(iter(self.ranked))
         self._weights[usual] = max(self._weights[usual], _AFRESH_CHANCE)
-        self._weights = {doubt: weight for doubt, weight in self._weights.items() if weight > _DISMISSED}
+        self._weights = {hypothesis: weight for hypothesis, weight in self._weights.items() if weight > _DISMISSED}

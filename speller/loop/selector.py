@@ -18,7 +18,7 @@ from speller.decoding.model import in_unit_of, typical_size
 from speller.decoding.stopping import FixedWindow, Posterior, StoppingRule, TTestWindow, posterior
 from speller.decoding.trial import Array, SoftLabelledTrial, Trial
 from speller.loop.history import History
-from speller.loop.hypotheses import Doubts, Reading
+from speller.loop.hypotheses import Hypotheses, Reading
 from speller.loop.showing import Stimuli
 from speller.settings.schema import Decoding
 
@@ -66,7 +66,7 @@ class Selector:
     ) -> None:
         self.decoder, self.decoding, self.buffer = decoder, decoding, buffer
         self._calibration: Sequence[Trial] = learnable(calibration)
-        self._history, self._belief, self._doubts = History(history), Belief(), Doubts()
+        self._history, self._belief, self._hypotheses = History(history), Belief(), Hypotheses()
         self._rule = stopping_rule(decoding)
         self._step = max(1, round(decoder.step_s * buffer.band.rate_hz))
         self._unit_checked, self._since_s, self._misses = False, -np.inf, 0
@@ -127,9 +127,11 @@ class Selector:
         self._scores: list[Array] = []
         if terms.search and self.number == 0:
             self._doubt_delay()
-        doubts = self._doubts.ranked
-        self._readings = [Reading(doubt, None, self.buffer, self._since_s, len(terms.prior)) for doubt in doubts]
-        self._filter = IntentFilter(self._belief, terms, np.array(list(doubts.values())), self.follows_gaze)
+        hypotheses = self._hypotheses.ranked
+        self._readings = [
+            Reading(hypothesis, None, self.buffer, self._since_s, len(terms.prior)) for hypothesis in hypotheses
+        ]
+        self._filter = IntentFilter(self._belief, terms, np.array(list(hypotheses.values())), self.follows_gaze)
         self.decoder.begin(self.history)
 
     def needs_s(self, stimuli: Stimuli, complete: bool) -> float:
@@ -161,14 +163,14 @@ class Selector:
 
         The EEG of a password is not to be remembered, and then its try has no number.
         """
-        self._doubts.update([each.doubt for each in self._readings], self._filter.weights)
+        self._hypotheses.update([each.hypothesis for each in self._readings], self._filter.weights)
         if remember:
             self._history.add(self._labelled(decision))
         self._belief, self._since_s = self._filter.belief_after(decision.key), self._ended_s
         self._misses = self._misses + 1 if decision.key is None else 0
         adapts = self.decoding.adapt and self.decoding.second_opinion and isinstance(self.decoder, LikelihoodDecoder)
         if self._misses == _MISSES_TO_DOUBT and remember and adapts and learnable(self._memory):
-            self._doubts.doubt_learning(self.number - self._misses)
+            self._hypotheses.doubt_learning(self.number - self._misses)
             if self._terms.search:
                 self._doubt_delay()
 
@@ -180,7 +182,7 @@ class Selector:
     def _doubt_delay(self) -> None:
         decoder, wanted = self.decoder, self.follows_gaze and self.decoding.second_opinion
         if isinstance(decoder, LikelihoodDecoder) and wanted and decoder.can_be_forked(self._memory):
-            self._doubts.doubt_delay(decoder)
+            self._hypotheses.doubt_delay(decoder)
 
     @property
     def _memory(self) -> list[Trial]:
@@ -225,8 +227,8 @@ class Selector:
 
     def _decoder_for(self, reading: Reading) -> Decoder | None:
         """Return a hypothesis's decoder. Another delay shares the usual decoder's fit, and has none until that does."""
-        if reading.doubt.first is not None:
-            (afresh := type(self.decoder)()).begin(self._history.since(reading.doubt.first))
+        if reading.hypothesis.first is not None:
+            (afresh := type(self.decoder)()).begin(self._history.since(reading.hypothesis.first))
             return afresh
         if reading is self._readings[0]:
             return self.decoder
@@ -265,7 +267,8 @@ class Selector:
             trial = _missing_until(trial, decision.search_s - self._terms.search.elapsed_s)
         step_s = self.decoder.delay_step_s if isinstance(self.decoder, LikelihoodDecoder) else 1.0
         if not (
-            self.decoding.adapt and (self._leader.doubt.first is not None or self._doubts.delay_is_settled(step_s))
+            self.decoding.adapt
+            and (self._leader.hypothesis.first is not None or self._hypotheses.delay_is_settled(step_s))
         ):
             return trial
         if decision.key is not None and decision.confidence >= _LEARNED_FROM:

@@ -32,7 +32,7 @@ class Wave:
         return Wave(start_s, end_s, lambda times_s: strength * self.shape(times_s - late_s), self.lag_s + late_s)
 
 
-class Look(NamedTuple):
+class Attention(NamedTuple):
     """The key that a simulated person looks at from `from_s` on, or None, and how strongly flashes reach them."""
 
     key: int | None
@@ -64,11 +64,11 @@ class Responder(ABC):
         return False
 
     @abstractmethod
-    def inputs(self, shown: Any, look: Look) -> list[Wave]:
+    def inputs(self, shown: Any, look: Attention) -> list[Wave]:
         """Return the two inputs that drive a subject model, at `SUBJECT_MODEL_HZ`."""
 
     @abstractmethod
-    def waves(self, shown: Any, look: Look, head: Head) -> list[Wave]:
+    def waves(self, shown: Any, look: Attention, head: Head) -> list[Wave]:
         """Return the built-in participant's response, in microvolts on each channel."""
 
     def facing(self, plan: Plan, kernels: Array) -> Array:

@@ -7,7 +7,7 @@ from scipy import signal
 
 from speller.acquisition.positions import position
 from speller.decoding.trial import Array
-from speller.paradigms.responding import Look, Responder, Wave, bump
+from speller.paradigms.responding import Attention, Responder, Wave, bump
 from speller.simulation.subject import Subject
 from stimuli.plans import Shown
 
@@ -67,7 +67,7 @@ class Participant(Subject):
 
         self._waves.append(Wave(start_s, press_s, shape))
 
-    def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]:
+    def _evoked(self, responder: Responder, shown: Shown, look: Attention) -> list[Wave]:
         return responder.waves(shown, look, self)
 
     def _eeg(self, stamps_s: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from speller.decoding.trial import Array
-from speller.paradigms.responding import Look, Responder, Wave
+from speller.paradigms.responding import Attention, Responder, Wave
 from speller.simulation.subject import Subject
 from speller.storage.recording import Recording
 from stimuli.plans import Shown
@@ -18,7 +18,7 @@ class Resting(Subject):
         self._samples = recording.all_samples()[:, recording.montage.columns(channels)].astype(float)
         self.seconds = len(self._samples) / recording.rate_hz
 
-    def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]:
+    def _evoked(self, responder: Responder, shown: Shown, look: Attention) -> list[Wave]:
         return []
 
     def _eeg(self, stamps_s: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from speller.decoding.trial import Array
 from speller.paradigms.registry import BY_EVENT
-from speller.paradigms.responding import Look, Responder, Wave
+from speller.paradigms.responding import Attention, Responder, Wave
 from speller.simulation.eyes import Eyes
 from speller.simulation.troubles import Troubles
 from stimuli.plans import Shown
@@ -51,7 +51,7 @@ class Subject(ABC):
         """Note that they will press a key at that time. By default their EEG shows nothing of it."""
 
     @abstractmethod
-    def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]: ...
+    def _evoked(self, responder: Responder, shown: Shown, look: Attention) -> list[Wave]: ...
 
     @abstractmethod
     def _eeg(self, stamps_s: Array) -> Array: ...
@@ -67,7 +67,7 @@ class Subject(ABC):
     def _respond(self, shown: Shown, from_s: float) -> list[Wave]:
         responder = BY_EVENT[shown.event].responder
         late_s, strength = self.troubles.lateness_s(not responder.follows(shown)), self.troubles.strength(from_s)
-        evoked = self._evoked(responder, shown, Look(self.eyes.key, from_s, self.eyes.gain))
+        evoked = self._evoked(responder, shown, Attention(self.eyes.key, from_s, self.eyes.gain))
         waves = [wave.changed(late_s, strength) for wave in evoked]
         self._waves += waves
         return waves

@@ -11,7 +11,7 @@ from scipy import interpolate, linalg, signal
 
 from speller.decoding.trial import Array
 from speller.paradigms.interface import Paradigm
-from speller.paradigms.responding import SUBJECT_MODEL_HZ, Look, Responder, Wave
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, Attention, Responder, Wave
 from speller.simulation.eyes import Eyes
 from speller.simulation.subject import Subject
 from speller.storage.recording import Recording, Selection
@@ -38,7 +38,7 @@ class Inputs(Subject):
     def __init__(self, channels: tuple[str, ...], start_s: float) -> None:
         super().__init__(channels, SUBJECT_MODEL_HZ, start_s)
 
-    def _evoked(self, responder: Responder, shown: Shown, look: Look) -> list[Wave]:
+    def _evoked(self, responder: Responder, shown: Shown, look: Attention) -> list[Wave]:
         return responder.inputs(shown, look)
 
     def _eeg(self, stamps_s: Array) -> Array:

@@ -95,6 +95,12 @@ def test_a_call_counts_once_however_long_it_rings(tmp_path):
     assert by_day(tmp_path) == {date.today(): Period(calls=2, faults=1)}
 
 
+def test_the_calls_in_a_log_of_format_3_still_count_whatever_the_banners_say_now(tmp_path):
+    texts = ("Ann asks you to come.", "Ann needs help.", "Ann cannot type. No EEG.", "Ann cannot call.")
+    (tmp_path / "calls.log").write_text("".join(f"2026-12-24T10:00:00+00:00\tcall\t{text}\n" for text in texts))
+    assert by_day(tmp_path) == {date(2026, 12, 24): Period(calls=2, faults=2)}
+
+
 def test_the_alarm_for_a_cap_that_is_lost_at_night_counts_as_a_fault(tmp_path):
     now_s = 0.0
     watch = Watch(lambda: now_s, Switch())

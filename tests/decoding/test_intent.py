@@ -9,7 +9,7 @@ from speller.decoding.behaviour import REST_CHANCE, Search
 from speller.decoding.intent import Belief, IntentFilter, Terms
 from speller.decoding.regression import one_source_odds
 from speller.decoding.stopping import posterior
-from speller.loop.hypotheses import Doubts
+from speller.loop.hypotheses import Hypotheses
 
 KEYS, STEP_S = 10, 1 / 32
 EVEN = np.full(KEYS, 1 / KEYS)
@@ -85,10 +85,12 @@ def test_the_state_stays_a_distribution_and_a_key_that_is_not_there_gets_nothing
 
 
 def test_further_misses_do_not_replace_a_fresh_decoder_that_leads():
-    (doubts := Doubts()).doubt_learning(first=3)
-    doubts.update(list(doubts.ranked), np.array([0.1, 0.9]))
-    doubts.doubt_learning(first=9)
-    assert {doubt.first: weight for doubt, weight in doubts.ranked.items()} == pytest.approx({None: 0.1, 3: 0.9})
+    (hypotheses := Hypotheses()).doubt_learning(first=3)
+    hypotheses.update(list(hypotheses.ranked), np.array([0.1, 0.9]))
+    hypotheses.doubt_learning(first=9)
+    assert {hypothesis.first: weight for hypothesis, weight in hypotheses.ranked.items()} == pytest.approx(
+        {None: 0.1, 3: 0.9}
+    )
 
 
 def test_one_source_odds_are_those_of_averaging_over_directions():

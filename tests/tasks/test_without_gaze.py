@@ -12,7 +12,7 @@ from speller import evaluate
 from speller.feedback.voice import Voice
 from speller.paradigms.p300.flash_responder import FlashResponder
 from speller.paradigms.p300.flashes import Flashes
-from speller.paradigms.responding import Look
+from speller.paradigms.responding import Attention
 from speller.rig.run import Run
 from speller.simulation.participant import Traits
 from speller.simulation.simulated_time import SimulatedWorld
@@ -76,7 +76,7 @@ def test_by_ear_it_answers_calls_tells_what_happens_and_stays_silent_at_rest(mon
 
 
 def test_the_simulation_keeps_only_what_needs_no_gaze_and_half_of_it_for_sound():
-    responder, look = FlashResponder(), Look(0, 0.0, lambda onset_s, keys: 1.0 if 0 in keys else 0.12)
+    responder, look = FlashResponder(), Attention(0, 0.0, lambda onset_s, keys: 1.0 if 0 in keys else 0.12)
     own = responder.facing(keyboard("p300-rsvp").plan(random.Random(0)), np.ones((2, 205, 1)))[1]
     assert (own[:64].any(), own[64:].all()) == (False, True)
     flashes = [Flash(0, 0.1, frozenset([key]), manner) for key, manner in ((0, "spot"), (0, "sound"), (1, "spot"))]

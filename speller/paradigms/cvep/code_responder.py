@@ -4,7 +4,7 @@ import numpy as np
 
 from speller.decoding.trial import Array
 from speller.paradigms.cvep.blinking import Blinking, Slip
-from speller.paradigms.responding import SUBJECT_MODEL_HZ, VISUAL_DELAY_S, Head, Look, Responder, Wave
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, VISUAL_DELAY_S, Attention, Head, Responder, Wave
 
 _PEAKS_S, _PEAKS_UV, _WIDTH_S = np.array([0.075, 0.105, 0.145]), np.array([-5.0, 9.0, -4.0]), 0.011
 _FALL = 0.35  # of the response to a rise
@@ -18,7 +18,7 @@ class CodeResponder(Responder):
     def follows(self, shown: Blinking | Slip) -> bool:
         return isinstance(shown, Blinking)
 
-    def inputs(self, shown: Blinking | Slip, look: Look) -> list[Wave]:
+    def inputs(self, shown: Blinking | Slip, look: Attention) -> list[Wave]:
         """Return the two inputs: an impulse at each rise of the light on their key, and one at each fall."""
         if not isinstance(shown, Blinking) or look.key is None:
             return []
@@ -31,7 +31,7 @@ class CodeResponder(Responder):
 
         return [Wave(look.from_s, shown.onset_s + shown.duration_s, shape)]
 
-    def waves(self, shown: Blinking | Slip, look: Look, head: Head) -> list[Wave]:
+    def waves(self, shown: Blinking | Slip, look: Attention, head: Head) -> list[Wave]:
         if not isinstance(shown, Blinking) or look.key is None:
             return []
         times_s, steps = _edges(shown, look.key, look.from_s)

@@ -7,7 +7,7 @@ its early part, which depends on the gaze, and for sound half as strong.
 import numpy as np
 
 from speller.decoding.trial import Array
-from speller.paradigms.responding import SUBJECT_MODEL_HZ, Head, Look, Responder, Wave, bump
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, Attention, Head, Responder, Wave, bump
 from stimuli.flashing import Flash, FlashPlan
 from stimuli.plans import Plan
 
@@ -20,7 +20,7 @@ class FlashResponder(Responder):
 
     response_s, ridge = 0.8, 5.0
 
-    def inputs(self, shown: Flash, look: Look) -> list[Wave]:
+    def inputs(self, shown: Flash, look: Attention) -> list[Wave]:
         """Return the two inputs: an impulse for any flash, and one for a flash of their own key."""
         gain = _gain(shown, look)
         return [
@@ -31,7 +31,7 @@ class FlashResponder(Responder):
             )
         ]
 
-    def waves(self, shown: Flash, look: Look, head: Head) -> list[Wave]:
+    def waves(self, shown: Flash, look: Attention, head: Head) -> list[Wave]:
         onset_s, rng = shown.onset_s, head.rng
         visual = bump(onset_s + 0.11, 0.02, 1.2 * head.strength * head.around(0, -0.8, 0.35))
         if not (gain := _gain(shown, look)):
@@ -49,7 +49,7 @@ class FlashResponder(Responder):
         return kernels
 
 
-def _gain(shown: Flash, look: Look) -> float:
+def _gain(shown: Flash, look: Attention) -> float:
     """Return the share of a full response that a flash evokes. Keys that come one at a time have no neighbours."""
     if shown.manner != "place" and look.key not in shown.keys:
         return 0.0

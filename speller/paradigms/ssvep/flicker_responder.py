@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from speller.decoding.trial import Array
-from speller.paradigms.responding import SUBJECT_MODEL_HZ, VISUAL_DELAY_S, Head, Look, Responder, Wave
+from speller.paradigms.responding import SUBJECT_MODEL_HZ, VISUAL_DELAY_S, Attention, Head, Responder, Wave
 from speller.paradigms.ssvep.tones import Tones
 from stimuli.flicker import Flickering
 
@@ -22,7 +22,7 @@ class FlickerResponder(Responder):
     def follows(self, shown: Flickering) -> bool:
         return True
 
-    def inputs(self, shown: Flickering, look: Look) -> list[Wave]:
+    def inputs(self, shown: Flickering, look: Attention) -> list[Wave]:
         """Return the two inputs: the light on their key, and its square."""
         hz, phase = _gazed(shown, look)
 
@@ -32,7 +32,7 @@ class FlickerResponder(Responder):
 
         return [Wave(look.from_s, shown.onset_s + shown.duration_s, shape)] if hz else []
 
-    def waves(self, shown: Flickering, look: Look, head: Head) -> list[Wave]:
+    def waves(self, shown: Flickering, look: Attention, head: Head) -> list[Wave]:
         hz, phase = _gazed(shown, look)
         if not hz:
             return []
@@ -56,7 +56,7 @@ class FlickerResponder(Responder):
         return np.array([_refitted(kernel, n * wanted_hz, n * nearest_hz) for n, kernel in enumerate(kernels, 1)])
 
 
-def _gazed(shown: Flickering, look: Look) -> tuple[float, float]:
+def _gazed(shown: Flickering, look: Attention) -> tuple[float, float]:
     return shown.codes[look.key] if look.key is not None and look.key < len(shown.codes) else (0.0, 0.0)
 
 

@@ -12,6 +12,7 @@ from speller.language.copying import Copy
 from speller.language.editor import Editor
 from speller.language.paging import ASLEEP, CANCELLING, WAKING
 from speller.language.prior import Keystroke, Prior
+from speller.loop.eye_tracking import EyeTracking
 from speller.loop.keyboard import Steering
 from speller.loop.markers import SHOWN_TEXT
 from speller.loop.pace import Pace
@@ -19,7 +20,6 @@ from speller.loop.presenting import select
 from speller.loop.selector import Decision, Selector
 from speller.loop.session import Session
 from speller.loop.showing import Marker
-from speller.loop.watching import Watching
 from speller.tasks.calibrate.verdict import what_to_try
 from speller.tasks.spell.announcements import MISSES_TO_ADVISE, Announcer
 from speller.tasks.spell.desk import Desk, Tool
@@ -52,7 +52,7 @@ class Spelling:
         self.desk, self.pace = desk, Pace(session.keyboard.guessed_search_s)
         self.on_decision: list[Callable[[Marker], None]] = []
         self._session, self._selector, self._announcer, self._preferences = session, selector, announcer, preferences
-        self._prior, self._watching = Prior(session.settings.prediction.prior), Watching(session)
+        self._prior, self._tracking = Prior(session.settings.prediction.prior), EyeTracking(session)
         self._effects = KeyEffects(session, desk, announcer, [preferences, *tools], self._unlearn)
         self._rng = random.Random(None if session.rig.real_time else 0)
         self._copy: Copy | None = None
@@ -100,7 +100,7 @@ class Spelling:
         session.show(chosen=None, missed=False)
         forced = session.settings.decoding.forced and not self._asleep
         terms = self._terms(prior, rest, self._shown_s)
-        selector.begin(terms, forced, self._watching.begin(self._shown_s))
+        selector.begin(terms, forced, self._tracking.begin(self._shown_s))
         name = None if target is None else session.keyboard.layout.keys[target]
         asked = terms._asdict() | {"prior": prior.tolist(), "target": name, "forced": forced}
         decision = select(session, selector, plan, asked | {"pause_s": round(self._pause_s, 3)}, steering)
@@ -217,7 +217,7 @@ class Spelling:
         if not editor.is_secret:
             stroke = Keystroke(before, page, decision.key, decision.log_odds)
             self._prior.note_key(stroke, editor.text, outcome.name, decision.confidence)
-            self._watching.keep(self._selector.number - 1, decision.key)
+            self._tracking.keep(self._selector.number - 1, decision.key)
         self._effects.follow_up(outcome, self._selector.number - 1)
 
     def _report(self, decision: Decision, name: str | None, target: int | None) -> None:
@@ -231,7 +231,7 @@ class Spelling:
             "seconds": decision.seconds,
             "text": self.editor.text[-SHOWN_TEXT:],
         }
-        marker |= self._watching.recorded
+        marker |= self._tracking.recorded
         self._session.mark(marker)
         self._session.watch(marker)
         for listener in self.on_decision:
@@ -257,5 +257,5 @@ class Spelling:
 
     def _unlearn(self, number: int) -> None:
         self._selector.unlearn(number)
-        self._watching.unlearn(number)
+        self._tracking.unlearn(number)
         self._session.mark({"event": "unlearn", "number": number})

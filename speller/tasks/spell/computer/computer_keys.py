@@ -32,13 +32,14 @@ class ComputerKeys(Tool):
     ) -> None:
         self._session, self._desk, self._announcer = session, desk, announcer
         self._typed_out, self._open_desktop = typed_out, open_desktop
-        self._shortcuts, self._faults = shortcuts_by_page(session.settings.computer.shortcuts)
+        self._shortcuts, faults = shortcuts_by_page(session.settings.computer.shortcuts)
+        self._out_of_reach = ""  # why the last try to reach the desktop failed
         self._reached: tuple[Desktop, TypingOut] | None = None
         self._pointer: Pointer | None = None
         self._asked: tuple[str, Shortcut] | None = None
         self._erasable, self._before = False, ""  # as the present keyboard came up
         self._password_for: int | None = None  # the one window that may get it
-        session.listeners.notices.append(lambda: " ".join(self._faults))
+        session.listeners.notices.append(lambda: " ".join([*faults, self._out_of_reach]).strip())
         session.listeners.vetoes.append(lambda: bool(self._reached and self._is_out and self._reached[1].is_stale))
 
     @property
@@ -135,8 +136,9 @@ class ComputerKeys(Tool):
             return
         try:
             self.type_out()
+            self._out_of_reach = ""
         except SpellerError as error:
-            self._faults = [str(error)]
+            self._out_of_reach = str(error)
             editor.paging.open(MAIN)
             self._announcer.announce(self._session.wording.says["trouble"])
             return

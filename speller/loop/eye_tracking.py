@@ -10,7 +10,7 @@ from speller.loop.showing import Marker
 from stimuli.geometry import key_boxes
 
 
-class Watching:
+class EyeTracking:
     """The eye tracker's part in each try. Without a tracker, or without keys on the screen, it does nothing."""
 
     def __init__(self, session: Session) -> None:
