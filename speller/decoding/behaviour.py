@@ -57,6 +57,12 @@ def interest(prior: Array) -> Array:
     return np.asarray((prior + (prior > 0) / np.count_nonzero(prior)) / 2)
 
 
+def roaming(glances: Array) -> Array:
+    """Return where a gaze falls that looks over the keyboard, (keys + 1,). A dark key counts as none, the last."""
+    dark = np.mean(glances == 0) / 2
+    return np.append(glances * (1 - dark), dark)
+
+
 def slips_of(glances: Array, beside: Sequence[Sequence[int]] | None) -> Array:
     """Return where a gaze goes that slips off each key, (keys, keys)."""
     slips = np.tile(glances, (len(glances), 1))
@@ -72,8 +78,10 @@ def first_state(prior: Array, rest: float, looking: float, from_key: int | None)
     keys = len(prior)
     state, gaze = np.zeros((CHOOSING.start + keys, keys + 1)), -1 if from_key is None else from_key
     state[RESTING, -1] = rest
-    state[LOOKING, :-1] = (1 - rest) * looking * interest(prior)
-    state[THINKING, gaze] = (1 - rest) * (1 - looking) * THINKING_CHANCE
+    state[LOOKING] = (1 - rest) * looking * roaming(interest(prior))
+    thinking = (1 - rest) * (1 - looking) * THINKING_CHANCE
+    state[THINKING] = thinking * looking * roaming(interest(prior))  # whose eyes roam may also stare at any key
+    state[THINKING, gaze] += thinking * (1 - looking)
     state[SEARCHING, gaze] = (1 - rest) * (1 - looking) * (1 - THINKING_CHANCE)
     if from_key is not None:  # who wants that key again need not move their eyes
         state[CHOOSING.start + from_key, from_key] = prior[from_key] * state[SEARCHING, gaze]
@@ -83,8 +91,8 @@ def first_state(prior: Array, rest: float, looking: float, from_key: int | None)
 
 def move_gaze(state: Array, glances: Array, slips: Array, usual_s: float, step_s: float) -> None:
     """Move the gaze within each activity, in place. `state` is (hypotheses, steadiness, activities, keys + 1)."""
-    looking, searching = state[..., LOOKING, :-1], state[..., SEARCHING, :]
-    looking += _leaving(step_s, LOOK_S) * (looking.sum(axis=-1, keepdims=True) * glances - looking)
+    looking, searching = state[..., LOOKING, :], state[..., SEARCHING, :]
+    looking += _leaving(step_s, LOOK_S) * (looking.sum(axis=-1, keepdims=True) * roaming(glances) - looking)
     stays_s = np.append(np.full(len(glances), GLANCE_S * max(1.0, usual_s)), OFF_KEYS_S)  # slow people linger
     leaving = searching * -np.expm1(-step_s / stays_s)
     searching += leaving.sum(axis=-1, keepdims=True) * np.append(glances, 1.0) / 2 - leaving
@@ -107,7 +115,7 @@ def change_activity(state: Array, glances: Array, search: Search, step_s: float)
     done_thinking = state[..., THINKING, :] * _ending(THINKING_S, THINKING_SPREAD, from_s, to_s)
     found = state[..., SEARCHING, :] * _ending(search.usual_s, SEARCH_SPREAD, from_s, to_s)
     state[..., RESTING, -1] += done_looking.sum(axis=-1) - 2 * waking
-    state[..., LOOKING, :] += waking[..., None] * np.append(glances, 0.0) - 2 * done_looking
+    state[..., LOOKING, :] += waking[..., None] * roaming(glances) - 2 * done_looking
     state[..., THINKING, :] -= done_thinking
     state[..., SEARCHING, :] += done_thinking - found
     state[..., SEARCHING, -1] += waking

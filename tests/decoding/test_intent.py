@@ -17,9 +17,9 @@ TYPIST = Belief(unsteady=0.01, looking=0.002)  # somebody who has typed a few ke
 FRESH = Search(1.0, 0.4)
 
 
-def followed(looks, search=FRESH, belief=TYPIST, rest=REST_CHANCE["key"], rate=12.0):
+def followed(looks, search=FRESH, belief=TYPIST, rest=REST_CHANCE["key"], rate=12.0, prior=EVEN):
     """`looks` holds (until when, key). Returns the first key to reach 97.5%, when it did, and the filter."""
-    intent, odds = IntentFilter(belief, Terms(EVEN, rest, search), np.ones(1), True), np.zeros((1, KEYS))
+    intent, odds = IntentFilter(belief, Terms(prior, rest, search), np.ones(1), True), np.zeros((1, KEYS))
     for seconds in np.arange(STEP_S, looks[-1][0], STEP_S):
         key = next(key for until_s, key in looks if seconds < until_s)
         odds = odds + STEP_S * rate * (2 * (np.arange(KEYS) == key) - 1)
@@ -46,6 +46,19 @@ def test_after_several_glances_a_key_takes_a_longer_look_and_the_next_one_too():
     assert followed([*glances, (5.8, 7), (6.3, 2)], belief=Belief(), rest=REST_CHANCE["start"])[0] is None
     key, _, intent = followed([*glances, (10, 7)], belief=Belief(), rest=REST_CHANCE["start"])
     assert (key, followed([(1, 2), (1.4, 3)], belief=intent.belief_after(7))[0]) == (7, None)
+
+
+def test_a_stare_from_before_the_first_keyboard_is_taken_for_a_thought():
+    newcomer = {"belief": Belief(), "rest": REST_CHANCE["start"]}
+    assert followed([(4.5, 3), (9, 7)], **newcomer)[0] == 7
+    assert followed([(10, 3)], **newcomer)[0] == 3
+
+
+def test_a_lone_key_takes_a_few_seconds_of_steady_gaze_and_no_passing_looks():
+    asleep = {"belief": Belief(), "rest": REST_CHANCE["asleep"], "prior": np.eye(KEYS)[4]}
+    assert followed([(20, None), (26, 4)], **asleep)[0] == 4
+    passing = [each for at in range(10, 60, 3) for each in ((at, None), (at + 1, 4))]
+    assert followed(passing, **asleep)[0] is None
 
 
 def test_a_gaze_that_keeps_slipping_is_learned_and_a_slip_then_types_nothing():
