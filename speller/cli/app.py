@@ -1,8 +1,9 @@
 """Gathers the commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from speller.cli import (
     calling,
@@ -19,7 +20,16 @@ from speller.cli import (
     studies,
 )
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+class _Commands(TyperGroup):
+    """A group whose help gives each command's whole first sentence, where Typer would cut it at the line's end."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, each.get_short_help_str(200)) for name, each in self.commands.items()])
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 @app.callback(invoke_without_command=True)
@@ -54,4 +64,4 @@ for name, group in (
     ("study", studies.app),
     ("questions", selection_time.app),
 ):
-    app.add_typer(group, name=name, no_args_is_help=True)
+    app.add_typer(group, name=name, cls=_Commands, no_args_is_help=True)

@@ -44,6 +44,11 @@ def test_nobody_can_skip_a_real_persons_warning(cli):
         cli(command, "--user", "Ann", "--yes", fails=True)
 
 
+def test_help_cuts_no_command_short(cli):
+    for group in ((), ("people",)):
+        assert "..." not in cli(*group, "--help").split("Commands:")[1]
+
+
 def test_help_loads_no_heavy_library():
     script = "import sys, speller\ntry: speller.main(['--help'])\nfinally: print(*sys.modules, file=sys.stderr)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
