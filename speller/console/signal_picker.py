@@ -25,7 +25,7 @@ class SignalPicker(QWidget):
         self.signals.activated.connect(self._pick_afresh)
         self.place.returnPressed.connect(self._pick)
         self.place.hide()
-        self.setLayout(layout := row((self.signals, 3), (self.place, 2)))
+        self.setLayout(layout := row((self.signals, 1), (self.place, 1)))
         layout.setContentsMargins(0, 0, 0, 0)
 
     def offer(self, streams: dict[str, Found], chosen: str) -> None:

@@ -45,6 +45,7 @@ class Console(QMainWindow):
     def __init__(self, guard: GuardianLink | None = None) -> None:
         super().__init__()
         self._own_parts = ExitStack()
+        self._whose: Path | None = None  # the folder of the person whom the pages show
         self.state = state = State(guard or self._own_guardian(), screens=len(QApplication.screens()))
         self._spell, signal = SpellPage(state), SignalPage(state)
         self.pages: list[Page] = [PersonPage(state), signal, SetupPage(state), CalibratePage(state)]
@@ -214,6 +215,10 @@ class Console(QMainWindow):
         self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  {tr('Set-up and laboratory')}")
         self._caveat.setText(tr("Not a medical device." + " Model-written translation." * tr.translates))
         person = self.state.profile
+        if person and person.folder != self._whose:
+            self._whose = person.folder
+            for page in (self.today, *self.pages):
+                page.forget()
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
         page_tr = tr if self.page is self.today else Translator()
         simulated = f" ({page_tr('simulated EEG')})" * (self.state.simulated and self.page.title != "Person")

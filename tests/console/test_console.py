@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QDialog, QMessageBox, QTabWidget
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QDialog, QLabel, QListWidget, QMessageBox, QTabWidget
 
 from speller.console.jobs import Command
 from speller.console.window import Console
@@ -126,6 +126,36 @@ def test_channels_are_named_and_frequencies_edited_with_conflicts_shown_at_once(
     console.go(3)
     assert "W was not changed to 16 Hz" in console.problem.text()
     assert ("the box under Set up" in console.problem.text(), "`" in console.problem.text()) == (True, False)
+
+
+def test_a_run_beside_the_frequencies_leaves_stop_on_the_screen(console):
+    console.state.choose_person(Profile.open("Ann", create=True))
+    console.state.signal = "--simulated"
+    console.go(2)
+    assert console.page.editor.isVisible()
+    for running in (True, False):
+        console.page.show_running(running)
+        look(console, f"set-up-running-{running}")
+
+
+def test_one_persons_results_are_not_shown_as_the_next_ones(console):
+    person, _, setup, calibrate, *_ = console.pages
+    console.state.choose_person(Profile.open("Ann", create=True))
+    console.go(0)
+    setup.said.setText("Recommended: SSVEP.")
+    calibrate.take({"event": "progress", "done": 12, "total": 12, "left_s": 0})
+    console.today.text.setText("Good night_")
+
+    def shown():
+        return {each.text() for each in console.findChildren(QLabel)} & results
+
+    results = {"Recommended: SSVEP.", "12 of 12 keys", "Good night_"}
+    console.go(0)
+    assert shown() == results
+    Profile.open("Bob", create=True)
+    person.enter()
+    QTest.keyClick(person.findChild(QListWidget), Qt.Key.Key_B)
+    assert (console.state.person.name, shown()) == ("Bob", set())
 
 
 def turn(combo, text):

@@ -9,6 +9,8 @@ from speller.console.pages.page import RunPage
 from speller.console.state import State
 from speller.console.widgets import BLUE, GREY, INK, button, column, label, plot, row
 
+_AWAITED = "The response appears here, key by key"
+
 
 class CalibratePage(RunPage):
     """The page that runs a calibration, and shows its progress, the response and the verdict."""
@@ -19,7 +21,7 @@ class CalibratePage(RunPage):
         super().__init__(state)
         self.verdict, self._left, self._progress = label(role="large"), label(role="quiet"), QProgressBar()
         self._progress.setTextVisible(False)
-        self._plot, self._practice = plot("The response appears here, key by key"), QCheckBox("Practise first")
+        self._plot, self._practice = plot(_AWAITED), QCheckBox("Practise first")
         self._plot.addLegend(offset=(-10, 10), labelTextColor=INK)
         self._calibrated = False
         self.primary = button("", lambda: self.advanced.emit() if self._calibrated else self._calibrate(), "primary")
@@ -46,6 +48,12 @@ class CalibratePage(RunPage):
                 f"{stale}The person attends to one key after another, "
                 f"for up to {max(1, keyboard.calibration_s / 60):.0f} min. It makes spelling faster."
             )
+
+    def forget(self) -> None:
+        self._plot.clear()
+        self._plot.setLabel("bottom", _AWAITED)
+        self._progress.reset()
+        self._left.clear()
 
     def show_running(self, running: bool) -> None:
         super().show_running(running)
@@ -76,4 +84,4 @@ class CalibratePage(RunPage):
     def _calibrate(self) -> None:
         if self.start(["calibrate", *["--practice"] * self._practice.isChecked(), *self.state.arguments()]):
             self.verdict.setText("Calibrating. The verdict comes a few seconds after the last key.")
-            self._plot.clear()
+            self.forget()

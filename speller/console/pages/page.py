@@ -44,6 +44,9 @@ class Page(QWidget):
     def leave(self) -> None:
         """Finish or release what the page holds, as it is no longer shown."""
 
+    def forget(self) -> None:
+        """Clear what the page still shows of the last person's runs, as another has been chosen."""
+
     def focus(self) -> None:
         """Put the keyboard focus on the next thing to do."""
         self.primary.setFocus()

@@ -89,9 +89,13 @@ class SetupPage(RunPage):
     def leave(self) -> None:
         self.editor.settle()
 
+    def forget(self) -> None:
+        self.said.clear()
+
     def show_running(self, running: bool) -> None:
+        self._form.hide()  # with both it and the signal, even for a moment, the window outgrows a laptop's screen
         super().show_running(running)
-        self._form.setEnabled(not running)
+        self._form.setVisible(not running)
         self.editor.setEnabled(not running)
         self._progress.setVisible(running)
         self._progress.setTextVisible(False)

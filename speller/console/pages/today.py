@@ -68,6 +68,11 @@ class TodayPage(Page):
         self._use_language(self.state.guard.status.translator)
         self.follow(self.state.guard.status)
 
+    def forget(self) -> None:
+        """Clear the last person's text and electrodes."""
+        self.text.clear()
+        self._notice, self._states = "", {}
+
     def focus(self) -> None:
         """Leave the focus on no button."""
         self.setFocus()
