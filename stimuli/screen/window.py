@@ -38,7 +38,7 @@ def open_window(options: WindowOptions, hidden: bool = False) -> Any:
     width, height, fullscreen = screens[number].width, screens[number].height, options.fullscreen and not hidden
     size = (width, height) if fullscreen else (min(options.size[0], width), min(options.size[1], height))
     with _unseen() if hidden else nullcontext():
-        return visual.Window(
+        window = visual.Window(
             size,
             color=BACKGROUND,
             colorSpace="rgb255",
@@ -50,6 +50,8 @@ def open_window(options: WindowOptions, hidden: bool = False) -> Any:
             checkTiming=False,
             autoLog=False,
         )
+    _free_pointer(window.winHandle)
+    return window
 
 
 class Placer:
@@ -110,6 +112,13 @@ def _unseen() -> Iterator[None]:
         yield
     finally:
         pyglet.window.Window = usual
+
+
+def _free_pointer(handle: Any) -> None:
+    """Undo pyglet's grab of the pointer on a lone X11 monitor, under which no other window can be clicked."""
+    if sys.platform == "linux":
+        handle._applied_mouse_exclusive = False  # else pyglet tries again after a grab that failed
+        pyglet.libs.x11.xlib.XUngrabPointer(handle.display._display, pyglet.libs.x11.xlib.CurrentTime)
 
 
 def _use_true_pixels() -> None:

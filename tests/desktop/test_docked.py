@@ -90,6 +90,14 @@ def test_the_strip_stays_on_top_keeps_its_room_never_takes_the_focus_and_goes_to
 
 
 @pytest.mark.live
+def test_a_window_in_front_of_the_full_screen_can_be_clicked(form):
+    with closing(ScreenStage(WindowOptions(fullscreen=True), time.monotonic)) as stage:
+        stage.wait_until_open()
+        form.focus()
+        assert wait_for(lambda: form.sent, meanwhile=lambda: xdotool("mousemove", *form.place_of("button"), "click", 1))
+
+
+@pytest.mark.live
 def test_the_overlay_is_seen_lets_clicks_through_spares_the_strip_and_goes_away(openbox, desktop, form):
     x, y = form.place_of("button")
     monitor, dock = Monitor(SCREEN, SCREEN), Dock()
