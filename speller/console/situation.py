@@ -52,6 +52,8 @@ def next_step(status: Status, advice: str, notice: str) -> str:
     if status.day != "typing":
         return f"When {status.person} is ready, press “Open the keyboard”."
     if advice or status.can_type:
+        for trouble in status.troubles:  # the answer on calling has those
+            notice = notice.replace(trouble, "").strip()
         return advice or for_console(notice) or "Nothing. You will be called if you are needed."
     if status.hindrance:
         return "It keeps trying by itself. If that does not help, check the cap, the amplifier and its cable."

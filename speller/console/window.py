@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton, QSizePolicy,
 
 from speller.console.call_banner import CallBanner
 from speller.console.cap_listener import CapListener
+from speller.console.giving_way import GivingWay
 from speller.console.jobs import Command
 from speller.console.night import Night
 from speller.console.opener import Opener
@@ -53,6 +54,7 @@ class Console(QMainWindow):
         self._opener, self.night, self.call = Opener(state, self._spell), Night(state.guard), CallBanner(state.guard)
         self.cap = CapListener(state, self._opener.amplifier, lambda: (self.page is signal, signal.live_source))
         self.today, self._introduced = TodayPage(state, self._spell, self._opener, self.cap), ""
+        self._giving_way = GivingWay(self, state)
         self.today.ending.connect(self._end_day)
         self.problem, self._title, self._stack = label(role="problem"), label(role="title"), QStackedWidget()
         self.steps = [self._add(page, f"Ctrl+{number}") for number, page in enumerate(self.pages, 1)]
@@ -122,6 +124,7 @@ class Console(QMainWindow):
         self._opener.follow(status)
         self.cap.follow()
         self.today.follow(status)
+        self._giving_way.follow(status, self._spell.is_keyboard)
 
     def _agrees_to_end(self) -> bool:
         status = self.state.guard.status
