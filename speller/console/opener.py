@@ -6,6 +6,7 @@ import time
 from speller.console.amplifier_watch import AmplifierWatch
 from speller.console.pages.spell import SpellPage
 from speller.console.remedies import for_console
+from speller.console.situation import CHECKING
 from speller.console.state import SIMULATED, State
 from speller.guardian.status import Status
 from stimuli.errors import SpellerError
@@ -13,7 +14,6 @@ from stimuli.errors import SpellerError
 _SETTLING_S = 3.0
 _MENDING_S = 30.0  # after that it opens anyway: a poor electrode is better than no keyboard
 _RETRY_S = 2.0
-_CHECKING = "The electrodes are being checked."
 _AWAITED = "The amplifier has not been found."
 
 
@@ -62,7 +62,7 @@ class Opener:
             self.advice = "Put the cap on, and switch the amplifier on. The keyboard then opens by itself."
             self._state.guard.tell("report", can_type=False, hindrance=_AWAITED, awaits_amplifier=True)
         elif left_s > 0:
-            self._state.guard.tell("report", can_type=False, hindrance=_CHECKING, awaits_amplifier=True)
+            self._state.guard.tell("report", can_type=False, hindrance=CHECKING, awaits_amplifier=True)
             self.advice = (
                 f"{' '.join(faults) or 'Every electrode is good.'} The keyboard opens in {math.ceil(left_s)} s."
             )

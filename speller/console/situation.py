@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 from speller.console.remedies import for_console
 from speller.guardian.status import Status
 
+CHECKING = "The electrodes are being checked."
+
 
 class Answer(NamedTuple):
     """The answer to one of the carer's questions. Its mood gives its colour."""
@@ -55,7 +57,7 @@ def next_step(status: Status, advice: str, notice: str) -> str:
         for trouble in status.troubles:  # the answer on calling has those
             notice = notice.replace(trouble, "").strip()
         return advice or for_console(notice) or "Nothing. You will be called if you are needed."
-    if status.hindrance:
+    if status.hindrance not in ("", CHECKING):  # that one stands until the keyboard has opened
         return "It keeps trying by itself. If that does not help, check the cap, the amplifier and its cable."
     return "Wait a moment."
 

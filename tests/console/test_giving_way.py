@@ -56,3 +56,7 @@ def test_today_names_a_trouble_of_the_call_only_once():
     status = TYPING._replace(troubles=("The alarm cannot be heard.",))
     assert situation.calling(status).detail == "The alarm cannot be heard."
     assert situation.next_step(status, "", "Mend PO7.  The alarm cannot be heard.") == "Mend PO7."
+
+
+def test_a_keyboard_that_is_opening_is_no_reason_to_check_the_cap():
+    assert situation.next_step(Status("Ann", "typing", hindrance=situation.CHECKING), "", "") == "Wait a moment."
