@@ -131,7 +131,9 @@ class SetupPage(RunPage):
             everyday[self.state.config] = f"{title} (own file)"
         listed = [("EVERYDAY", ""), *map(_as_item, everyday.items()), ("REPLICAS OF PAPERS", "")]
         fill(self.preset, [*listed, *map(_as_item, replicas.items())], self.state.config)
+        (bold := self.preset.font()).setBold(True)
         for heading in (0, len(listed) - 1):
+            self.preset.setItemData(heading, bold, Qt.ItemDataRole.FontRole)
             self.preset.setItemData(heading, 0, Qt.ItemDataRole.UserRole - 1)  # its flags: it cannot be chosen
 
     def _show_keyboard(self, keyboard: Keyboard) -> None:
