@@ -1,6 +1,7 @@
 """Takes the console off a keyboard with which it shares the only screen."""
 
 from time import monotonic
+from typing import Any
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtWidgets import QApplication, QWidget
@@ -20,7 +21,7 @@ class GivingWay(QObject):
     """
 
     def __init__(self, window: QWidget, state: State) -> None:
-        super().__init__(window)
+        super().__init__()
         self._window, self._state = window, state
         self._due_s: float | None = None  # None while the console is not in front of a keyboard
         self._was_paused = self._gave_way = False
@@ -46,7 +47,8 @@ class GivingWay(QObject):
         return False
 
     def _watch(self, in_front: bool) -> None:
-        if in_front != (self._due_s is not None) and (application := QApplication.instance()):
+        if in_front != (self._due_s is not None):
+            application: Any = QApplication.instance()
             (application.installEventFilter if in_front else application.removeEventFilter)(self)
             self._due_s = monotonic() + _UNUSED_S if in_front else None
 
