@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton, QSizePolicy,
 
 from speller.console.call_banner import CallBanner
 from speller.console.cap_listener import CapListener
+from speller.console.giving_way import GivingWay
 from speller.console.jobs import Command
 from speller.console.night import Night
 from speller.console.opener import Opener
@@ -45,6 +46,7 @@ class Console(QMainWindow):
     def __init__(self, guard: GuardianLink | None = None) -> None:
         super().__init__()
         self._own_parts = ExitStack()
+        self._whose: Path | None = None  # the folder of the person whom the pages show
         self.state = state = State(guard or self._own_guardian(), screens=len(QApplication.screens()))
         self._spell, signal = SpellPage(state), SignalPage(state)
         self.pages: list[Page] = [PersonPage(state), signal, SetupPage(state), CalibratePage(state)]
@@ -52,6 +54,7 @@ class Console(QMainWindow):
         self._opener, self.night, self.call = Opener(state, self._spell), Night(state.guard), CallBanner(state.guard)
         self.cap = CapListener(state, self._opener.amplifier, lambda: (self.page is signal, signal.live_source))
         self.today, self._introduced = TodayPage(state, self._spell, self._opener, self.cap), ""
+        self._giving_way = GivingWay(self, state)
         self.today.ending.connect(self._end_day)
         self.problem, self._title, self._stack = label(role="problem"), label(role="title"), QStackedWidget()
         self.steps = [self._add(page, f"Ctrl+{number}") for number, page in enumerate(self.pages, 1)]
@@ -121,6 +124,7 @@ class Console(QMainWindow):
         self._opener.follow(status)
         self.cap.follow()
         self.today.follow(status)
+        self._giving_way.follow(status, self._spell.is_keyboard)
 
     def _agrees_to_end(self) -> bool:
         status = self.state.guard.status
@@ -214,6 +218,10 @@ class Console(QMainWindow):
         self.to_steps.setText(f"{'▸' if self._steps.isHidden() else '▾'}  {tr('Set-up and laboratory')}")
         self._caveat.setText(tr("Not a medical device." + " Model-written translation." * tr.translates))
         person = self.state.profile
+        if person and person.folder != self._whose:
+            self._whose = person.folder
+            for page in (self.today, *self.pages):
+                page.forget()
         self.setWindowTitle("Speller console" + (f": {person.name}" if person else ""))
         page_tr = tr if self.page is self.today else Translator()
         simulated = f" ({page_tr('simulated EEG')})" * (self.state.simulated and self.page.title != "Person")

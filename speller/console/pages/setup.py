@@ -89,9 +89,13 @@ class SetupPage(RunPage):
     def leave(self) -> None:
         self.editor.settle()
 
+    def forget(self) -> None:
+        self.said.clear()
+
     def show_running(self, running: bool) -> None:
+        self._form.hide()  # with both it and the signal, even for a moment, the window outgrows a laptop's screen
         super().show_running(running)
-        self._form.setEnabled(not running)
+        self._form.setVisible(not running)
         self.editor.setEnabled(not running)
         self._progress.setVisible(running)
         self._progress.setTextVisible(False)
@@ -127,7 +131,9 @@ class SetupPage(RunPage):
             everyday[self.state.config] = f"{title} (own file)"
         listed = [("EVERYDAY", ""), *map(_as_item, everyday.items()), ("REPLICAS OF PAPERS", "")]
         fill(self.preset, [*listed, *map(_as_item, replicas.items())], self.state.config)
+        (bold := self.preset.font()).setBold(True)
         for heading in (0, len(listed) - 1):
+            self.preset.setItemData(heading, bold, Qt.ItemDataRole.FontRole)
             self.preset.setItemData(heading, 0, Qt.ItemDataRole.UserRole - 1)  # its flags: it cannot be chosen
 
     def _show_keyboard(self, keyboard: Keyboard) -> None:
