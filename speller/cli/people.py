@@ -43,10 +43,10 @@ def show(user: User) -> None:
 @app.command()
 def text(
     user: User,
-    clear: Annotated[bool, typer.Option("--clear", help="Delete it, with answers and copies.")] = False,
+    clear: Annotated[bool, typer.Option("--clear", help="Delete it, with answers and copies; not documents.")] = False,
     confirm: Confirm = False,
 ) -> None:
-    """Print or delete all that a person has typed."""
+    """Print or delete a person's conversation."""
     from speller.storage.profile import Profile
     from speller.storage.writing import clear_texts, load_text
 
@@ -54,10 +54,10 @@ def text(
     if not clear:
         print(load_text(profile.folder))
         return
-    _make_sure(f"all of {profile.name}'s text", confirm)
+    _make_sure(f"{profile.name}'s conversation, answers and copies", confirm)
     with profile.in_use():
         clear_texts(profile.folder)
-    print("The text is deleted. Its recordings and the words learned from it stay.")
+    print("The text is deleted. Documents, imported writing, learned words, recordings, exports and backups stay.")
 
 
 @app.command()

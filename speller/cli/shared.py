@@ -48,7 +48,8 @@ def as_choices(config: str, changes: Iterable[str] | None, language: str | None)
     from speller.home import config_files
 
     named = config.lower() if config.lower() in config_files("presets") else str(Path(config).resolve())
-    changed = {name.strip().lower(): value for name, _, value in (change.partition("=") for change in changes or ())}
+    parts = (change.partition("=") for change in changes or ())
+    changed = {name.strip().lower(): value.strip() for name, _, value in parts}
     return {"config": named, **changed, **({"language": language} if language else {})}
 
 

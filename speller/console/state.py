@@ -118,7 +118,7 @@ class State:
     def choose(self, choices: dict[str, str]) -> None:
         """Add these choices to the earlier ones, and save them. An empty value takes a choice back."""
         with self.person.editing() as facts:
-            facts.choices = self.choices = {name: value for name, value in (self.choices | choices).items() if value}
+            facts.choices = self.choices = {name: value for name, value in (facts.choices | choices).items() if value}
             for name in choices.keys() & _ALSO_UNDER_OPTIONS:  # the later choice holds, whoever made it
                 setattr(facts.preferences, name.partition(".")[2], None)
 
@@ -127,7 +127,7 @@ class State:
 
         The phones are left out: they are the guardian's, and anybody on the computer can read a command line.
         """
-        others = ("call.", *(f"{name}=" for name in self.choices if only is not None and name not in only))
+        others = ("call.", "call=", *(f"{name}=" for name in self.choices if only is not None and name not in only))
         changes = [f"--set={change}" for change in self.changes if not change.startswith(others)]
         config = [f"--config={self.config}"] * (only is None)
         return [f"--user={self.person.name}", *config, self.signal, *changes, "--from-console"]

@@ -98,9 +98,9 @@ class Guarding:
         return kind, _BANNERS.get(kind, "")
 
     @property
-    def notice(self) -> str:
+    def notices(self) -> list[str]:
         """What keeps a call from being made or heard."""
-        return "  ".join([*[_NO_EVIDENCE] * (not self._has_evidence), *self._status.troubles])
+        return [*[_NO_EVIDENCE] * (not self._has_evidence), *self._status.troubles]
 
     def open_keyboard(self) -> None:
         """Begin free spelling. From now on somebody is called if the person cannot type."""

@@ -25,7 +25,7 @@ _REVIEW_S = 1.0
 _LONGEST_SPEECH_S = 20.0
 _ASLEEP_GAIN = 0.35
 _ENDING = ("escape", "end")  # Escape keeps the keyboard closed; `end` comes from a console that has gone
-_PAUSED = "Paused. Space or F9 goes on; Escape ends."
+_PAUSED = "Paused. {} goes on; Escape ends."
 _ANSWERING = "F9 or a click answers the call."
 
 
@@ -202,7 +202,7 @@ class Session:
 
     def notices(self) -> list[str]:
         """Return all that the operator should know just now."""
-        own = self._voice.notice, self.health.notice, self.guarding.notice
+        own = self._voice.notice, self.health.notice, *self.guarding.notices
         return list(dict.fromkeys(filter(None, (*(notice() for notice in self.listeners.notices), *own))))
 
     def offer(self, scene: Scene, names: Sequence[str], cue: int | None) -> None:
@@ -284,7 +284,8 @@ class Session:
 
     def _hindrance(self) -> str | None:
         """Return why nothing may be shown, if so. A pause comes first, since the cap may well be off during care."""
-        return _PAUSED if self.guarding.paused else self._fault()
+        keys = "F9" if self.settings.switch.key == "space" else "Space or F9"
+        return _PAUSED.format(keys) if self.guarding.paused else self._fault()
 
     def obey_keys(self) -> list[Press]:
         """Act on the operator's keys and the switch, and return the keys that mean nothing here. Raises Stopped."""

@@ -188,7 +188,7 @@ class Calling(Section):
     def _addresses_are_urls(self) -> "Calling":
         for number, url in enumerate(self.revealed()["notify"], 1):
             if not re.match(r"\w+://", url):
-                raise ValueError(f"address {number} of notify is no URL. Write it like ntfy://TOPIC")
+                raise ValueError(f"phone address {number} is no URL. Write it like ntfy://TOPIC")
         if not re.fullmatch(r"|https?://\S+", self.heartbeat.get_secret_value()):
             raise ValueError("heartbeat is no web address. Write one that begins with https://")
         return self

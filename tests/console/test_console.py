@@ -375,3 +375,11 @@ def test_from_the_keyboard_alone_and_killed_it_leaves_nothing_flashing(home):
             process.kill()
     wait_for(lambda: not speller_window(), 20)
     assert wait_for(lambda: open_recording(profile.recordings()[0]).marker("end"), 10)
+
+
+def test_a_choice_keeps_what_the_person_has_changed_meanwhile(console):
+    console.state.choose_person(ann := Profile.open("Ann", create=True))
+    with ann.editing() as facts:
+        facts.choices |= {"language": "es", "call": "{notify='json://127.0.0.1:1/'}"}
+    console.state.choose({"recordings.daily_gb": "2"})
+    assert (ann.facts.choices["language"], "json" in " ".join(console.state.arguments())) == ("es", False)

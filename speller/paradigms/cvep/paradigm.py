@@ -32,7 +32,7 @@ class Cvep(Paradigm):
     stimuli, responder = Blinks, CodeResponder()
     events = (Blinking.event, Slip.event)
     electrodes = "O1, Oz and O2"
-    advice = "dim the room, sit closer, and raise the contrast. If it stays poor, try P300."
+    advice = "dim the room, sit closer, and raise the contrast. If it stays poor, try another keyboard."
     usual_pause_s = 0.5
     curve_band = ConvolutionDecoder.band
 

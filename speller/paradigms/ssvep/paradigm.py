@@ -47,7 +47,7 @@ class Ssvep(Paradigm):
     stimuli, responder = Tones, FlickerResponder()
     events = ("flicker",)
     electrodes = "O1, Oz and O2"
-    advice = "dim the room, sit closer, and screen the frequencies. If it stays poor, try P300."
+    advice = "dim the room, sit closer, and screen the frequencies. If it stays poor, try another keyboard."
     usual_pause_s = 0.5
     curve_band = HarmonicDecoder.band
 
