@@ -29,6 +29,7 @@ THINKING_CHANCE = 0.2  # that somebody who is not resting thinks before their ne
 UNSTEADY_CHANCE = 0.3  # that a newcomer's gaze keeps slipping off their key
 LOOKING_CHANCE = (0.002, 0.3)  # that they look over the keys first: at least, and at the start
 LOOKING_FADES = 0.2  # that chance after a key, as a share of what it was, unless that key came of looking too
+STARING_CHANCE = 0.3  # that somebody who thinks before their very first key has their eyes on some other
 HABIT_CHANGE = 0.03  # the chance that steadiness is drawn afresh after a key
 KEEPING_CHANCE = 0.9  # that somebody whose key did not come keeps to it
 
@@ -73,15 +74,15 @@ def slips_of(glances: Array, beside: Sequence[Sequence[int]] | None) -> Array:
     return slips
 
 
-def first_state(prior: Array, rest: float, looking: float, from_key: int | None) -> Array:
+def first_state(prior: Array, rest: float, looking: float, staring: float, from_key: int | None) -> Array:
     """Return the state as a keyboard comes up, (activities, keys + 1). The last column is a gaze on no key."""
     keys = len(prior)
     state, gaze = np.zeros((CHOOSING.start + keys, keys + 1)), -1 if from_key is None else from_key
     state[RESTING, -1] = rest
     state[LOOKING] = (1 - rest) * looking * roaming(interest(prior))
     thinking = (1 - rest) * (1 - looking) * THINKING_CHANCE
-    state[THINKING] = thinking * looking * roaming(interest(prior))  # whose eyes roam may also stare at any key
-    state[THINKING, gaze] += thinking * (1 - looking)
+    state[THINKING] = thinking * staring * roaming(interest(prior))
+    state[THINKING, gaze] += thinking * (1 - staring)
     state[SEARCHING, gaze] = (1 - rest) * (1 - looking) * (1 - THINKING_CHANCE)
     if from_key is not None:  # who wants that key again need not move their eyes
         state[CHOOSING.start + from_key, from_key] = prior[from_key] * state[SEARCHING, gaze]

@@ -51,6 +51,7 @@ class Belief:
     state: Array | None = None  # (steadiness, activities, keys + 1), after a try that gave nothing
     elapsed_s: float = 0.0  # when that try ended
     arrivals: Array | None = None  # (2, keys): see `IntentFilter._arrive`
+    staring: float = behaviour.STARING_CHANCE
 
     def after_erasure(self) -> "Belief":
         """Return the belief once a key was erased, which may mean that it was a glance or a slip."""
@@ -130,12 +131,12 @@ class IntentFilter:
         state = self._alpha.sum(axis=0)
         if key is None:  # the last fixation is left out, since the next try sees it again
             behaviour.give_up(state)
-            return Belief(self._belief.unsteady, self._belief.looking, state, self._elapsed_s, self._mean_arrivals())
+            return replace(self._belief, state=state, elapsed_s=self._elapsed_s, arrivals=self._mean_arrivals())
         least, most = behaviour.LOOKING_CHANCE
         looking = max(least, most * self._mean_arrivals()[1, key], behaviour.LOOKING_FADES * self._belief.looking)
         steadiness = state[:, CHOOSING][:, key].sum(axis=1)
         unsteady = steadiness[UNSTEADY] / max(steadiness.sum(), _TINY) if self._follows else self._belief.unsteady
-        return Belief(unsteady + behaviour.HABIT_CHANGE * (behaviour.UNSTEADY_CHANCE - unsteady), looking)
+        return Belief(unsteady + behaviour.HABIT_CHANGE * (behaviour.UNSTEADY_CHANCE - unsteady), looking, staring=0.0)
 
     def _first_state(self, terms: Terms) -> Array:
         belief, keys = self._belief, len(terms.prior)
@@ -144,9 +145,8 @@ class IntentFilter:
             return belief.state
         state = np.zeros((2, CHOOSING.start + keys, keys + 1))
         if self._follows:
-            one = behaviour.first_state(
-                terms.prior, terms.rest, belief.looking * (not terms.cued), self._search.from_key
-            )
+            looking, staring = (0.0, 0.0) if terms.cued else (belief.looking, belief.staring)
+            one = behaviour.first_state(terms.prior, terms.rest, looking, staring, self._search.from_key)
             state[STEADY], state[UNSTEADY] = (1 - belief.unsteady) * one, belief.unsteady * one
         else:
             state[STEADY, (RESTING, SEARCHING), -1], self._elapsed_s = (

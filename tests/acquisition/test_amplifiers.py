@@ -46,6 +46,8 @@ class Cyton(threading.Thread):
                     os.write(self._line, b"OpenBCI V3 8-16 channel$$$")
                 self._began_s, self._sent = time.monotonic() if order == ord("b") else None, 0
             while self._began_s and self._sent < 250 * (time.monotonic() - self._began_s):
+                if not select.select([], [self._line], [], 0)[1]:
+                    break  # nobody reads, and a write that blocked would keep it from its orders
                 counts = self._sent.to_bytes(3) + os.urandom(21)
                 os.write(
                     self._line,

@@ -13,7 +13,7 @@ from speller.loop.hypotheses import Hypotheses
 
 KEYS, STEP_S = 10, 1 / 32
 EVEN = np.full(KEYS, 1 / KEYS)
-TYPIST = Belief(unsteady=0.01, looking=0.002)  # somebody who has typed a few keys without trouble
+TYPIST = Belief(unsteady=0.01, looking=0.002, staring=0)  # somebody who has typed a few keys without trouble
 FRESH = Search(1.0, 0.4)
 
 
@@ -63,7 +63,7 @@ def test_a_lone_key_takes_a_few_seconds_of_steady_gaze_and_no_passing_looks():
 
 def test_a_gaze_that_keeps_slipping_is_learned_and_a_slip_then_types_nothing():
     slipping = [(0.3, 7), (0.6, 6), (0.9, 7), (1.3, 8), (1.7, 7), (2, 6), (5, 7)]
-    key, _, intent = followed(slipping, belief=Belief(looking=0.002))
+    key, _, intent = followed(slipping, belief=Belief(looking=0.002, staring=0))
     assert (key, intent.belief_after(7).unsteady > 0.7) == (7, True)
     slip = [(0.5, 7), (1.4, 6), (5, 7)]
     assert [followed(slip, belief=each)[0] for each in (intent.belief_after(7), TYPIST)] == [7, 6]

@@ -3,6 +3,7 @@
 import json
 import random
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -96,9 +97,8 @@ def test_attempts_that_give_nothing_are_shown_and_advised_on_and_a_key_still_com
 
 def test_the_keyboard_marker_tells_what_is_shown():
     run = free_run("ssvep-screen", Person(["H", "More", 1]))[0]
-    first, second, more = [
-        marker for _, marker in open_recording(run.recording).markers if marker["event"] == "keyboard"
-    ][:3]
+    shown = [marker for _, marker in open_recording(run.recording).markers if marker["event"] == "keyboard"]
+    first, second, more = [marker for marker, _ in groupby(shown)][:3]  # a try that gives nothing repeats its marker
     assert (first["text"], second["text"], first["cue"], more["names"][0]) == ("", "H", None, "HELP")
     assert (second["names"][0], second["labels"][0][0]) == ("WORD1", "h")
     assert all(0 < left < right < 1280 and 0 < top < bottom < 720 for left, top, right, bottom in first["boxes"])
