@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import threading
@@ -13,6 +14,7 @@ for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ[name] = "1"
 os.environ["LP_NUM_THREADS"] = "0"  # the software renderer's; the other workers need the cores
 os.environ.pop("WAYLAND_DISPLAY", None)
+gc.set_threshold(50_000)  # a worker holds word lists of a million objects, which each full collection walks
 settings.register_profile(
     "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

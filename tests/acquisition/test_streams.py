@@ -140,6 +140,7 @@ def test_a_faulty_outlet_gives_the_same_letters(word, fault):
     assert [result.key for result in decode(through_lsl(test, fault), train, settings_of(test))] == list("WAX")
 
 
+@pytest.mark.thorough
 def test_real_eeg_through_all_harmless_faults_at_once_gives_the_same_letters(recordings):
     train, test = (open_recording(recordings / f"formats/bci2000/eeg3_{number}.dat") for number in (1, 2))
     harmless = [fault for fault in FAULTS if not any(word in fault for word in ("gaps", "NaN", "counts"))]
@@ -147,6 +148,7 @@ def test_real_eeg_through_all_harmless_faults_at_once_gives_the_same_letters(rec
     assert [result.key for result in faulty] == [result.key for result in clean]
 
 
+@pytest.mark.thorough
 def test_doctor_tells_what_a_messy_stream_is():
     samples = noise(rate_hz=500) * 1e-6
     samples[:, 1] = 0.1875

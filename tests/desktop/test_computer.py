@@ -166,6 +166,7 @@ def test_talking_and_typing_out_keep_their_drafts_and_erase_spares_what_others_t
     assert {("Talking: nothing is sent",), ("Typing into: Form",)} <= {scene.tags for scene in user.scenes}
 
 
+@pytest.mark.thorough
 def test_saving_keeps_the_space_and_sends_a_word_that_is_half_mended_once(form):
     save = ["Computer", "Copy, save, send ›", "Save"]
     user = User([])

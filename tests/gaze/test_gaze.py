@@ -41,12 +41,12 @@ def test_a_tracker_makes_flashes_quicker_and_a_replay_decides_the_same():
     ]
 
 
-@pytest.mark.parametrize("kind", ["frozen", thorough("absent"), "wrong"])
+@pytest.mark.parametrize("kind", ["frozen", thorough("absent"), thorough("wrong")])
 def test_a_tracker_that_fails_leaves_the_keys_to_the_eeg(kind):
     assert typed(kind, Traits(strength=1.6), 60, SURE, preset="cvep-screen")[0]["typed"] == "Jazz quiz vex "
 
 
-@pytest.mark.parametrize("preset", ["p300-sub-block", "cvep-screen"])
+@pytest.mark.parametrize("preset", ["p300-sub-block", thorough("cvep-screen")])
 def test_a_look_alone_types_nothing_even_at_the_lowest_confidence(preset):
     assert typed("usual", NOTHING, 30, "decoding.confidence=0.8", preset=preset)[0]["keys"] == 0
 

@@ -14,7 +14,7 @@ from speller.storage import writing
 from speller.storage.opening import open_recording
 from speller.storage.profile import Profile
 from tests.acquisition.test_streams import Amplifier, noise
-from tests.helpers import SPELLER, sirens, speller_window, wait_for, xdotool
+from tests.helpers import SPELLER, sirens, speller_window, thorough, wait_for, xdotool
 
 pytestmark = pytest.mark.live
 CHOICES = {"config": "p300-row-column", "window.fullscreen": "false", "window.size": "[320, 240]"}
@@ -73,7 +73,7 @@ def still_rings(heard):
 
 
 @pytest.mark.timeout(400)
-@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+@pytest.mark.parametrize("fault", [thorough(signal.SIGKILL), signal.SIGSTOP], ids=["killed", "frozen"])
 def test_the_text_and_a_call_outlive_each_process(ann, heard, fault):
     with Amplifier(noise(390), []).on(), started() as process:
         assert until(lambda: text_shown(ann, 0)) == "I wan"

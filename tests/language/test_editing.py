@@ -67,6 +67,7 @@ def test_help_is_never_more_than_two_selections_away(layout, keys):
 
 
 @given(presses, st.text("abcXYZ .?7", min_size=1, max_size=8).filter(str.strip))
+@pytest.mark.thorough
 def test_a_copy_is_finished_whatever_was_pressed_by_mistake(keys, text):
     editor = editor_for(copying=text)
     copy = Copy(text, editor.layout, editor.wording)

@@ -177,6 +177,7 @@ def test_killing_the_program_closes_its_window():
         wait_for(lambda: not speller_window(), 10)
 
 
+@pytest.mark.thorough
 def test_timing_finds_a_known_delay_and_the_rig_then_applies_it():
     outlet, lights_s, done = lsl.eeg_outlet("amp", ["Oz", "Photo"], 1000), [0.0], threading.Event()
 

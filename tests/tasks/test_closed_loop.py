@@ -22,7 +22,7 @@ from speller.tasks.simulate import simulate
 from speller.tasks.spell.writer import Writer, spell
 from stimuli.errors import SpellerError
 from stimuli.flashing import Flash
-from tests.helpers import STRONG, Person, calibration, calibration_run, free_run, keyboard
+from tests.helpers import STRONG, Person, calibration, calibration_run, free_run, keyboard, thorough
 
 PRESETS = ["p300-sub-block", "ssvep-screen", "cvep-screen"]
 
@@ -64,6 +64,7 @@ def test_a_calibration_goes_on_for_somebody_weak_and_a_set_number_is_kept_to():
     assert (len(weak.trials), len(calibration("ssvep-screen", "calibration.selections=20").trials)) == (20, 20)
 
 
+@pytest.mark.thorough
 def test_the_pace_follows_a_slow_person_and_is_remembered():
     profile = Profile.open("Ann", create=True)
     found, run = typing(
@@ -78,7 +79,7 @@ def test_the_pace_follows_a_slow_person_and_is_remembered():
     assert known_of(profile, run.keyboard, simulated=True).search_s == pytest.approx(2.5, rel=0.3)
 
 
-@pytest.mark.parametrize("preset", ["p300-sub-block", "cvep-screen"])
+@pytest.mark.parametrize("preset", [thorough("p300-sub-block"), "cvep-screen"])
 def test_a_cap_that_sits_quite_otherwise_than_at_calibration_still_types(preset):
     model = calibration(preset)
     moved = replace(model, trials=tuple(replace(each, eeg=-each.eeg, before=-each.before) for each in model.trials))
@@ -148,6 +149,7 @@ def test_codes_differ_most_among_neighbours_and_fast_ones_need_the_override():
     assert keyboard("cvep-screen", "code.bit_hz=60").check(True) == []
 
 
+@pytest.mark.thorough
 def test_steering_does_not_chase_the_rhythms_of_somebody_who_rests(recordings):
     """This person's EEG has one that fits a key which flashes every third time."""
     like = [open_recording(recordings / f"idle/shaabani/s03_{part}_eeg.vhdr") for part in ("train", "test")]

@@ -26,6 +26,7 @@ def screened(world, preset="led-qwerty", short=False, name="Ann"):
     return planner, screen(Run.of(world.rig(), planner.keyboard, planner.profile), planner, short)
 
 
+@pytest.mark.thorough
 def test_the_screened_plan_spells_better_than_the_first_30_candidates(brief_screening):
     gains = []
     for seed in (1, 2):

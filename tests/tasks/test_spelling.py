@@ -88,7 +88,7 @@ def test_private_mode_keeps_nothing():
     }
 
 
-@pytest.mark.parametrize("preset", ["p300-sub-block", "ssvep-screen", thorough("cvep-screen")])
+@pytest.mark.parametrize("preset", ["p300-sub-block", thorough("ssvep-screen"), thorough("cvep-screen")])
 def test_asleep_only_the_wake_key_lights_and_waking_takes_two_selections(preset):
     person = Person(["More", "Sleep", 20, "Wake", "Wake", "A"])
     run, writer = free_run(preset, person)
@@ -124,7 +124,7 @@ def test_a_gentle_call_gives_way_to_help_and_the_person_sees_it_answered(preset,
     assert [each for each in events(run) if each in ("alarm", "answered")] == ["alarm", "alarm", "answered"]
 
 
-@pytest.mark.parametrize("preset", [*PARADIGMS, "ssvep-yes-no"])
+@pytest.mark.parametrize("preset", ["p300-sub-block", "ssvep-screen", thorough("cvep-screen"), "ssvep-yes-no"])
 def test_nothing_is_typed_at_rest_with_blinks_or_with_closed_eyes(preset):
     person = Person([60])
     person.on_sleep = lambda: setattr(person.participant, "eyes_closed", person.now_s > 1030)

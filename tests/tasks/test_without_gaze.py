@@ -39,6 +39,7 @@ def test_one_spot_starts_uncalibrated_and_sound_does_not(cli):
     assert copy_run("p300-rsvp", "t", calibrated=False)[1].text == "t"
 
 
+@pytest.mark.thorough
 def test_sleep_phrases_and_answers_work_in_one_spot():
     person = Person(
         ["More", "Sleep", "Wake", "Wake", "Phrases", "Comfort ›", "I am cold", "More", "No", "Yes", "Spell"]
@@ -123,6 +124,7 @@ def test_sight_movement_and_comfort_end_in_one_recommendation():
     assert said.count("Recommended") == 1 and all(part in said for part in ("textured", "'Tobii'", "a gesture"))
 
 
+@pytest.mark.thorough
 def test_the_check_finds_the_one_response_that_a_person_has():
     assert (
         keyboard_choice.best_of(suited("keys", True, replace(STRONG, flicker_strength=0))[0]).preset == "p300-sub-block"
