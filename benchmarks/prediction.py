@@ -41,7 +41,7 @@ def next_key(editor: Editor, goal: str, cased: bool) -> int | None:
         and len(names[key]) == 1
         and not goal.startswith(typed := editor.preview(names[key]).rstrip())
     ):
-        tidied_later = typed.endswith(" i")
+        tidied_later = typed.endswith(" i") and not goal[len(typed) : len(typed) + 1].isalpha()
         return key if tidied_later else names.index("SHIFT" if "SHIFT" in names else "MORE")
     if cased and key is not None and names[key] == "BACK" and not editor.text[-1:].isdigit() and "SHIFT" in names:
         return names.index("SHIFT")
