@@ -1,6 +1,7 @@
 """A simulated person who spells freely. They know what the keyboard shows, and take a while to find each key."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from os.path import commonprefix
@@ -84,9 +85,8 @@ class Typist(SimulatedWorld):
     def summary(self) -> dict[str, Any]:
         """Return the run's figures: correct characters a minute, the waits, all and wrong keys, and the text."""
         right = commonprefix([_tidied(self._text), _tidied(self._task.text)])
-        characters = sum(
-            len(_tidied(self._task.text[:end])) <= len(right) for end in range(1, len(self._task.text) + 1)
-        )
+        ends = range(1, len(self._task.text) + 1)
+        characters = bisect_right(ends, len(right), key=lambda end: len(_tidied(self._task.text[:end])))
         times_s = np.array([self._began_s, *(choice.time_s for choice in self._choices), self.now_s]) - self._began_s
         return {
             "characters_per_minute": round(60 * characters / max(times_s[-1], 1e-9), 1),
