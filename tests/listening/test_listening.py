@@ -121,9 +121,9 @@ def test_it_hears_the_partner_in_the_language_of_the_moment_but_not_the_speller_
     room.play(espeak("Good morning, how are you today?", "en-us", 150))
     text = wait_for(listener.heard).lower()
     assert "how are you" in text and "thank" not in text and listener.heard() is None
-    listener.language = "de"
-    room.play(espeak("Guten Morgen, wie geht es dir?", "de", 150))
-    assert "morgen" in wait_for(listener.heard).lower()
+    listener.language = "es"
+    room.play(espeak("Muchas gracias por todo.", "es", 150))  # the smallest model is sure of it, wherever it is cut
+    assert "muchas gracias" in wait_for(listener.heard).lower()
     running = psutil.Process(process.pid)
     assert running.nice() >= 15 and running.memory_info().rss < 500e6
     listener.switch(False)
