@@ -79,9 +79,9 @@ def first_state(prior: Array, rest: float, looking: float, staring: float, from_
     keys = len(prior)
     state, gaze = np.zeros((CHOOSING.start + keys, keys + 1)), -1 if from_key is None else from_key
     state[RESTING, -1] = rest
-    state[LOOKING] = (1 - rest) * looking * roaming(interest(prior))
-    thinking = (1 - rest) * (1 - looking) * THINKING_CHANCE
-    state[THINKING] = thinking * staring * roaming(interest(prior))
+    anywhere, thinking = roaming(interest(prior)), (1 - rest) * (1 - looking) * THINKING_CHANCE
+    state[LOOKING] = (1 - rest) * looking * anywhere
+    state[THINKING] = thinking * staring * anywhere
     state[THINKING, gaze] += thinking * (1 - staring)
     state[SEARCHING, gaze] = (1 - rest) * (1 - looking) * (1 - THINKING_CHANCE)
     if from_key is not None:  # who wants that key again need not move their eyes

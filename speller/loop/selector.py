@@ -169,7 +169,7 @@ class Selector:
         self._belief, self._since_s = self._filter.belief_after(decision.key), self._ended_s
         self._misses = self._misses + 1 if decision.key is None else 0
         adapts = self.decoding.adapt and self.decoding.second_opinion and isinstance(self.decoder, LikelihoodDecoder)
-        if self._misses == _MISSES_TO_DOUBT and remember and adapts and learnable(self._memory):
+        if self._misses == _MISSES_TO_DOUBT and remember and adapts and self.has_labels:
             self._hypotheses.doubt_learning(self.number - self._misses)
             if self._terms.search:
                 self._doubt_delay()

@@ -23,6 +23,7 @@ from speller.guardian.status import Entry, Status
 from speller.guardian.translation import Translator
 from speller.settings.schema import Recordings
 from speller.storage import daily_recordings
+from speller.storage.profile import RECORDINGS
 
 _PAUSES_MIN = (5, 15, 30, 60)
 _LIMITS_GB = (0, 1, 5, 20, 100)
@@ -175,7 +176,7 @@ class TodayPage(Page):
         limits = dict.fromkeys([*map(str, _LIMITS_GB), chosen])
         texts = [self._tr(f"Keep the last {gb} GB" if gb != "0" else "Record nothing") for gb in limits]
         fill(self.limit, zip(texts, limits), chosen)
-        used_gb = daily_recordings.bytes_used(self.state.person.folder / "recordings") / 1e9
+        used_gb = daily_recordings.bytes_used(self.state.person.folder / RECORDINGS) / 1e9
         self._stored.setText(self._tr(f"Daily recordings take {used_gb:.1f} GB."))
 
     def _choose_limit(self) -> None:
